@@ -1,0 +1,88 @@
+"""Tables as text, HTML, LaTeX and CSV, with labels kept as plain text in each."""
+
+import html
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"}
+_LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"±": r"$\pm$", "α": r"$\alpha$", "σ": r"$\sigma$", "μ": r"$\mu$", "†": r"\dag{}", "‡": r"\ddag{}"}
+_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "\n": " "}
+
+
+def _cells(frame: pd.DataFrame) -> list[list[str]]:
+    """The header, then each row, as strings."""
+    columns = [[str(name), *_column(str(name), column)] for name, column in frame.items()]
+    return [list(row) for row in zip(*columns)]
+
+
+def _column(name: str, column: pd.Series) -> list[str]:
+    if column.dtype.kind != "f":
+        return ["" if item is None or item != item else str(item) for item in column.tolist()]
+    digits = 2 if name.endswith("error") else 4 if "pvalue" in name else 5
+    spread = np.ptp(column.dropna().to_numpy()) if column.count() else 0
+    if name == "mean" and 0 < spread < np.inf:  # show the differences, however large the offset
+        digits = int(np.clip(3 + np.log10(column.abs().max() / spread), digits, 16))
+    return ["" if np.isnan(item) else f"{item:.{digits}g}" for item in column]
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+def as_text(frame: pd.DataFrame) -> str:
+    rows = [[printable(cell) for cell in row] for row in _cells(frame)]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    pads = [str.rjust if kind.kind in "fiu" else str.ljust for kind in frame.dtypes]
+    return "\n".join(
+        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths)).rstrip() for row in rows
+    )
+
+
+def as_html(frame: pd.DataFrame) -> str:
+    sides = ["" if kind.kind in "fiu" else ' style="text-align:left"' for kind in frame.dtypes]
+
+    def line(row: list[str], tag: str) -> str:
+        texts = (html.escape(cell).replace("\n", "<br>") for cell in row)
+        return "<tr>" + "".join(f"<{tag}{side}>{text}</{tag}>" for side, text in zip(sides, texts)) + "</tr>"
+
+    header, *rows = _cells(frame)
+    body = "\n".join(line(row, "td") for row in rows)
+    # The classes stop MathJax from reading a label's dollar signs as a formula.
+    opening = '<table class="tex2jax_ignore mathjax_ignore">'
+    return f"{opening}<thead>{line(header, 'th')}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def as_latex(frame: pd.DataFrame, caption: str) -> str:
+    """A longtable with booktabs rules. Columns of long text wrap."""
+
+    def escaped(text: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in text)
+
+    rows = _cells(frame)
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    wide = [width > 30 or any("\n" in cell for cell in column) for width, column in zip(widths, zip(*rows))]
+    room = max(0.3, 0.95 - sum(0.009 * w + 0.02 for w, wraps in zip(widths, wide) if not wraps))
+    share = room / max(1, sum(wide)) - 0.02
+    kinds = "".join(f"p{{{share:.3f}\\linewidth}}" if wraps else "l" for wraps in wide)
+    header, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
+    top = [r"{\scriptsize\setlength{\tabcolsep}{3pt}", rf"\begin{{longtable}}{{{kinds}}}"]
+    top += [rf"\caption*{{{escaped(caption)}}} \\", r"\toprule", header, r"\midrule", r"\endhead"]
+    return "\n".join([*top, *body, r"\bottomrule", r"\end{longtable}}", ""])
+
+
+def write_csv(frame: pd.DataFrame, path: Path, digits: int = 15) -> None:
+    """Write a CSV file in which a spreadsheet runs no label as a formula."""
+
+    def guarded(item: Any) -> Any:
+        risky = isinstance(item, str) and re.match(r"\s*[=+@-]|[\t\r]", item)
+        return "'" + item if risky and not re.fullmatch(r"-[\d. -]+", item) else item
+
+    text = {name: column.map(guarded) for name, column in frame.items() if column.dtype.kind not in "fiub"}
+    safe = frame.assign(**text).rename(columns=guarded)
+    safe.to_csv(path, index=False, float_format=f"%.{digits}g", lineterminator="\n", encoding="utf-8")

@@ -1,0 +1,1 @@
+"""The tests. Use them through the names that `heteroanova` exports; the modules here are private."""

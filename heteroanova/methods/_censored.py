@@ -1,0 +1,78 @@
+"""Tests of equal means for right-censored data."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from .._checks import Array
+from ._batch import Options, Outcome, Resampler, Samples, Summaries
+from ._classical import f_test, satterthwaite, satterthwaite_statistic, welch
+from ._kaplan_meier import censoring_limits, km_summaries
+from ._likelihood import Likelihood
+
+Test = Callable[[Samples, Options], Outcome]
+
+
+def km_f(data: Samples, options: Options) -> Outcome:
+    return f_test(km_summaries(data, options.upto), options)
+
+
+def km_satterthwaite(data: Samples, options: Options) -> Outcome:
+    return satterthwaite(km_summaries(data, options.upto), options)
+
+
+def km_statistic(data: Samples, options: Options) -> Outcome:
+    """The statistic of `km_satterthwaite`, to be calibrated by resampling."""
+    return Outcome(satterthwaite_statistic(km_summaries(data, options.upto)))
+
+
+def welch_km(data: Samples, options: Options) -> Outcome:
+    return welch(km_summaries(data, options.upto), options)
+
+
+def welch_mle(data: Samples, options: Options) -> Outcome:
+    """The factor n / (n - 1) makes this Welch's own test on complete normal data."""
+    model, n = Likelihood(data, options), data.n.astype(float)
+    mean, sd = model.moments(model.full())
+    return welch(Summaries(n, mean.T, sd.T**2 * n / np.maximum(n - 1, 1)), options)
+
+
+def lr_statistic(data: Samples, options: Options) -> Outcome:
+    model = Likelihood(data, options)
+    full = model.full()
+    return Outcome(np.maximum(2 * (full.loglik - model.null(full).loglik), 0))
+
+
+def lr(data: Samples, options: Options) -> Outcome:
+    statistic, df = lr_statistic(data, options).statistic, len(data.values) - 1
+    return Outcome(statistic, special.chdtrc(df, statistic), (df,))
+
+
+def permutations(data: Samples, options: Options) -> Resampler:
+    """Deal the pooled values, with their flags, into groups of the same sizes."""
+    values, censored = np.hstack(data.values), np.hstack(data.censored)
+    order = np.lexsort((censored, values), axis=1)  # so that the order of rows in a file has no effect
+    values, censored = np.take_along_axis(values, order, 1), np.take_along_axis(censored, order, 1)
+
+    def statistic(rows: Array, noise: Array) -> Array:
+        index = np.argsort(noise, axis=1) + noise.shape[1] * rows[:, None]
+        dealt = Samples(tuple(data.split(values.take(index))), tuple(data.split(censored.take(index))))
+        return km_statistic(dealt, options).statistic
+
+    return Resampler(lambda rng, count: rng.random((count, values.shape[1])), statistic)
+
+
+def parametric_bootstrap(test: Test, data: Samples, options: Options) -> Resampler:
+    """Draw lives from the fit with equal means, and censor them as the data were censored."""
+    model, limits, total = Likelihood(data, options), censoring_limits(data), data.n.sum()
+    null = model.null(model.full())
+
+    def noise(rng: np.random.Generator, count: int) -> Array:
+        return (rng.standard_exponential if model.weibull else rng.standard_normal)((count, total))
+
+    def statistic(rows: Array, noise: Array) -> Array:
+        lives = model.lives(null, rows, data.split(noise))
+        return test(Samples.stopped(lives, [limit[rows] for limit in limits]), options).statistic
+
+    return Resampler(noise, statistic)

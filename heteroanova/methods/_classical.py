@@ -1,0 +1,77 @@
+"""Tests that refer a ratio of mean squares to an F distribution."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._checks import Array
+from ._batch import Options, Outcome, Samples, Summaries
+
+
+def centred(mean: Array, weight: Array) -> Array:
+    """Each group's distance from the weighted mean of its data set."""
+    return mean - (weight * mean).sum(axis=-1, keepdims=True) / weight.sum(axis=-1, keepdims=True)
+
+
+def between(mean: Array, weight: Array) -> Array:
+    """The weighted sum of squares between groups."""
+    return (weight * centred(mean, weight) ** 2).sum(axis=-1)
+
+
+def f_test(data: Summaries, options: Options) -> Outcome:
+    return _refer_to_f(_pooled_ratio(data), data.n.size - 1, (data.n - 1).sum(), options)
+
+
+def welch(data: Summaries, options: Options) -> Outcome:
+    k, weight = data.n.size, data.n / data.var
+    imbalance = ((1 - weight / weight.sum(axis=-1, keepdims=True)) ** 2 / (data.n - 1)).sum(axis=-1)
+    statistic = between(data.mean, weight) / (k - 1) / (1 + 2 * (k - 2) / (k**2 - 1) * imbalance)
+    return _refer_to_f(statistic, k - 1, (k**2 - 1) / (3 * imbalance), options)
+
+
+def brown_forsythe(data: Summaries, options: Options) -> Outcome:
+    parts = (1 - data.n / data.n.sum()) * data.var
+    statistic = between(data.mean, data.n) / parts.sum(axis=-1)
+    return _refer_to_f(statistic, data.n.size - 1, satterthwaite_df(parts, data.n - 1), options)
+
+
+def satterthwaite(data: Summaries, options: Options) -> Outcome:
+    """Li's test: Welch's t squared for two groups; for more, the pooled F with fewer degrees of freedom."""
+    df = satterthwaite_df(data.var / data.n, data.n - 1)
+    return _refer_to_f(satterthwaite_statistic(data), data.n.size - 1, df, options)
+
+
+def satterthwaite_statistic(data: Summaries) -> Array:
+    if data.n.size > 2:
+        return _pooled_ratio(data)
+    return (data.mean[:, 0] - data.mean[:, 1]) ** 2 / (data.var / data.n).sum(axis=-1)
+
+
+def satterthwaite_df(parts: Array, df: Array) -> Array:
+    """Degrees of freedom of a sum of independent variance estimates."""
+    return 1 / ((parts / parts.sum(axis=-1, keepdims=True)) ** 2 / df).sum(axis=-1)
+
+
+def rank_f(data: Samples, options: Options) -> Outcome:
+    from scipy.stats import rankdata  # slow to import, and most simulations never need it
+
+    ranks = rankdata(np.hstack(data.values), axis=1)
+    return f_test(Samples(tuple(data.split(ranks)), data.censored).summaries(), options)
+
+
+def _pooled_ratio(data: Summaries) -> Array:
+    within = ((data.n - 1) * data.var).sum(axis=-1) / (data.n - 1).sum()
+    return between(data.mean, data.n) / (data.n.size - 1) / within
+
+
+def _refer_to_f(statistic: Array, df1: int, df2: Any, options: Options) -> Outcome:
+    if options.round_df:
+        df2 = np.ceil(df2 - 1e-9)  # a whole number plus rounding error must not go up
+    df2 = np.broadcast_to(df2, statistic.shape)
+    # Upper quantiles of F are never below their chi-square limit, so smaller statistics need no tail area.
+    floor = special.chdtri(df1, options.cutoff) / df1 if options.cutoff <= 0.25 else 0
+    needed = ~(statistic < floor)
+    pvalue = np.ones(statistic.shape)
+    pvalue[needed] = special.fdtrc(df1, df2[needed], statistic[needed])
+    return Outcome(statistic, pvalue, (df1, df2))

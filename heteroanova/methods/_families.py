@@ -1,0 +1,152 @@
+"""Censored log-likelihoods of one group, with their derivatives, for many data sets at once.
+
+Both families have a location and a scale: the normal on the values, the Weibull on their logs,
+where the scale is 1 / shape. Arrays here have data sets along the last axis.
+"""
+
+import copy
+import functools
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from .._checks import Array
+
+
+class Terms(NamedTuple):
+    """A log-likelihood, its gradient in two parameters a and b, and minus its Hessian."""
+
+    value: Array
+    a: Array
+    b: Array
+    aa: Array
+    ab: Array
+    bb: Array
+
+
+class Family:
+    """One group's data, given as arrays of shape (group size, data sets) on the family's scale."""
+
+    def __init__(self, y: Array, censored: Array) -> None:
+        failed = ~censored
+        self.failures = failed.sum(axis=0).astype(float)
+        self.failure_mean = (y * failed).sum(axis=0) / np.maximum(self.failures, 1)
+        # Without a value beyond the first failure, the likelihood grows without bound as the scale shrinks.
+        self.has_spread = y.max(axis=0) > np.where(failed, y, np.inf).min(axis=0)
+        # Run-outs hide spread and pull the mean down; these factors only shorten the search.
+        seen = np.maximum(self.failures, 1) / len(y)
+        self.start_scale = y.std(axis=0) * seen**-0.75
+        self.start_location = y.mean(axis=0) + 1.3 * self.start_scale * (1 - seen) ** 2
+
+    def take(self, columns: Array) -> Self:
+        part = copy.copy(self)
+        vars(part).update({name: array.take(columns, axis=-1) for name, array in vars(self).items()})
+        return part
+
+    def terms(self, location: Array, log_scale: Array) -> Terms:
+        raise NotImplementedError
+
+
+class Normal(Family):
+    def __init__(self, y: Array, censored: Array) -> None:
+        super().__init__(y, censored)
+        self.squares = (((y - self.failure_mean) * ~censored) ** 2).sum(axis=0)
+        stop = np.where(censored, y, y.min(axis=0)).max(axis=0)
+        if (censored & (y != stop)).any():
+            first = np.argsort(~censored, axis=0, kind="stable")[: censored.sum(axis=0).max()]
+            self.stops, self.counts = np.take_along_axis(y, first, 0), np.take_along_axis(censored, first, 0)
+        else:  # run-outs at one time cost one term, however many they are
+            self.stops, self.counts = stop[None], (len(y) - self.failures)[None]
+
+    def terms(self, location: Array, log_scale: Array) -> Terms:
+        rate, d = np.exp(-log_scale), self.failures
+        gap = (self.failure_mean - location) * rate
+        squares = self.squares * rate**2 + d * gap**2
+        z = (self.stops - location) * rate * (self.counts > 0)
+        log_survival = special.log_ndtr(-z)
+        hazard = np.exp(-0.5 * z * z - log_survival) / np.sqrt(2 * np.pi)
+        push = self.counts * hazard
+        bend = push * (hazard - z)
+        mixed = bend * z + push
+        return Terms(
+            (self.counts * log_survival).sum(axis=0) - d * log_scale - squares / 2,
+            (d * gap + push.sum(axis=0)) * rate,
+            squares - d + (push * z).sum(axis=0),
+            (d + bend.sum(axis=0)) * rate**2,
+            (2 * d * gap + mixed.sum(axis=0)) * rate,
+            2 * squares + (mixed * z).sum(axis=0),
+        )
+
+
+class Weibull(Family):
+    def __init__(self, y: Array, censored: Array) -> None:
+        super().__init__(y, censored)
+        self.y = np.ascontiguousarray(y)
+        self.start_scale *= np.sqrt(6) / np.pi
+        self.start_location += np.euler_gamma * self.start_scale
+
+    def terms(self, location: Array, log_scale: Array) -> Terms:
+        rate, d = np.exp(-log_scale), self.failures
+        z = self.y - location
+        z *= rate
+        hazard = np.exp(z)
+        total = hazard.sum(axis=0)
+        hazard *= z
+        first, second = hazard.sum(axis=0), np.einsum("ij,ij->j", hazard, z)
+        failed = d * (self.failure_mean - location) * rate
+        return Terms(
+            failed - d * log_scale - total,
+            (total - d) * rate,
+            first - d - failed,
+            total * rate**2,
+            (first + total - d) * rate,
+            second + first - failed,
+        )
+
+
+def weibull_log_mean(log_scale: Array) -> Array:
+    """The log of the mean life, less the location."""
+    return special.gammaln(1 + np.exp(log_scale))
+
+
+def in_log_mean(terms: Terms, log_scale: Array) -> Terms:
+    """Change the first Weibull parameter from the location to the log of the mean life."""
+    scale = np.exp(log_scale)
+    slope = scale * special.digamma(1 + scale)
+    # SciPy's trigamma would double the cost of a fit; this is within 1e-5, and only enters the Hessian.
+    x = 1 / (3 + scale)
+    trigamma = (1 + scale) ** -2 + (2 + scale) ** -2 + x * (1 + x * (0.5 + x * (1 / 6 - x * x / 30)))
+    ab = terms.ab - slope * terms.aa
+    bb = terms.bb - slope * (terms.ab + ab) + (slope + scale**2 * trigamma) * terms.a
+    return Terms(terms.value, terms.a, terms.b - slope * terms.a, terms.aa, ab, bb)
+
+
+def in_log_sd(terms: Terms, log_cv: Array) -> Terms:
+    """Change the second Weibull parameter from the log scale to the log standard deviation."""
+    slope, curvature = weibull_log_scale(log_cv, 1), weibull_log_scale(log_cv, 2)
+    b, ab = slope * terms.b, slope * terms.ab
+    bb = slope**2 * terms.bb - curvature * terms.b
+    return Terms(terms.value, terms.a - b, b, terms.aa - 2 * ab + bb, ab - bb, bb)
+
+
+def weibull_log_cv(log_scale: Array) -> Array:
+    """The log of a Weibull's standard deviation over its mean."""
+    s = np.exp(log_scale)
+    exact = special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s)
+    series = sum(special.zeta(j) * (2**j - 2) / j * (-s.clip(max=0.01)) ** j for j in range(2, 9))
+    log_ratio = np.where(s < 0.01, series, exact)  # the difference cancels for large shapes
+    return (log_ratio + np.log(-np.expm1(-log_ratio))) / 2
+
+
+def weibull_log_scale(log_cv: Any, derivative: int = 0) -> Array:
+    """The inverse of `weibull_log_cv`, or one of its derivatives."""
+    return _inverse_log_cv()(log_cv, derivative)
+
+
+@functools.cache
+def _inverse_log_cv() -> Any:
+    from scipy.interpolate import CubicSpline
+
+    log_scale = np.linspace(-40, 6, 9201)
+    return CubicSpline(weibull_log_cv(log_scale), log_scale)

@@ -1,0 +1,175 @@
+"""Precise tail probabilities of a pivot.
+
+A pivot is homogeneous in the length of z and in the sum of the chi-squares. With both integrated
+out, it is a mixture of scaled F distributions over the directions that remain. Two or three groups
+leave few enough for quadrature; more use scrambled Sobol' points, whose repeats give the error.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._checks import Array
+from ._pivots import Pivot
+
+RELATIVE_ERROR = 0.005
+_REPEATS = 32
+_BUDGET = 2**24  # points times their cost, in units of one chi-square quantile
+_ONLY_ROW = np.array([0])
+
+
+class Mixture(NamedTuple):
+    """A pivot's distribution: `scale` times F on `df`, with one row of weights for each repeat."""
+
+    scale: Array
+    weight: Array
+    df: tuple[int, float]
+
+    def terms(self, statistic: float) -> Array:
+        df1, df2 = self.df
+        with np.errstate(over="ignore"):
+            ratio = statistic / self.scale
+            if df1 == 2:
+                return self.weight * np.exp(-df2 / 2 * np.log1p(ratio * (2 / df2)))
+        return self.weight * special.fdtrc(df1, df2, ratio)
+
+    def tail(self, statistic: float) -> tuple[float, float]:
+        """The probability of reaching `statistic`, and its standard error."""
+        repeats = self.terms(statistic).sum(axis=1)
+        top = repeats.max() or 1.0  # tiny probabilities underflow when squared
+        return min(1.0, float(repeats.mean())), float(top * (repeats / top).std(ddof=1) / _REPEATS**0.5)
+
+    def binned(self) -> "Mixture":
+        """The same distribution on few enough scales to evaluate thousands of times."""
+        position = np.log(self.scale).clip(-30, 60) / 0.002
+        below = np.floor(position)
+        share, index = position - below, (below - below.min()).astype(int)
+        size = index.max() + 2
+        weight = np.array(
+            [
+                np.bincount(i, w * (1 - s), size) + np.bincount(i + 1, w * s, size)
+                for i, w, s in zip(index, self.weight, share)
+            ]
+        )
+        used = np.flatnonzero(weight.any(axis=0))
+        return Mixture(np.exp(0.002 * (below.min() + used)), weight[:, used], self.df)
+
+
+def precise_pvalue(pivot: Pivot, statistic: float, seed: int | None) -> tuple[float, float]:
+    """The p-value and its error. A seed asks for an independent randomised estimate."""
+    if statistic == 0:
+        return 1.0, 0.0
+    if pivot.n.size <= 3 and seed is None and (found := _by_quadrature(pivot, statistic)):
+        return found
+    return refined_mixture(pivot, lambda _: [statistic], seed or 0).tail(statistic)
+
+
+def refined_mixture(
+    pivot: Pivot, targets: Callable[[Mixture], list[float]], seed: int, extra_cost: float = 0
+) -> Mixture:
+    """Add points until the tail at each target is precise, or the budget is spent."""
+    from scipy.stats import qmc  # slow to import, and simulations never need it
+
+    k, rng = pivot.n.size, np.random.default_rng(seed)
+    most = _BUDGET / (k + extra_cost) / _REPEATS
+
+    # With small groups the tail comes from rare, tiny chi-squares. Raising their uniforms to a power
+    # visits those more often; the cross-entropy choice of power is a weighted mean of -log(uniform).
+    power = np.full(k, 2.0 if k <= 10 else 1.0)
+    for _ in range(3 if k <= 30 else 0):
+        points = qmc.Sobol(2 * k, rng=rng).random(4096).T
+        pilot, log_uniform = _mixture_at(pivot, points, power)
+        pilot = pilot._replace(scale=pilot.scale[None], weight=pilot.weight[None] / points.shape[1])
+        terms = pilot.terms(max(targets(pilot)))[0]
+        if terms.sum() > 0:
+            power = np.clip(-log_uniform @ (terms / terms.sum()), 1, 12)
+
+    engines = [qmc.Sobol(2 * k, rng=rng) for _ in range(_REPEATS)]
+    scale, weight = np.empty((2, _REPEATS, 0))
+    size = 512 if k <= 100 else 128
+    while True:
+        parts = [_mixture_at(pivot, engine.random(size).T, power)[0] for engine in engines]
+        scale = np.hstack([scale, [part.scale for part in parts]])
+        weight = np.hstack([weight, [part.weight for part in parts]])
+        size = scale.shape[1]
+        mixture = Mixture(scale, weight / size, parts[0].df)
+        tails = [mixture.tail(statistic) for statistic in targets(mixture)]
+        # Stopping a little inside the promise keeps a lucky error estimate from breaking it.
+        if all(error <= 0.8 * RELATIVE_ERROR * p for p, error in tails) or 2 * size > most:
+            return mixture
+
+
+def _mixture_at(pivot: Pivot, points: Array, power: Array) -> tuple[Mixture, Array]:
+    """Map points of the unit cube, of shape (2 groups, points), to scales and importance weights."""
+    k = pivot.n.size
+    points = points + 2.0**-31  # the middle of a Sobol' cell is never 0 or 1
+    log_point = np.log(points[:k])
+    log_uniform = power[:, None] * log_point
+    gamma = special.gammaincinv((pivot.n[:, None] - 1) / 2, np.exp(log_uniform)).clip(1e-60)
+    u = _precisions(pivot, gamma / gamma.sum(axis=0))
+    z = special.ndtri(points[k:])
+    flat = _unit(pivot.flat_direction(u))
+    z = _unit(z - flat * (flat * z).sum(axis=0))
+    weight = np.exp(np.log(power).sum() + (log_uniform - log_point).sum(axis=0))
+    return _mixture(pivot, z, u, weight), log_uniform
+
+
+def _by_quadrature(pivot: Pivot, statistic: float) -> tuple[float, float] | None:
+    """Refine a product rule until two in a row agree. Their distance is the error."""
+    previous = np.inf
+    for half_nodes in (7, 11, 17, 26, 40):
+        p = min(1.0, float(_product_rule(pivot, half_nodes).terms(statistic).sum()))
+        if (error := abs(p - previous)) <= RELATIVE_ERROR / 5 * p:
+            return p, error
+        previous = p
+    return None
+
+
+def _product_rule(pivot: Pivot, half_nodes: int) -> Mixture:
+    """Tanh-sinh nodes for the chi-squares' shares, and equally spaced angles for z."""
+    steps = np.arange(-half_nodes, half_nodes + 1) * (3.4 / half_nodes)
+    lower = special.expit(np.pi * np.sinh(steps))
+    weight = np.cosh(steps) * lower * lower[::-1]
+    weight /= weight.sum()
+    shape = (pivot.n - 1) / 2
+
+    def beta_nodes(a: float, b: float) -> Array:
+        """A beta variable and its complement, each accurate when tiny."""
+        left = special.betaincinv(a, b, lower[: half_nodes + 1])
+        right = special.betaincinv(b, a, lower[half_nodes - 1 :: -1])
+        return np.array([np.concatenate([left, 1 - right]), np.concatenate([1 - left, right])])
+
+    share, circle = beta_nodes(shape[0], shape[1]), np.ones((1, 1))
+    if shape.size == 3:
+        pair, third = beta_nodes(shape[0] + shape[1], shape[2])
+        share = np.vstack([(share[:, :, None] * pair).reshape(2, -1), np.tile(third, third.size)])
+        angle = np.pi * (np.arange(half_nodes) + 0.5) / half_nodes
+        circle = np.array([np.cos(angle), np.sin(angle)])
+        weight = np.outer(weight, weight).ravel() / half_nodes
+    u = _precisions(pivot, share.clip(1e-60))
+    # Reflecting the first axis onto the flat direction takes the circle to the plane across it.
+    mirror = _unit(_unit(pivot.flat_direction(u)) + np.eye(shape.size, 1))
+    mirror = np.broadcast_to(mirror, u.shape)
+    circle = np.vstack([np.zeros(circle.shape[1]), circle])
+    z = circle[:, :, None] - 2 * mirror[:, None] * (circle.T @ mirror)
+    turns = circle.shape[1]
+    return _mixture(pivot, z.reshape(shape.size, -1), np.tile(u, turns), np.tile(weight, turns))
+
+
+def _precisions(pivot: Pivot, share: Array) -> Array:
+    """u, given each chi-square's share of a sum that is held at its mean."""
+    df = pivot.n[:, None] - 1
+    return df / df.sum() / share
+
+
+def _mixture(pivot: Pivot, z: Array, u: Array, weight: Array) -> Mixture:
+    df1 = pivot.n.size - 1
+    scale = df1 * pivot.values(_ONLY_ROW, z, u)[0]
+    # Cancellation can leave a scale just below zero.
+    return Mixture(np.maximum(scale, 1e-100), weight, (df1, float((pivot.n - 1).sum())))
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / np.sqrt((vectors**2).sum(axis=0))

@@ -1,0 +1,171 @@
+"""The simulated null distributions of PB, OB, generalized F and the pairwise maximum.
+
+Each is a function of the data's weights w = n / s^2 and of draws that do not depend on the data:
+z standard normal and u = (n - 1) / chi-square, both of shape (groups, draws). So many data sets
+meet one set of draws in a few matrix products.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._checks import Array
+from ._batch import Options, Outcome, Summaries
+from ._classical import between, centred
+
+_SLAB = 2**19  # numbers drawn at a time
+_CACHE = 2**16  # numbers in a temporary array that should stay in the processor's cache
+
+
+def wald(data: Summaries, options: Options) -> Outcome:
+    """The statistic T that PB, OB, predictive OB and generalized F share."""
+    return Outcome(between(data.mean, data.n / data.var))
+
+
+def largest_t(data: Summaries, options: Options) -> Outcome:
+    """The square of the largest pairwise t statistic."""
+    return Outcome(PairwiseMaximum.observed(data).max(axis=-1))
+
+
+def inner_draws(n: Array, count: int, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+    """Yield z and u for `count` draws, in slabs of bounded size."""
+    step = max(1, _SLAB // n.size)
+    for start in range(0, count, step):
+        z = rng.standard_normal((n.size, min(step, count - start)))
+        u = np.empty_like(z)
+        for row, shape in zip(u, (n - 1) / 2):
+            rng.standard_gamma(shape, out=row)
+            np.divide(shape, row, out=row)
+        yield z, u
+
+
+class Pivot:
+    """The null distribution for each of a batch of data sets. This base is the parametric bootstrap's."""
+
+    def __init__(self, data: Summaries) -> None:
+        self.n = data.n
+        weight = self._weights(data)
+        self.weight = np.ascontiguousarray(weight / weight.sum(axis=-1, keepdims=True))
+        self.root = np.sqrt(self.weight)
+
+    def _weights(self, data: Summaries) -> Array:
+        return data.n / data.var
+
+    def values(self, rows: Array, z: Array, u: Array) -> Array:
+        """The pivot, of shape (rows, draws)."""
+        zu = z * u
+        result = self.root[rows] @ zu
+        result *= result
+        result /= self.weight[rows] @ u
+        return np.subtract((z * zu).sum(axis=0), result, out=result)
+
+    def reaches(self, rows: Array, statistic: Array, z: Array, u: Array) -> Array:
+        """Whether each draw is at least as large as each row's statistic."""
+        return self.values(rows, z, u) >= statistic[:, None]
+
+    def ceiling(self, z: Array, u: Array) -> Array:
+        """For each draw, a value that the pivot exceeds for no data set."""
+        return np.einsum("ij,ij,ij->j", z, z, u)
+
+    def flat_direction(self, u: Array) -> Array:
+        """The direction of z along which the first data set's pivot does not change."""
+        return self.root[0][:, None]
+
+
+class PredictiveBayes(Pivot):
+    """PB with each variance inflated by (n^2 - 1) / (n (n - 3)). At n = 3 the weight is its limit, 0."""
+
+    def _weights(self, data: Summaries) -> Array:
+        return data.n / data.var * data.n * (data.n - 3) / (data.n**2 - 1)
+
+
+class ObjectiveBayes(Pivot):
+    def values(self, rows: Array, z: Array, u: Array) -> Array:
+        t = z * np.sqrt(u)
+        result = self.root[rows] @ t
+        result *= result
+        return np.subtract((t * t).sum(axis=0), result, out=result)
+
+    def flat_direction(self, u: Array) -> Array:
+        return self.root[0][:, None] / np.sqrt(u)
+
+
+class GeneralizedF(Pivot):
+    """Weerahandi's test variable: T times a chi-square on k - 1, over T at the weights w / u."""
+
+    def __init__(self, data: Summaries) -> None:
+        super().__init__(data)
+        distance = centred(data.mean, self.weight)
+        length = np.sqrt(between(data.mean, self.weight))[:, None]
+        # With equal means T is 0 and any direction will do.
+        spare = centred(np.arange(data.n.size), self.weight)
+        distance = np.divide(distance, length, out=spare, where=length > 0)
+        self.first, self.second = self.weight * distance, self.weight * distance**2
+
+    def values(self, rows: Array, z: Array, u: Array) -> Array:
+        v = 1 / u
+        result = self.first[rows] @ v
+        result *= result
+        result /= self.weight[rows] @ v
+        np.subtract(self.second[rows] @ v, result, out=result)
+        np.maximum(result, 1e-200, out=result)  # rounding can take it to zero
+        return np.divide((z[1:] ** 2).sum(axis=0), result, out=result)
+
+    def ceiling(self, z: Array, u: Array) -> Array:
+        return (z[1:] ** 2).sum(axis=0) * u.max(axis=0)
+
+    def flat_direction(self, u: Array) -> Array:
+        return np.eye(self.n.size, 1)
+
+
+class PairwiseMaximum(Pivot):
+    """The largest squared t over the given pairs of groups: by default, all of them."""
+
+    def __init__(self, data: Summaries, pairs: tuple[Array, ...] | None = None) -> None:
+        super().__init__(data)
+        self.i, self.j = pairs or np.triu_indices(data.n.size, 1)
+        self.se = 1 / self.root
+
+    @staticmethod
+    def observed(data: Summaries, pairs: tuple[Array, ...] | None = None) -> Array:
+        """Each pair's squared t."""
+        i, j = pairs or np.triu_indices(data.n.size, 1)
+        variance = data.var / data.n
+        return (data.mean[:, i] - data.mean[:, j]) ** 2 / (variance[:, i] + variance[:, j])
+
+    def _pairs(self, cost: int) -> Iterator[tuple[Array, Array]]:
+        step = max(1, _CACHE // cost)
+        for start in range(0, self.i.size, step):
+            yield self.i[start : start + step], self.j[start : start + step]
+
+    def values(self, rows: Array, z: Array, u: Array) -> Array:
+        se = self.se[rows].T[:, :, None]
+        mean, variance = se * z[:, None], se**2 / u[:, None]
+        result = np.zeros(mean.shape[1:])
+        for i, j in self._pairs(result.size):
+            np.maximum(
+                result, ((mean[i] - mean[j]) ** 2 / (variance[i] + variance[j])).max(axis=0), out=result
+            )
+        return result
+
+    def reaches(self, rows: Array, statistic: Array, z: Array, u: Array) -> Array:
+        # A pair reaches t where (se_i z_i - se_j z_j)^2 - t (se_i^2 / u_i + se_j^2 / u_j) >= 0,
+        # which is one matrix product with five terms.
+        se, v = self.se[rows].T, 1 / u
+        own, limit = se**2, -statistic * se**2
+        reached = np.zeros((rows.size, z.shape[1]), dtype=bool)
+        for i, j in self._pairs(5 * sum(reached.shape)):
+            left = np.stack([own[i], own[j], -2 * se[i] * se[j], limit[i], limit[j]], axis=-1)
+            right = np.stack([z[i] ** 2, z[j] ** 2, z[i] * z[j], v[i], v[j]], axis=1)
+            step = max(1, _CACHE // reached.size)
+            for start in range(0, i.size, step):
+                reached |= (left[start : start + step] @ right[start : start + step] >= 0).any(axis=0)
+        return reached
+
+    def ceiling(self, z: Array, u: Array) -> Array:
+        # By Cauchy-Schwarz, a pair's squared t is at most the sum of its two groups' z^2 u.
+        largest, second = np.zeros((2, z.shape[1]))
+        for square in z * z * u:
+            np.maximum(second, np.minimum(largest, square), out=second)
+            np.maximum(largest, square, out=largest)
+        return largest + second
