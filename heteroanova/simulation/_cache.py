@@ -1,0 +1,58 @@
+"""Finished tasks on disk, so that an interrupted study resumes."""
+
+import functools
+import hashlib
+import json
+import os
+import uuid
+from pathlib import Path
+
+import numpy as np
+import scipy
+
+from .._checks import Array
+from ..errors import InputError
+from ._task import Task
+
+
+@functools.cache
+def code_version() -> str:
+    """Changes with any edit to the package, and with NumPy or SciPy."""
+    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+class Cache:
+    """One small file for each task, named by a hash of everything its counts depend on."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot use {str(folder)!r} as a cache folder: {error.strerror}.") from None
+
+    def _path(self, task: Task) -> Path:
+        return self.folder / f"{hashlib.sha256(f'{code_version()} {task!r}'.encode()).hexdigest()}.json"
+
+    def load(self, task: Task) -> Array | None:
+        """The task's counts, or None if they are absent or damaged."""
+        try:
+            stored = json.loads(self._path(task).read_text())
+            return (
+                np.array(stored["counts"]) if stored["check"] == self._check(task, stored["counts"]) else None
+            )
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def store(self, task: Task, counts: Array) -> None:
+        partial = self.folder / f"{uuid.uuid4().hex}.partial"
+        partial.write_text(
+            json.dumps({"counts": counts.tolist(), "check": self._check(task, counts.tolist())})
+        )
+        partial.replace(self._path(task))
+
+    def _check(self, task: Task, counts: object) -> str:
+        return hashlib.sha256(f"{self._path(task).name} {counts}".encode()).hexdigest()[:16]

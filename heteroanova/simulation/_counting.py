@@ -1,0 +1,74 @@
+"""Nested simulation: p-values for many data sets, each dropped once its decision is certain.
+
+A p-value is the papers' own proportion of draws that reach the statistic. It is exact below
+`cutoff`; above it, it is some value that is not below `cutoff`. With a cutoff of 1 nothing stops.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._checks import Array
+from ..methods._anova import TIE
+from ..methods._batch import Resampler
+from ..methods._pivots import Pivot, inner_draws
+
+
+def pivot_pvalues(
+    pivots: list[Pivot], statistics: list[Array], draws: int, cutoff: float, rng: np.random.Generator
+) -> Array:
+    """One row of p-values for each pivot. All pivots meet the same draws."""
+    # Sharing draws within a block adds about block / draws, 2%, to the variance of a rate.
+    block, runs = int(np.clip(draws // 50, 1, 200)), statistics[0].size
+    counts = np.zeros((len(pivots), runs), int)
+    for start in range(0, runs, block):
+        rows = np.arange(start, min(start + block, runs))
+        for z, u in inner_draws(pivots[0].n, draws, rng):
+            for pivot, statistic, count in zip(pivots, statistics, counts):
+                _add_counts(pivot, statistic, count, rows, z, u, enough=int(cutoff * draws) + 1)
+    return counts / draws
+
+
+def _add_counts(
+    pivot: Pivot, statistic: Array, count: Array, rows: Array, z: Array, u: Array, enough: int
+) -> None:
+    # Draws are met in falling order of their ceilings. A small statistic then collects `enough` at
+    # once, and a large one is soon above every ceiling that remains.
+    ceiling = pivot.ceiling(z, u)
+    order = np.argsort(ceiling)[::-1]
+    start, step = 0, min(max(64, enough + enough // 4), 2048)
+    while start < order.size:
+        rows = rows[(count[rows] < enough) & (statistic[rows] * TIE <= ceiling[order[start]])]
+        if not rows.size:
+            return
+        columns = order[start : start + step]
+        reached = pivot.reaches(rows, statistic[rows], z.take(columns, axis=1), u.take(columns, axis=1))
+        count[rows] += reached.sum(axis=1, dtype=np.int16)
+        start, step = start + step, min(step + step // 2, 2048)
+
+
+def resampled_pvalues(
+    resampler: Resampler,
+    statistic: Array,
+    draws: int,
+    cutoff: float,
+    cost: int,
+    stream: Callable[[int], np.random.Generator],
+) -> Array:
+    """Each data set has a stream of its own, so stopping one changes no other's resamples.
+
+    Resamples on which the statistic is undefined are left out of both counts.
+    """
+    reached, defined = np.zeros((2, statistic.size), int)
+    rows = np.flatnonzero(np.isfinite(statistic))
+    streams = {row: stream(row) for row in rows.tolist()}
+    enough, done, room = int(cutoff * draws) + 1, 0, max(1, 2**18 // cost)
+    while done < draws and rows.size:
+        step = min(max(enough + enough // 2, done // 2), draws - done, room)
+        for part in np.split(rows, range(room // step, rows.size, room // step)):
+            noise = np.concatenate([resampler.noise(streams[row], step) for row in part.tolist()])
+            values = resampler.statistic(np.repeat(part, step), noise).reshape(part.size, step)
+            reached[part] += (values >= statistic[part, None] * TIE).sum(axis=1)
+            defined[part] += (~np.isnan(values)).sum(axis=1)
+        rows, done = rows[reached[rows] < enough], done + step
+    return reached / defined

@@ -1,0 +1,161 @@
+"""Power of a planned design, group sizes that reach a target, and power at equal size."""
+
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Seed, probability, seed_of, whole
+from ..errors import InputError
+from ..methods._table import SIMULATED
+from ..results import Shown
+from ._design import Design
+from ._engine import as_designs, simulate
+
+# The nominal levels among which a test's true level is looked for.
+_LEVELS = np.concatenate([np.geomspace(1e-20, 1e-3, 35)[:-1], np.geomspace(1e-3, 0.25, 50)]).tolist()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PowerResult(Shown):
+    """The simulated `power` of `method` on `design` at level `alpha`, with its `mc_error`."""
+
+    design: Design
+    method: str
+    alpha: float
+    power: float
+    mc_error: float
+    runs: int
+    failures: int
+
+    @property
+    def n(self) -> tuple[int, ...]:
+        """The group sizes."""
+        return self.design.n
+
+    def to_frame(self) -> pd.DataFrame:
+        """The result as one row."""
+        names = ("n", "power", "mc_error", "runs", "failures")
+        return pd.DataFrame([{name: getattr(self, name) for name in names}])
+
+    def _heading(self) -> str:
+        return f"{SIMULATED[self.method].title} at level {self.alpha:g}: simulated power"
+
+
+def power(
+    design: Design, method: str | None = None, *, alpha: float = 0.05, runs: int | None = None, **options: Any
+) -> PowerResult:
+    """Simulate the power of a planned design.
+
+    The default is `"pb"` with 20,000 runs. For a censored design it is `"lr_bootstrap"`, and a
+    resampled test for censored data takes 2,000 runs of 200 draws. Other arguments go to `simulate`.
+
+    Examples
+    --------
+    >>> round(power(Design(n=(17, 17), mean=(0, 1)), "f").power, 1)
+    0.8
+    """
+    [design] = as_designs([design])
+    method = method or ("pb" if design.censor_at is None else "lr_bootstrap")
+    slow = method in SIMULATED and SIMULATED[method].censored and SIMULATED[method].resampler
+    if slow:
+        options.setdefault("n_resamples", 200)
+    runs = runs if runs is not None else 2000 if slow else 20_000
+    row = simulate(design, [method], alpha=[alpha], runs=runs, **options).iloc[0]
+    return PowerResult(design, method, alpha, float(row.rate), float(row.mc_error), runs, int(row.failures))
+
+
+def sample_size(
+    design: Design,
+    method: str | None = None,
+    *,
+    target: float = 0.8,
+    max_n: int = 100_000,
+    rng: Seed = None,
+    **options: Any,
+) -> PowerResult:
+    """Find the smallest group sizes, in the proportions of `design.n`, whose power reaches `target`.
+
+    The search bisects on simulated power, so where one more specimen adds less than `mc_error`,
+    neighbouring sizes are equally good answers. `max_n` bounds the smallest group. Other arguments
+    go to `power`.
+
+    Examples
+    --------
+    >>> sample_size(Design(n=(2, 2), mean=(0, 1.5)), "f", target=0.9).n
+    (11, 11)
+    """
+    [design] = as_designs([design])
+    target, max_n, seed = probability(target, "target"), whole(max_n, "max_n", 4), seed_of(rng)
+    if len(set(design.mean)) == 1:
+        raise InputError("The design's means are all equal, so there is no difference to detect.")
+
+    def with_smallest(size: int) -> PowerResult:
+        n = [-(-size * share // min(design.n)) for share in design.n]
+        return power(dataclasses.replace(design, n=n), method, rng=seed, **options)
+
+    too_small = 3 if method == "ob_pred" else 1
+    enough = with_smallest(too_small + 1)
+    while enough.power < target:
+        too_small = min(enough.n)
+        if too_small >= max_n:
+            raise InputError(
+                f"Power is only {enough.power:.2f} at max_n = {max_n:,}. Raise it, or the effect."
+            )
+        enough = with_smallest(min(2 * too_small, max_n))
+    while min(enough.n) - too_small > 1:
+        middle = with_smallest((too_small + min(enough.n)) // 2)
+        if middle.power >= target:
+            enough = middle
+        else:
+            too_small = min(middle.n)
+    return enough
+
+
+def size_adjusted_power(
+    designs: Design | Iterable[Design],
+    methods: str | Iterable[str],
+    *,
+    alpha: float = 0.05,
+    rng: Seed = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Compare tests at the same true level, so that none gains power by rejecting too often.
+
+    Each design's null has the first group's mean in every group. The nominal level at which a test
+    rejects that null with probability `alpha` is interpolated, and power is read off there.
+
+    Returns the table of `simulate`, with `size` (the rate under the null), `adjusted` (the power at
+    true level `alpha`), `size_error` and `adjusted_error`. `adjusted` is NaN for a test whose size
+    stays below `alpha` up to a nominal level of 5 `alpha`. Other arguments go to `simulate`.
+
+    Examples
+    --------
+    >>> row = size_adjusted_power(Design((3, 5, 7), (4, 2, 1), (0, 0, 3)), "f", runs=5000).iloc[0]
+    >>> bool(row["size"] > 0.15 and row.adjusted < row.rate - 0.2)
+    True
+    """
+    designs, alpha = as_designs(designs), probability(alpha, "alpha")
+    nulls = [dataclasses.replace(design, mean=design.mean[0]) for design in designs]
+    levels = sorted({min(level * alpha / 0.05, 0.999) for level in _LEVELS} | {alpha})
+    table = simulate(designs + nulls, methods, alpha=levels, rng=rng, **options)
+    powers, sizes = table.rate.to_numpy().reshape(2, -1, len(levels))
+    nominal = table[table.alpha == alpha]
+    result, under_null = nominal[: len(powers)].reset_index(drop=True), nominal[len(powers) :]
+
+    # The null is simulated too: moving its level by one standard error shows what that adds.
+    noise = np.sqrt(alpha * (1 - alpha) / result.runs[0])
+    around = alpha + noise * np.array([-2, 0, 2])
+    low, adjusted, high = np.array(
+        [np.interp(around, [0, *size], [0, *rate]) for size, rate in zip(sizes, powers)]
+    ).T
+    adjusted[sizes[:, -1] < alpha] = np.nan
+    return result.assign(
+        size=under_null.rate.to_numpy(),
+        size_error=under_null.mc_error.to_numpy(),
+        adjusted=adjusted,
+        adjusted_error=np.sqrt(adjusted * (1 - adjusted) / result.runs + ((high - low) / 4) ** 2),
+    )

@@ -1,0 +1,87 @@
+"""Running tasks in this process, on all cores, or on a Dask cluster."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator
+
+import joblib
+from tqdm import tqdm
+
+from .._checks import Array
+from ..errors import InputError
+from ._cache import Cache, code_version
+from ._task import Task, run_task
+
+Finished = tuple[Task, Array]
+
+
+def run_tasks(
+    tasks: Iterable[Task],
+    count: int,
+    *,
+    workers: int | None,
+    scheduler: str | None,
+    cache: Cache | None,
+    progress: bool | None,
+) -> Iterator[Finished]:
+    """Yield each task with its counts, in any order."""
+    finished = _with_cache(tasks, cache, 1 if count == 1 and not scheduler else workers or -1, scheduler)
+    # A notebook's stderr is no terminal, so the bar leaves no trace in it.
+    if progress or (progress is None and count > 1 and sys.stderr and sys.stderr.isatty()):
+        yield from tqdm(finished, total=count, unit="block", leave=False, delay=0.5)
+    else:
+        yield from finished
+
+
+def _with_cache(
+    tasks: Iterable[Task], cache: Cache | None, workers: int, scheduler: str | None
+) -> Iterator[Finished]:
+    if cache is not None:
+        unfinished = []
+        for task in tasks:
+            if (counts := cache.load(task)) is None:
+                unfinished.append(task)
+            else:
+                yield task, counts
+        tasks = unfinished
+    for task, counts in _compute(tasks, workers, scheduler):
+        # Stored here, not by the workers, so that a cluster needs no shared disk.
+        if cache is not None:
+            cache.store(task, counts)
+        yield task, counts
+
+
+def _compute(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Iterator[Finished]:
+    if workers == 1 and not scheduler:
+        yield from ((task, run_task(task)) for task in tasks)
+        return
+    with _dask(scheduler) if scheduler else contextlib.nullcontext():
+        pool = joblib.Parallel(-1 if scheduler else workers, return_as="generator_unordered", batch_size=1)
+        version = code_version()
+        yield from pool(joblib.delayed(_run_on_worker)(task, version) for task in tasks)
+
+
+def _run_on_worker(task: Task, version: str) -> Finished:
+    if version != code_version():
+        raise InputError(
+            "A worker has another version of heteroanova, NumPy or SciPy. Install the same ones."
+        )
+    return task, run_task(task)
+
+
+@contextlib.contextmanager
+def _dask(address: str) -> Iterator[None]:
+    with connect(address), joblib.parallel_config(backend="dask"):
+        yield
+
+
+def connect(address: str) -> contextlib.AbstractContextManager[object]:
+    """A Dask client, or an error that says why there is none."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A Dask cluster needs the dask extra: install the distributed package.") from None
+    try:
+        return Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from None

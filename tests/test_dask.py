@@ -1,0 +1,49 @@
+"""A real `distributed` cluster on loopback."""
+
+import os
+import signal
+
+import joblib
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import heteroanova as ha
+from heteroanova.simulation._cache import Cache
+
+STUDY = {"designs": ha.Design((3, 5, 7), (4, 2, 1)), "methods": ["pb", "welch"], "runs": 150_000, "rng": 2}
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    folder = str(tmp_path_factory.mktemp("dask"))
+    with LocalCluster(n_workers=2, threads_per_worker=1, local_directory=folder, **settings) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def local():
+    return ha.simulate(**STUDY, workers=1)
+
+
+def test_a_cluster_gives_the_local_result(cluster, local):
+    pd.testing.assert_frame_equal(ha.simulate(**STUDY, scheduler=cluster.scheduler_address), local)
+    with Client(cluster), joblib.parallel_config(backend="dask"):
+        pd.testing.assert_frame_equal(ha.simulate(**STUDY), local)
+
+
+def test_losing_a_worker_changes_nothing(cluster, local, tmp_path, monkeypatch):
+    with Client(cluster) as client:
+        victims = list(client.run(os.getpid).values())[:1]
+    store = Cache.store
+
+    def store_then_kill(self, task, counts):
+        store(self, task, counts)
+        if victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    monkeypatch.setattr(Cache, "store", store_then_kill)
+    found = ha.simulate(**STUDY, scheduler=cluster.scheduler_address, cache=tmp_path)
+    assert not victims
+    pd.testing.assert_frame_equal(found, local)
