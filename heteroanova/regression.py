@@ -1,0 +1,246 @@
+"""Least squares when errors differ in variance, through Agudelo's transformed model.
+
+With error covariance proportional to V = KK', the model for z = inv(K) y on u = inv(K) X has
+independent errors of equal variance. Every fit here keeps z and u, for plots and tests.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, special
+
+from ._checks import Array, finite_numbers
+from .errors import InputError, UndefinedError
+from .results import Shown
+
+__all__ = ["FTest", "LinearFit", "change_in_ss", "fit_fgls", "fit_fwls", "fit_gls", "fit_ols", "fit_wls"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FTest(Shown):
+    """An F `statistic` on `df` degrees of freedom, with its `pvalue`."""
+
+    statistic: float
+    df: tuple[int, int]
+    pvalue: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """The result as one row."""
+        return pd.DataFrame([{"statistic": self.statistic, "df": self.df, "pvalue": self.pvalue}])
+
+    def _heading(self) -> str:
+        return "F test"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearFit(Shown):
+    """A least squares fit.
+
+    Attributes
+    ----------
+    method : str
+    names : tuple of str
+        The terms, with the intercept first if there is one.
+    coefficients, standard_errors, pvalues : ndarray
+    residual_sd : float
+    residual_df : int
+    r_squared : float
+        Measured about the weighted mean, or about zero if there is no intercept.
+    f_test : FTest
+        The test that every coefficient but the intercept is zero.
+    z, u, fitted, residuals : ndarray
+        The transformed model's response, predictors, fitted values and residuals.
+    """
+
+    method: str
+    names: tuple[str, ...]
+    coefficients: Array
+    standard_errors: Array
+    pvalues: Array
+    residual_sd: float
+    residual_df: int
+    r_squared: float
+    f_test: FTest
+    z: Array
+    u: Array
+    fitted: Array
+    residuals: Array
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each term: term, estimate, se, t, pvalue."""
+        columns = {"term": self.names, "estimate": self.coefficients, "se": self.standard_errors}
+        return pd.DataFrame(columns | {"t": self.coefficients / self.standard_errors, "pvalue": self.pvalues})
+
+    def _heading(self) -> str:
+        return f"{self.method}: residual sd {self.residual_sd:.5g}, R-squared {self.r_squared:.4f}"
+
+    def _footnotes(self) -> list[str]:
+        test = self.f_test
+        notes = [f"F = {test.statistic:.6g} on {test.df[0]} and {test.df[1]} df, p = {test.pvalue:.3g}."]
+        if self.method in ("FWLS", "FGLS"):
+            notes.append("The error covariance was estimated, so these p-values are only a guide.")
+        return notes
+
+
+def fit_ols(x: Any, y: Any, *, intercept: bool = True) -> LinearFit:
+    """Ordinary least squares of `y` on the columns of `x`. Missing values are refused.
+
+    Examples
+    --------
+    >>> fit_ols([1, 2, 3], [2, 4, 7], intercept=False).coefficients.round(4).tolist()  # 31 / 14
+    [2.2143]
+    """
+    return _fit("OLS", x, y, None, intercept)
+
+
+def fit_wls(x: Any, y: Any, weights: Any, *, intercept: bool = True) -> LinearFit:
+    """Weighted least squares, for known weights proportional to 1 / variance."""
+    return _fit("WLS", x, y, 1 / _positive(weights, "weights"), intercept)
+
+
+def fit_gls(x: Any, y: Any, covariance: Any, *, intercept: bool = True) -> LinearFit:
+    """Generalized least squares, for a covariance matrix that is known up to a factor."""
+    return _fit("GLS", x, y, _covariance(covariance), intercept)
+
+
+def fit_fwls(
+    x: Any, y: Any, variance: Callable[[LinearFit], Any] | None = None, *, intercept: bool = True
+) -> LinearFit:
+    """Feasible weighted least squares.
+
+    `variance` takes the OLS fit and returns each row's estimated variance. By default the log of
+    the squared residuals is regressed on `x`.
+    """
+    ols = fit_ols(x, y, intercept=intercept)
+    estimated = variance(ols) if variance else _log_linear_variance(ols)
+    return _fit("FWLS", x, y, _positive(estimated, "The estimated variance"), intercept)
+
+
+def fit_fgls(
+    x: Any, y: Any, covariance: Callable[[LinearFit], Any] | None = None, *, intercept: bool = True
+) -> LinearFit:
+    """Feasible generalized least squares.
+
+    `covariance` takes the OLS fit and returns the estimated matrix. By default the errors are AR(1)
+    in row order, with the residuals' lag-one autocorrelation.
+    """
+    ols = fit_ols(x, y, intercept=intercept)
+    estimated = covariance(ols) if covariance else _autoregressive_covariance(ols)
+    return _fit("FGLS", x, y, _covariance(estimated), intercept)
+
+
+def change_in_ss(full: LinearFit, reduced: LinearFit) -> FTest:
+    """Test whether a reduced model fits as well as the full one. Both must have the same `z`.
+
+    Examples
+    --------
+    >>> x, y = [1, 2, 3, 4], [2, 4, 7, 7]
+    >>> round(change_in_ss(fit_ols(x, y), fit_ols([1, 1, 1, 1], y, intercept=False)).statistic, 6)
+    18.0
+    """
+    unit = np.abs(full.z).max()
+    if full.z.shape != reduced.z.shape or not np.allclose(full.z / unit, reduced.z / unit, 0, 1e-12):
+        raise InputError("The two models have different responses or weights. Fit both to the same ones.")
+    dropped, basis = reduced.residual_df - full.residual_df, linalg.qr(full.u, mode="economic")[0]
+    columns = reduced.u / np.abs(reduced.u).max(axis=0)
+    if dropped < 1 or not np.allclose(basis @ (basis.T @ columns), columns, 0, 1e-6):
+        raise InputError("The reduced model must be a special case of the full one, with fewer terms.")
+    statistic = float((((reduced.residuals - full.residuals) / full.residual_sd) ** 2).sum() / dropped)
+    df = dropped, full.residual_df
+    return FTest(statistic, df, float(special.fdtrc(*df, statistic)))
+
+
+def _fit(method: str, x: Any, y: Any, covariance: Array | None, intercept: bool) -> LinearFit:
+    from statsmodels.regression.linear_model import GLS  # slow to import
+
+    y = finite_numbers(y, "y")
+    names, design = _design(x, y.size, intercept)
+    if covariance is not None and len(covariance) != y.size:
+        raise InputError(f"y has {y.size} values, but the weights or covariance have {len(covariance)}.")
+    # Fit centred, rescaled data; `back` maps those coefficients to the original terms.
+    shift, origin = (design.mean(axis=0), y.mean()) if intercept else (np.zeros(len(names)), 0)
+    shift[0] = 0
+    widths, unit = np.abs(design - shift).max(axis=0), np.abs(y - origin).max() or 1
+    scaled = (design - shift) / np.where(widths > 0, widths, 1)
+    for count, name in enumerate(names, 1):
+        if np.linalg.matrix_rank(scaled[:, :count]) < count:
+            raise UndefinedError(f"Column {name!r} is a combination of the terms before it. Leave it out.")
+    size = 1.0 if covariance is None else covariance.max()
+    model = GLS(
+        (y - origin) / unit, scaled, None if covariance is None else covariance / size, hasconst=intercept
+    )
+    fit = model.fit()
+    if fit.ssr <= 1e-26 * (model.wendog**2).sum():
+        raise UndefinedError("The model fits y exactly, so there is no error variance.")
+    back = np.eye(len(names))
+    back[0] -= shift / widths
+    coefficients = unit * (back @ fit.params) / widths
+    coefficients[0] += origin
+    errors = unit * np.sqrt(np.diag(back @ fit.cov_params() @ back.T)) / widths
+    df, factor = (len(names) - intercept, y.size - len(names)), unit / np.sqrt(size)
+    z, u, residuals = (
+        model.whiten(y) / np.sqrt(size),
+        model.whiten(design) / np.sqrt(size),
+        factor * fit.wresid,
+    )
+    pvalues = 2 * special.stdtr(df[1], -np.abs(coefficients / errors))
+    test = FTest(float(fit.fvalue), df, float(fit.f_pvalue))
+    summary = float(factor * np.sqrt(fit.scale)), df[1], float(fit.rsquared), test
+    return LinearFit(method, names, coefficients, errors, pvalues, *summary, z, u, z - residuals, residuals)
+
+
+def _design(x: Any, rows: int, intercept: bool) -> tuple[tuple[str, ...], Array]:
+    if np.ndim(x) not in (1, 2) or not np.size(x):
+        raise InputError("x must be a sequence of numbers, or a table with a column for each predictor.")
+    frame = pd.DataFrame(x)
+    if len(frame) != rows:
+        raise InputError(f"x has {len(frame)} rows, but y has {rows}.")
+    names = [name if isinstance(name, str) else f"x{i + 1}" for i, name in enumerate(frame.columns)]
+    columns = [finite_numbers(column, f"Column {name!r}") for name, (_, column) in zip(names, frame.items())]
+    if intercept:
+        names, columns = ["intercept", *names], [np.ones(rows), *columns]
+    if rows <= len(names):
+        raise UndefinedError(f"{len(names)} terms need more than {rows} rows.")
+    return tuple(names), np.column_stack(columns)
+
+
+def _positive(values: Any, owner: str) -> Array:
+    array = finite_numbers(values, owner)
+    if (bad := np.flatnonzero(array <= 0)).size:
+        raise InputError(f"{owner} has {array[bad[0]]:g} in position {bad[0] + 1}. It must be positive.")
+    return array
+
+
+def _covariance(values: Any) -> Array:
+    matrix = np.asarray(values, dtype=float)
+    square = matrix.ndim == 2 and len(matrix) == matrix.shape[1] and np.isfinite(matrix).all()
+    if not square or not np.allclose(matrix, matrix.T, 0, 1e-10 * np.abs(matrix).max()):
+        raise InputError("The covariance must be a finite, square, symmetric matrix.")
+    try:
+        linalg.cholesky(matrix)
+    except linalg.LinAlgError:
+        raise InputError("The covariance matrix is not positive definite.") from None
+    return matrix
+
+
+def _log_linear_variance(ols: LinearFit) -> Array:
+    # A residual of exactly zero would otherwise get all the weight.
+    logs = np.log(np.maximum((ols.residuals / ols.residual_sd) ** 2, 1e-8))
+    centred = ols.u - ols.u.mean(axis=0)
+    widths = np.abs(centred).max(axis=0)
+    columns = centred[:, widths > 0] / widths[widths > 0]
+    return np.exp(logs.mean() + columns @ np.linalg.lstsq(columns, logs)[0])
+
+
+def _autoregressive_covariance(ols: LinearFit) -> Array:
+    residuals = ols.residuals / ols.residual_sd
+    if residuals.size > 10_000:
+        raise InputError(
+            f"FGLS builds a full covariance matrix, so its limit is 10,000 rows, not {residuals.size:,}."
+        )
+    return linalg.toeplitz(
+        (residuals[1:] @ residuals[:-1] / (residuals @ residuals)) ** np.arange(residuals.size)
+    )
