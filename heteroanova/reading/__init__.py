@@ -1,0 +1,1 @@
+"""Files in. Use `heteroanova.read_groups`; the modules here are private."""
