@@ -64,7 +64,7 @@ def decode_runouts(
             if code and np.isnan(meaning.get(code, np.nan)):
                 row = (series.index if rows is None else rows)[np.argmax(index == position)]
                 raise InputError(
-                    f"{owner} has {found[position]!r} in row {row}, which is no known censoring code. {remedy}"
+                    f"{owner} has {found[position]!r} in row {row}, which is no censoring code. {remedy}"
                 )
         if "" in codes and len({meaning[code] for code in present}) < 2:
             raise InputError(

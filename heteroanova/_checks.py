@@ -58,7 +58,7 @@ def seed_of(rng: Seed) -> int:
 def numbers_of(values: Any, owner: str) -> Array:
     """A new one-dimensional float array, with NaN for each missing value."""
     if np.ma.isMaskedArray(values):
-        values = np.where(np.ma.getmaskarray(values), None, values.data)
+        values = values.tolist()
     if isinstance(values, Iterable) and not isinstance(values, str | dict) and not hasattr(values, "shape"):
         values = np.array(list(values), dtype=object)
     array = np.asarray(values)

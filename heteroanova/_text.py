@@ -76,6 +76,22 @@ def as_latex(frame: pd.DataFrame, caption: str) -> str:
     return "\n".join([*top, *body, r"\bottomrule", r"\end{longtable}}", ""])
 
 
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 0 auto; padding: 1rem; color: #1a1a1a }
+table { border-collapse: collapse; font-size: 0.8rem; font-variant-numeric: tabular-nums; margin: 0.5rem 0 }
+th, td { padding: 0.2rem 0.5rem; text-align: right; vertical-align: top; border-bottom: 1px solid #ddd }
+th { border-bottom: 2px solid #555; vertical-align: bottom }
+img { max-width: 100%; height: auto }
+h2 { margin-top: 2rem }
+"""
+
+
+def as_page(title: str, body: str, style: str = "") -> str:
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    head += f"<title>{html.escape(title)}</title><style>{STYLE}{style}</style>"
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+
+
 def write_csv(frame: pd.DataFrame, path: Path, digits: int = 15) -> None:
     """Write a CSV file in which a spreadsheet runs no label as a formula."""
 

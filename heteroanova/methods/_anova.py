@@ -17,6 +17,7 @@ from ._pivots import Pivot, inner_draws
 from ._requirements import uncensored
 from ._table import METHODS, Method
 
+LARGE = 50_000  # values, beyond which raw data are resampled only on request
 TIE = 1 - 1e-9  # a draw this close to the statistic counts as reaching it
 
 
@@ -128,8 +129,8 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
     for name, method in METHODS.items():
         if method.censored != groups.runouts.any():
             continue
-        if method.censored and method.resampler and groups.n.sum() > 50_000:
-            skipped[name] = "Too slow to run unasked on more than 50,000 values."
+        if method.censored and method.resampler and groups.n.sum() > LARGE:
+            skipped[name] = f"Too slow to run unasked on more than {LARGE:,} values."
             continue
         try:
             rows.append(anova(groups, name, rng=rng, family=family_for(name, family)).to_frame())

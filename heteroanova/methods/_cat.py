@@ -32,10 +32,17 @@ def cat_resampler(data: Summaries, options: Options) -> Resampler:
     )
 
 
+def variances_about(data: Summaries, centre: Array) -> Array:
+    """Maximum likelihood variances, given a common mean."""
+    return data.var * (data.n - 1) / data.n + (data.mean - centre[:, None]) ** 2
+
+
 def restricted_variances(data: Summaries) -> Array:
-    """Maximum likelihood variances under a common mean."""
-    spread = data.var * (data.n - 1) / data.n
-    return spread + (data.mean - common_mean(data)[:, None]) ** 2
+    return variances_about(data, common_mean(data))
+
+
+def profile_deviance(data: Summaries, centre: Array) -> Array:
+    return np.log(variances_about(data, centre)) @ data.n
 
 
 def common_mean(data: Summaries) -> Array:
@@ -58,8 +65,7 @@ def common_mean(data: Summaries) -> Array:
     # Where rounding hides the change of sign, an end of the bracket is the peak.
     nearer = np.where(np.abs(slope(low, rows)) < np.abs(slope(high, rows)), low, high)
     peaks = np.where(np.isnan(peaks), nearer, peaks)
-    deviance = np.log(spread[rows] + (mean[rows] - peaks[:, None]) ** 2) @ n
-    order = np.lexsort((deviance, rows))
+    order = np.lexsort((profile_deviance(data.rows(rows), peaks), rows))
     return peaks[order[np.unique(rows[order], return_index=True)[1]]]
 
 

@@ -123,6 +123,8 @@ class PairwiseMaximum(Pivot):
 
     def __init__(self, data: Summaries, pairs: tuple[Array, ...] | None = None) -> None:
         super().__init__(data)
+        self.i: Array
+        self.j: Array
         self.i, self.j = pairs or np.triu_indices(data.n.size, 1)
         self.se = 1 / self.root
 

@@ -11,8 +11,8 @@ from ._batch import Options
 def uncensored(groups: Groups, method: str) -> None:
     if groups.runouts.any():
         raise UndefinedError(
-            f"Group {groups.labels[np.argmax(groups.runouts > 0)]!r} has censored values, which {method} would "
-            "take for failures. Use lr_bootstrap, or pass ignore_censoring=True."
+            f"Group {groups.labels[np.argmax(groups.runouts > 0)]!r} has censored values, which {method} "
+            "would take for failures. Use lr_bootstrap, or pass ignore_censoring=True."
         )
 
 

@@ -55,7 +55,7 @@ class Design:
         for i, (centre, spread) in enumerate(zip(mean, sd)):
             if not 0 < spread < np.inf or not np.isfinite(centre):
                 raise InputError(
-                    f"Group {i + 1} has mean {centre:g} and sd {spread:g}. Both must be finite, and sd positive."
+                    f"Group {i + 1} has mean {centre:g} and sd {spread:g}. Give finite values, and sd > 0."
                 )
             if self.family in ("weibull", "lognormal") and centre <= 0:
                 raise InputError(f"Group {i + 1} has mean {centre:g}, but a {self.family} mean is positive.")

@@ -45,6 +45,11 @@ class PowerResult(Shown):
         return f"{SIMULATED[self.method].title} at level {self.alpha:g}: simulated power"
 
 
+def within_bradley(size: Any, alpha: Any = 0.05) -> Any:
+    """Whether a test's true level meets Bradley's liberal criterion: from half to 1.5 times nominal."""
+    return abs(size - alpha) <= alpha / 2 + 1e-12
+
+
 def power(
     design: Design, method: str | None = None, *, alpha: float = 0.05, runs: int | None = None, **options: Any
 ) -> PowerResult:

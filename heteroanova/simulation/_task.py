@@ -90,7 +90,7 @@ def _sample_pvalues(task: Task, name: str, data: Samples, part: int) -> Array:
     statistic, pvalue, _ = method.test(data, task.options)
     if pvalue is None:
         assert method.resampler
-        parent = task.stream(name, part).integers(2**63)
+        parent = int(task.stream(name, part).integers(2**63))
         pvalue = resampled_pvalues(
             method.resampler(data, task.options),
             statistic,

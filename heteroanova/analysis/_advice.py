@@ -1,0 +1,95 @@
+"""Which test to use, and whether it can be trusted on data like these."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+
+from ..groups import Groups
+from ..methods._anova import LARGE, default_method
+from ..methods._batch import Samples, unit_of
+from ..methods._fit import fit_censored
+from ..methods._kaplan_meier import censoring_limits
+from ..methods._table import METHODS
+from ..simulation._design import Design, is_plain_normal
+from ..simulation._engine import simulate
+from ..simulation._power import within_bradley
+
+_MOST_PER_GROUP = (
+    200  # where whole samples must be simulated; larger groups only bring a test nearer its limit
+)
+
+
+def recommend(groups: Groups, skewed: bool) -> tuple[str, str]:
+    """The decision table of the `which_test` notebook. A test checks that the two agree."""
+    study = "in the which_test study it stays closest to its nominal level"
+    if groups.runouts.any():
+        if groups.n.sum() > LARGE and (groups.n - groups.runouts).min() >= 200:
+            return (
+                "lr",
+                "Some values are censored, and there are so many failures that no bootstrap is needed.",
+            )
+        return default_method(groups), f"Some values are censored, and {study} on censored data."
+    if skewed:
+        return "brown_forsythe", f"The data were declared skewed, and {study} on skewed data."
+    return default_method(groups), f"It assumes no equal variances, and {study} on normal data."
+
+
+def skewness_warning(groups: Groups) -> str | None:
+    """A warning, not a change of test: choosing a test by looking at the data distorts its level."""
+    if groups.samples is None or groups.runouts.any():
+        return None
+    usable = [(x - m) / s for x, m, s in zip(groups.samples, groups.mean, groups.sd) if x.size > 2 and s > 0]
+    if not usable:
+        return None
+    residuals = np.concatenate(usable)
+    skewness = np.mean(residuals**3) / np.mean(residuals**2) ** 1.5
+    if abs(skewness) < max(0.75, 2.5 * np.sqrt(6 / residuals.size)):
+        return None
+    return (
+        f"The values are skewed within groups (skewness {skewness:.1f}). If that is expected of such data, "
+        "analyse logs (--log), or declare them skewed (--skewed)."
+    )
+
+
+def simulated_size(
+    groups: Groups, method: str, populations: list[str], family: str, alpha: float, seed: int
+) -> pd.DataFrame:
+    """How often `method` rejects equal means on populations like these groups: one row for each shape."""
+    chosen, rows = METHODS[method], []
+    for population in populations:
+        design = _null_design(groups, population)
+        cost = 75 * len(design.n)  # the measured cost of a run, in resampled values
+        if chosen.raw or not is_plain_normal(design):
+            design = dataclasses.replace(design, n=np.minimum(design.n, _MOST_PER_GROUP))
+            cost += sum(design.n) * (60 if chosen.raw and chosen.resampler else 1)
+        runs = int(np.clip(30_000_000 // cost // 100 * 100, 200, 20_000 if cost < 500 else 4000))
+        draws = round((10 if chosen.raw else 100) / max(alpha, 0.005))
+        settings = {"runs": runs, "n_resamples": draws, "alpha": alpha, "rng": seed}
+        row = simulate(design, method, family=family, workers=1, **settings).iloc[0]  # type: ignore[arg-type]
+        answered = runs - row.failures
+        size = row.rate * runs / answered if answered else np.nan
+        error = np.sqrt(size * (1 - size) / max(answered, 1))
+        rows.append((population, max(design.n), alpha, size, error, runs, row.failures))
+    return pd.DataFrame(
+        rows, columns=["population", "largest_n", "alpha", "size", "mc_error", "runs", "failures"]
+    )
+
+
+def size_warnings(sizes: pd.DataFrame, method: str) -> list[str]:
+    noise = np.sqrt(sizes.alpha * (1 - sizes.alpha) / (sizes.runs - sizes.failures).clip(1))
+    far = ~within_bradley(sizes["size"], sizes.alpha) & ((sizes["size"] - sizes.alpha).abs() > 2 * noise)
+    return [
+        f"On {row.population} data with these sizes and spreads, {method} rejects equal means "
+        f"{row.size:.1%} of the time, far from the nominal {100 * row.alpha:g}%. Its p-value may be too "
+        f"{'small' if row.size > row.alpha else 'large'}."
+        for row in sizes[far].itertuples()
+    ]
+
+
+def _null_design(groups: Groups, population: str) -> Design:
+    if not groups.runouts.any() and population != "weibull":
+        return Design(groups.n, groups.sd, 0, population)
+    fit = fit_censored(groups, population)
+    limits = [np.median(limit) * unit_of(groups) for limit in censoring_limits(Samples.of(groups))]
+    return Design(groups.n, fit.sd, np.average(fit.mean, weights=groups.n), population, limits)

@@ -1,0 +1,194 @@
+"""The `heteroanova` command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ._text import printable
+from ._version import __version__
+from .analysis._analyze import analyze
+from .errors import DataWarning, InputError
+from .methods._batch import FAMILIES
+from .methods._table import METHODS
+from .reading._layouts import LAYOUTS, read_groups
+from .simulation._design import Design
+from .simulation._power import power, sample_size
+
+_READING = ("value", "group", "censored", "event", "runout", "layout", "columns")
+_READING += ("sheet", "encoding", "decimal", "delimiter")  # type: ignore[assignment]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit with 0 on success, 1 if `verify` finds a change, 2 on an error and 130 on an interrupt."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label must not crash a narrow console
+    try:
+        options = _parser().parse_args(arguments)
+        status = options.run(options) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        print(f"heteroanova: {printable(str(error))}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("heteroanova: interrupted.", file=sys.stderr)
+        return 130
+
+
+def _analyze(options: argparse.Namespace) -> None:
+    source = options.file.resolve()
+    if (
+        options.out
+        and source.parent == options.out.resolve()
+        and source.name.startswith(("report.", "report_"))
+    ):
+        raise InputError(f"The report could overwrite {options.file.name}. Give another folder to --out.")
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
+        groups = read_groups(options.file, **{name: getattr(options, name) for name in _READING})
+        groups = groups.transform("log") if options.log else groups
+    value = options.value or "value"
+    report = analyze(
+        groups,
+        options.method,
+        alpha=options.alpha,
+        control=options.control,
+        pairwise_method=options.pairwise,
+        family=options.family,
+        skewed=options.skewed,
+        rng=options.seed,
+        value=f"log({value})" if options.log else value,
+        group=options.group or "group",
+    )
+    if options.out:
+        report.save(options.out)
+    print(report.to_json() if options.json else report)
+
+
+def _power(options: argparse.Namespace) -> None:
+    if options.n is None and options.target is None:
+        raise InputError("Give the group sizes (--n), or a power to reach (--target).")
+    sd = options.sd[0] if len(options.sd) == 1 else options.sd
+    design = Design(options.n or [2] * len(options.mean), sd, options.mean, options.family, options.censor_at)
+    settings = {"alpha": options.alpha, "runs": options.runs, "rng": options.seed}
+    if options.target is None:
+        print(power(design, options.method, **settings))
+    else:
+        print(sample_size(design, options.method, target=options.target, **settings))
+
+
+def _replicate(options: argparse.Namespace) -> None:
+    from .replication._runner import replicate
+
+    engine = {"workers": options.workers, "scheduler": options.scheduler, "cache": options.cache}
+    replicate(options.notebooks, options.out, dict(options.parameters), **engine)
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from .replication._verify import summary, verify
+
+    findings = verify(options.folder)
+    print(summary(findings))
+    return int((findings.status == "changed").any())
+
+
+def _html(options: argparse.Namespace) -> None:
+    from .replication._site import build_site
+
+    print(f"Wrote {build_site(options.source, options.out)}")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="heteroanova", description="One-way ANOVA when variances differ.")
+    parser.add_argument("--version", action="version", version=f"heteroanova {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(run: object, name: str, purpose: str) -> argparse.ArgumentParser:
+        # An abbreviation would stop working when a similar flag is added.
+        child = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        child.set_defaults(run=run)
+        return child
+
+    def test_arguments(child: argparse.ArgumentParser) -> None:
+        child.add_argument("--method", metavar="M", help=f"one of {', '.join(METHODS)}")
+        child.add_argument("--alpha", type=float, default=0.05, help="the level (default 0.05)")
+        child.add_argument("--seed", type=int, help="by default a fixed seed is used")
+
+    child = command(_analyze, "analyze", "compare the group means in a CSV, TSV or xlsx file")
+    add = child.add_argument
+    add("file", type=Path)
+    add("--value", metavar="COL", help="the measurements; leave out for a wide or summary file")
+    add("--group", metavar="COL", help="the group labels")
+    add("--censored", metavar="COL", help="marks run-outs")
+    add("--event", metavar="COL", help="marks failures")
+    add("--runout", metavar="CODE", help="the code of a run-out, where the coding is ambiguous")
+    test_arguments(child)
+    add("--log", action="store_true", help="analyse natural logs")
+    add("--skewed", action="store_true", help="data of this kind are known to be strongly skewed")
+    add("--family", choices=FAMILIES, default="normal", help="what likelihood methods fit")
+    add("--pairwise", metavar="M", help="pb, games_howell, or a method for censored data")
+    add("--control", metavar="LABEL", help="compare each group only with this one")
+    add("--json", action="store_true", help="print JSON")
+    add("--out", type=Path, metavar="DIR", help="also save the report with its figures and tables")
+    add("--layout", choices=LAYOUTS, help="detected by default, as are the next five")
+    add("--columns", nargs="+", metavar="COL", help="the groups of a wide file")
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="NAME")
+    add("--decimal", metavar="MARK")
+    add("--delimiter", metavar="MARK")
+
+    child = command(_power, "power", "simulate the power of a design, or find the group sizes it needs")
+    add = child.add_argument
+    add("--mean", type=float, nargs="+", required=True, help="one for each group")
+    add("--sd", type=float, nargs="+", required=True, help="one for each group, or one for all")
+    add("--n", type=int, nargs="+", help="the group sizes; with --target, their proportions")
+    add("--target", type=float, metavar="POWER", help="find the smallest sizes with this power")
+    add("--family", default="normal", help="normal, weibull, lognormal or shifted_exponential")
+    add("--censor-at", type=float, metavar="TIME", help="when the test stops")
+    add("--runs", type=int, help="simulated data sets")
+    test_arguments(child)
+
+    add = command(
+        _replicate, "replicate", "run the notebooks, and regenerate their tables and figures"
+    ).add_argument
+    add("notebooks", nargs="*", metavar="NOTEBOOK", help="by default, all")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="by default the checkout, or output/ if a parameter is changed",
+    )
+    add(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="a parameter",
+    )
+    add("--workers", type=int, help="processes (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster")
+    add(
+        "--cache", type=Path, metavar="DIR", help="keep finished blocks here, to resume after an interruption"
+    )
+
+    add = command(_verify, "verify", "compare a rerun with the archive").add_argument
+    add("folder", type=Path, metavar="DIR", help="the --out folder of a rerun")
+
+    add = command(_html, "html", "build a linked static copy of the executed notebooks").add_argument
+    add("--out", type=Path, metavar="DIR", default=Path("site"), help="default: site")
+    add("--source", type=Path, metavar="DIR", help="a rerun to use in place of the archive")
+    return parser

@@ -1,0 +1,97 @@
+"""The papers' printed rejection rates, beside ours."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from ..simulation._design import Design
+from ._archive import DATA
+from ._verdicts import fisher_pvalue
+
+_KEYS = ["table", "n", "sigma", "mu", "alpha", "method"]
+_CORRECTABLE = ["n", "mu", "method", "printed"]
+
+
+def judge_cells(
+    paper: str,
+    rates: pd.DataFrame,
+    simulate: Callable[[Design, str], pd.DataFrame],
+    printed_runs: int | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give each printed rate of a paper a verdict. Returns the cells, and the corrected readings.
+
+    A cell agrees unless Fisher's exact test rejects at 0.05 over the number of printed cells in all
+    papers. It is a misprint if its stated correction agrees, and otherwise it differs.
+
+    `rates` comes from `Study.simulate`, with a `table` column. `simulate` runs a corrected design
+    for one method. `printed_runs` replaces the paper's stated count.
+    """
+    published = _published("cells")
+    level = 0.05 / len(published)
+    ours = rates.rename(columns={"sd": "sigma", "mean": "mu", "rate": "ours", "runs": "our_runs"})
+    ours = ours[[*_KEYS, "ours", "our_runs", "mc_error"]].drop_duplicates(_KEYS)
+    cells = published[published.paper == paper].merge(ours, "left", _KEYS)
+    corrections = _published("corrections").query("paper == @paper").set_index(_KEYS)
+
+    verdicts, readings = [], []
+    for cell in cells.itertuples():
+        runs, key = printed_runs or int(cell.runs), tuple(getattr(cell, name) for name in _KEYS)
+        count = float(cell.printed) * runs
+        note = f"{cell.printed} is no count out of {runs:,}." if abs(count - round(count)) > 1e-6 else ""
+        if pd.isna(cell.ours):
+            verdicts.append(("not run", note))
+            continue
+        agrees = fisher_pvalue(float(cell.printed), runs, cell.ours, cell.our_runs) >= level
+        verdict = "agrees" if agrees else "differs"
+        if key in corrections.index:
+            fix = corrections.loc[key]
+            n, mu, method, printed = (
+                fix[f"corrected_{name}"] or getattr(cell, name) for name in _CORRECTABLE
+            )
+            rerun = simulate(Design(n.split(), cell.sigma.split(), mu.split()), method)
+            rate, error, count = rerun.loc[rerun.alpha == cell.alpha, ["rate", "mc_error", "runs"]].iloc[0]
+            mended = fisher_pvalue(float(printed), runs, rate, count) >= level
+            if mended and not agrees:
+                verdict, note = "misprint", f"{fix.note} {note}".strip()
+            readings.append((*key, cell.printed, cell.ours, cell.mc_error, fix.note, rate, error, verdict))
+        verdicts.append((verdict, note))
+
+    cells[["verdict", "note"]] = verdicts
+    cells = cells[[*published.columns, "ours", "our_runs", "verdict", "note", "mc_error"]]
+    names = [*_KEYS, "printed", "ours", "mc_error", "correction", "corrected", "corrected_error", "verdict"]
+    return cells.astype({"our_runs": "Int64"}), pd.DataFrame(readings, columns=names)
+
+
+def paper_layout(
+    rates: pd.DataFrame, cells: pd.DataFrame, rows: list[str], columns: list[str]
+) -> pd.DataFrame:
+    """Rates of one table in the paper's own layout: the printed rate, ours ± its error, and the verdict.
+
+    `rows` and `columns` name columns of `rates`.
+    """
+    printed = cells.rename(columns={"sigma": "sd", "mu": "mean"})
+    keys = ["table", "n", "sd", "mean", "alpha", "method"]
+    both = rates.merge(printed[[*keys, "printed", "verdict"]], "left", keys).drop_duplicates(keys)
+    names = {"sd": "σ", "mean": "μ", "alpha": "α"}
+
+    def text(cell: pd.Series) -> str:
+        ours = f"{cell.rate:.4f}±{cell.mc_error:.4f}".replace("0.", ".")
+        if pd.isna(cell.printed):
+            return f"not printed\n{ours}"
+        return f"{cell.printed} {'✓' if cell.verdict == 'agrees' else cell.verdict.upper()}\n{ours}"
+
+    def heading(cell: pd.Series) -> str:
+        return "\n".join(
+            cell[name] if name == "method" else f"{names[name]} = {cell[name]}" for name in columns
+        )
+
+    both = both.assign(text=both.apply(text, axis=1), heading=both.apply(heading, axis=1))
+    both = both.sort_values(columns[:-1], kind="stable") if "alpha" in columns else both
+    table = both.pivot(index=rows, columns="heading", values="text")
+    order = pd.MultiIndex.from_frame(rates[rows].drop_duplicates()) if rows[1:] else rates[rows[0]].unique()
+    return table.loc[order, both.heading.unique()].fillna("").reset_index().rename(columns=names)
+
+
+def _published(name: str) -> pd.DataFrame:
+    table = pd.read_csv(DATA / "published" / f"{name}.csv", dtype=str, keep_default_na=False)
+    return table.astype({"alpha": float})

@@ -1,0 +1,31 @@
+"""Rules that a paper follows and the library does not."""
+
+import numpy as np
+import pandas as pd
+
+from ..methods._cat import common_mean, profile_deviance, variances_about
+from ..methods._table import SIMULATED
+from ..simulation._design import Design, draw_summaries
+
+
+def as_in_thesis(rates: pd.DataFrame) -> pd.DataFrame:
+    """Rates by Li's rule: a run in which a group has only run-outs is a rejection.
+
+    The rule applies to the methods for censored data. Runs without a p-value for any other reason
+    are left out of `runs`, and stay in `failures`.
+    """
+    forced = rates.all_censored * rates.method.map(lambda name: SIMULATED[name].censored)
+    runs = rates.runs - (rates.failures - forced)
+    rate = ((rates.rate * rates.runs).round() + forced) / runs
+    error = np.sqrt(rate * (1 - rate) / runs)
+    return rates.assign(rate=rate, mc_error=error, runs=runs, failures=rates.failures - forced)
+
+
+def cat_iteration_misses(design: Design, runs: int, seed: int) -> float:
+    """How often the iteration in CAT's step 2, started at the sample variances, ends on a lower peak."""
+    data = draw_summaries(design, runs, np.random.default_rng(seed))
+    variance = data.var * (data.n - 1) / data.n
+    for _ in range(1000):
+        centre = np.average(data.mean, axis=1, weights=data.n / variance)
+        variance = variances_about(data, centre)
+    return float(np.mean(profile_deviance(data, centre) > profile_deviance(data, common_mean(data)) + 1e-4))

@@ -1,0 +1,76 @@
+"""The rules by which a printed number or a claim is judged. They were fixed before any run."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def fisher_pvalue(rate: Any, runs: Any, other_rate: Any, other_runs: Any) -> float:
+    """Fisher's exact test that two simulated rates have one true value."""
+    from scipy.stats import fisher_exact
+
+    counts = [(round(p * n), int(n) - round(p * n)) for p, n in ((rate, runs), (other_rate, other_runs))]
+    return float(fisher_exact(counts).pvalue)
+
+
+def above(rate: Any, other: Any, runs: Any) -> Any:
+    """Whether `rate` exceeds `other` by more than three standard errors of their difference.
+
+    >>> bool(above(0.6, 0.5, runs=100)), bool(above(0.6, 0.5, runs=1000))
+    (False, True)
+    """
+    return rate - other > 3 * np.sqrt((rate * (1 - rate) + other * (1 - other)) / runs)
+
+
+def span(values: Any, digits: int = 3) -> str:
+    """The range of some numbers, as text for a claim's evidence.
+
+    >>> span([0.0512, 0.027, 0.04])
+    '0.027 to 0.051'
+    """
+    present = pd.Series(np.ravel(values), dtype=float).dropna()
+    ends = dict.fromkeys(f"{round(end, digits) + 0.0:.{digits}f}" for end in (present.min(), present.max()))
+    return " to ".join(ends) if present.size else "no case"
+
+
+def claim(where: str, text: str, cases: Any, evidence: str) -> dict[str, str]:
+    """A row of a table of claims. `cases` says whether the claim is true in each case that it covers.
+
+    It holds if it is true in every case, holds in part if in at least half, and otherwise does not hold.
+
+    >>> claim("Section 4", "The test holds its level.", [True, True, False], "")["verdict"]
+    'holds in part'
+    """
+    true = np.ravel(cases).astype(bool)
+    verdict = "holds" if true.all() else "holds in part" if 2 * true.sum() >= true.size else "does not hold"
+    row = {"where": where, "claim": text, "verdict": verdict if true.size else "not tested"}
+    return row | {"cases": f"{true.sum()}/{true.size}", "evidence": evidence}
+
+
+def judge_values(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
+    """Set the numbers of a worked example beside ours.
+
+    Each row is (quantity, printed text, our value), optionally with a corrected reading. A number
+    agrees if ours rounds to it, is off in the last digit if by at most one unit there, and is a
+    misprint if its corrected reading agrees.
+
+    >>> rows = [("a", "3.14", 3.1416), ("b", "2.71", 2.7183), ("c", "0.732", 0.723, "0.723")]
+    >>> judge_values(rows).verdict.tolist()
+    ['agrees', 'last digit', 'misprint']
+    """
+
+    def units_off(printed: str, ours: float) -> float:
+        return abs(ours - float(printed)) / 10.0 ** int(Decimal(printed).as_tuple().exponent) - 1e-6
+
+    judged = []
+    for quantity, printed, ours, *corrected in rows:
+        off, note = units_off(printed, ours), ""
+        verdict = "agrees" if off <= 0.5 else "last digit" if off <= 1 else "differs"
+        if verdict == "differs" and corrected and units_off(corrected[0], ours) <= 0.5:
+            verdict, note = "misprint", f"Should be {corrected[0]}."
+        places = max(0, -int(Decimal(printed).as_tuple().exponent)) + 1
+        judged.append((quantity, printed, f"{ours:.{places}f}", verdict, note))
+    return pd.DataFrame(judged, columns=["quantity", "printed", "ours", "verdict", "note"])
