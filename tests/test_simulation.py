@@ -9,6 +9,7 @@ from statsmodels.stats.power import TTestIndPower
 
 import heteroanova as ha
 from heteroanova.methods._batch import Options
+from heteroanova.methods._pivots import variance_ratios
 from heteroanova.simulation import _cache, _workers
 from heteroanova.simulation._design import draw_samples, draw_summaries
 from heteroanova.simulation._task import Task, task_pvalues
@@ -186,3 +187,9 @@ def test_size_adjusted_power_matches_an_empirical_critical_value():
 def test_bad_input(call, message):
     with pytest.raises(ha.InputError, match=message):
         call()
+
+
+def test_drawn_variances_follow_the_chi_square():
+    n = np.array([2.0, 3, 4, 7, 13, 15])
+    for df, ratios in zip(n - 1, variance_ratios(n, 50_000, np.random.default_rng(0))):
+        assert stats.kstest(df * ratios, stats.chi2(df).cdf).pvalue > 0.001

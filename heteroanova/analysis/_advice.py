@@ -7,9 +7,10 @@ import pandas as pd
 
 from ..groups import Groups
 from ..methods._anova import LARGE, default_method
-from ..methods._batch import Samples, unit_of
+from ..methods._batch import Options, Samples, unit_of
 from ..methods._fit import fit_censored
 from ..methods._kaplan_meier import censoring_limits
+from ..methods._requirements import own_variances
 from ..methods._table import METHODS
 from ..simulation._design import Design, is_plain_normal
 from ..simulation._engine import simulate
@@ -89,6 +90,7 @@ def size_warnings(sizes: pd.DataFrame, method: str) -> list[str]:
 
 def _null_design(groups: Groups, population: str) -> Design:
     if not groups.runouts.any() and population != "weibull":
+        own_variances(groups, Options())
         return Design(groups.n, groups.sd, 0, population)
     fit = fit_censored(groups, population)
     limits = [np.median(limit) * unit_of(groups) for limit in censoring_limits(Samples.of(groups))]

@@ -27,16 +27,28 @@ def largest_t(data: Summaries, options: Options) -> Outcome:
     return Outcome(PairwiseMaximum.observed(data).max(axis=-1))
 
 
+def variance_ratios(n: Array, count: int, rng: np.random.Generator) -> Array:
+    """Draws of s^2 / sigma^2 for normal groups of these sizes, of shape (groups, count)."""
+    ratios = np.empty((n.size, count))
+    for row, shape in zip(ratios, ((n - 1) / 2).tolist()):
+        # Drawing is most of a simulation's time. A gamma of small whole shape is minus the log of a
+        # product of uniforms, which is up to four times faster than NumPy's general method.
+        if shape.is_integer() and shape <= 6:
+            np.log(rng.random((int(shape), count)).prod(axis=0), out=row)
+            row *= -1 / shape
+        else:
+            rng.standard_gamma(shape, out=row)
+            row *= 1 / shape
+    return ratios
+
+
 def inner_draws(n: Array, count: int, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
     """Yield z and u for `count` draws, in slabs of bounded size."""
     step = max(1, _SLAB // n.size)
     for start in range(0, count, step):
         z = rng.standard_normal((n.size, min(step, count - start)))
-        u = np.empty_like(z)
-        for row, shape in zip(u, (n - 1) / 2):
-            rng.standard_gamma(shape, out=row)
-            np.divide(shape, row, out=row)
-        yield z, u
+        u = variance_ratios(n, z.shape[1], rng)
+        yield z, np.reciprocal(u, out=u)
 
 
 class Pivot:

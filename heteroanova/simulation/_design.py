@@ -10,6 +10,7 @@ from .._checks import MAX_GROUPS, Array, numbers_of, one_of, whole
 from ..errors import InputError
 from ..methods._batch import Samples, Summaries
 from ..methods._families import weibull_log_mean, weibull_log_scale
+from ..methods._pivots import variance_ratios
 
 FAMILIES = ("normal", "weibull", "lognormal", "shifted_exponential")
 RAW_VALUES = 2**20  # simulated values held at a time
@@ -86,12 +87,10 @@ def draw_summaries(design: Design, runs: int, rng: np.random.Generator) -> Summa
     """For a plain normal design, in units of its largest standard deviation."""
     n, sd = np.array(design.n, float), np.array(design.sd) / max(design.sd)
     # Groups are rows in memory, which makes sums over them fast.
-    mean, var = rng.standard_normal((n.size, runs)), np.empty((n.size, runs))
+    mean, var = rng.standard_normal((n.size, runs)), variance_ratios(n, runs, rng)
     mean *= (sd / np.sqrt(n))[:, None]
     mean += (np.array(design.mean) - design.mean[np.argmin(sd)])[:, None] / max(design.sd)
-    for row, shape, spread in zip(var, (n - 1) / 2, sd):
-        rng.standard_gamma(shape, out=row)
-        row *= spread**2 / shape
+    var *= sd[:, None] ** 2
     return Summaries(n, mean.T, var.T)
 
 
