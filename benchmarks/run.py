@@ -52,7 +52,9 @@ def rat_pvalue():
     batches = round((1 - result.pvalue) / result.pvalue / 0.005**2 / 10_000)
     arguments = "pb", rats.n, rats.mean, rats.var, 10_000, RNG
     theirs, pvalue = timed(lambda: np.mean([baselines.plain_pvalue(*arguments) for _ in range(batches)]))
-    assert result.mc_error < 0.005 * pvalue and abs(pvalue / result.pvalue - 1) < 0.025, "the two sides disagree"
+    assert result.mc_error < 0.005 * pvalue and abs(pvalue / result.pvalue - 1) < 0.025, (
+        "the two sides disagree"
+    )
     return theirs, ours
 
 
@@ -67,7 +69,9 @@ def censored_fits(family, count=5000, sampled=100):
             return model.moments(model.full())[0][0]
 
     ours, means = timed(fit_all, 9)
-    theirs, expected = timed(lambda: baselines.fitted_means(family, data.values[0][:sampled], data.censored[0][:sampled]))
+    theirs, expected = timed(
+        lambda: baselines.fitted_means(family, data.values[0][:sampled], data.censored[0][:sampled])
+    )
     assert np.median(np.abs(means[:sampled] - expected)) < 1e-3, "the two sides disagree"
     return theirs / sampled, ours / count
 
@@ -95,17 +99,24 @@ def one_study(method, runs):
     seconds, _ = timed(lambda: ha.simulate(SCALING[method], method, runs=runs, workers=1), 1)
     # Linux's getrusage would report the parent's peak, which a new process inherits.
     status = Path("/proc/self/status")
-    peak = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 if status.exists() else None
-    print(f"{method:6} {runs:>10,} {seconds:9.2f} {(peak or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) / 1e6:9.0f}")
+    if status.exists():
+        peak = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024
+    else:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(f"{method:6} {runs:>10,} {seconds:9.2f} {peak / 1e6:9.0f}")
 
 
 def main():
-    print(f"{processor()}, one core; Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
+    versions = f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
+    print(f"{processor()}, one core; {versions}")
     print(f"\n{'work':27} {'baseline, ms':>13} {'ours, ms':>10} {'ratio':>7} {'floor':>6} {'aim':>6}")
     short = []
     for name, floor, aim, measure in WORK:
         theirs, ours = measure()
-        print(f"{name:27} {1e3 * theirs:13.4g} {1e3 * ours:10.3g} {theirs / ours:7.1f} {floor:6} {aim:6}", flush=True)
+        print(
+            f"{name:27} {1e3 * theirs:13.4g} {1e3 * ours:10.3g} {theirs / ours:7.1f} {floor:6} {aim:6}",
+            flush=True,
+        )
         short += [name] * (theirs / ours < floor)
     print(f"\n{'method':6} {'runs':>10} {'seconds':>9} {'peak MB':>9}", flush=True)
     for method in SCALING:

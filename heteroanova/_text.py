@@ -10,8 +10,8 @@ import pandas as pd
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"±": r"$\pm$", "α": r"$\alpha$", "σ": r"$\sigma$", "μ": r"$\mu$", "†": r"\dag{}", "‡": r"\ddag{}"}
-_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "\n": " "}
+_LATEX |= {"±": r"$\pm$", "α": r"$\alpha$", "σ": r"$\sigma$", "μ": r"$\mu$", "λ": r"$\lambda$"}
+_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "*": "{*}", "✓": r"$\checkmark$"}
 
 
 def _cells(frame: pd.DataFrame) -> list[list[str]]:
@@ -62,17 +62,20 @@ def as_latex(frame: pd.DataFrame, caption: str) -> str:
     """A longtable with booktabs rules. Columns of long text wrap."""
 
     def escaped(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in text)
+        lines = ["".join(_LATEX.get(character, character) for character in line) for line in text.split("\n")]
+        stacked = r"\\".join(lines)
+        return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{stacked}\end{{tabular}}" if lines[1:] else stacked
 
     rows = _cells(frame)
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    wide = [width > 30 or any("\n" in cell for cell in column) for width, column in zip(widths, zip(*rows))]
-    room = max(0.3, 0.95 - sum(0.009 * w + 0.02 for w, wraps in zip(widths, wide) if not wraps))
-    share = room / max(1, sum(wide)) - 0.02
-    kinds = "".join(f"p{{{share:.3f}\\linewidth}}" if wraps else "l" for wraps in wide)
+    widths = [max(len(line) for cell in column for line in cell.split("\n")) for column in zip(*rows)]
+    wrapping = [width > 40 for width in widths]
+    room = max(0.25, 1 - sum(0.009 * width + 0.015 for width, wraps in zip(widths, wrapping) if not wraps))
+    share = room / max(1, sum(wrapping)) - 0.02
+    kinds = "".join(f"p{{{share:.3f}\\linewidth}}" if wraps else "l" for wraps in wrapping)
     header, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
-    top = [r"{\scriptsize\setlength{\tabcolsep}{3pt}", rf"\begin{{longtable}}{{{kinds}}}"]
-    top += [rf"\caption*{{{escaped(caption)}}} \\", r"\toprule", header, r"\midrule", r"\endhead"]
+    title = rf"\multicolumn{{{len(widths)}}}{{l}}{{\rlap{{\parbox{{0.95\textwidth}}{{{escaped(caption)}}}}}}} \\[1ex]"
+    top = [r"{\scriptsize\setlength{\tabcolsep}{3pt}", rf"\begin{{longtable}}[l]{{{kinds}}}", title]
+    top += [r"\toprule", header, r"\midrule", r"\endhead"]
     return "\n".join([*top, *body, r"\bottomrule", r"\end{longtable}}", ""])
 
 

@@ -25,6 +25,7 @@ __all__ = [
     "plot_residuals",
     "plot_response",
     "plot_woehler",
+    "png_bytes",
 ]
 
 # Colours from the Okabe-Ito and Tol palettes. Markers keep lines apart in greyscale too.
@@ -76,7 +77,14 @@ def plot_groups(
         rng = np.random.default_rng(0)
         shown = np.sort(rng.permutation(x.size)[:_MOST_POINTS])
         _scatter(ax, x[shown] + rng.uniform(-0.18, 0.18, shown.size), y[shown], censored[shown], "^")
-        ax.plot(range(k), groups.mean, "D", color=_ACCENT, markersize=5, label="mean as recorded")
+        ax.plot(
+            range(k),
+            groups.mean,
+            "D",
+            color=_ACCENT,
+            markersize=5,
+            label="mean" + " as recorded" * bool(censored.any()),
+        )
         if shown.size < x.size:
             ax.set_title(f"Boxes show all values; points are {shown.size:,} drawn at random", fontsize=9)
     ticks = range(0, k, -(-k // 60))

@@ -30,3 +30,8 @@ def censored_groups(seed, n=(12, 15, 10), staggered=False):
 
 def laminate():
     return pd.read_csv(RAW / "laminate_panel.csv")
+
+
+def snapshot(*folders):
+    """Every path under these folders, with each file's bytes."""
+    return {path: path.is_file() and path.read_bytes() for folder in folders for path in folder.rglob("*")}

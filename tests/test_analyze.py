@@ -33,7 +33,9 @@ def test_size_check_uses_the_users_sizes_and_spreads():
     groups, rng = ha.Groups.from_summary([4, 10, 20], [0, 5, 1], [5, 2, 1]), np.random.default_rng(0)
     samples = [rng.normal(0, sd, (40_000, n)) for n, sd in zip(groups.n, groups.sd)]
     report = ha.analyze(groups, "f")
-    assert report.size["size"][0] == pytest.approx(np.mean(stats.f_oneway(*samples, axis=1).pvalue < 0.05), abs=0.015)
+    assert report.size["size"][0] == pytest.approx(
+        np.mean(stats.f_oneway(*samples, axis=1).pvalue < 0.05), abs=0.015
+    )
     assert "far from the nominal" in report.warnings[0]
     assert not ha.analyze(GROUPS).warnings
 
@@ -53,7 +55,9 @@ def test_parts_that_are_undefined_are_explained():
 
 def test_labels_stay_text_everywhere(tmp_path):
     labels = ["=1+1", "<b>x</b>", r"$\nonsense$", "_hidden", "\x1b[31m", "試験"]
-    report = ha.analyze(ha.Groups.from_samples({label: [i, i + 2, 7.5] for i, label in enumerate(labels)}), "welch")
+    report = ha.analyze(
+        ha.Groups.from_samples({label: [i, i + 2, 7.5] for i, label in enumerate(labels)}), "welch"
+    )
     report.save(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<b>x" not in page
@@ -69,7 +73,13 @@ def test_plots_draw_what_they_are_given():
     assert plots.plot_response(fit).lines[0].get_ydata() == pytest.approx([1, 6, 6, 24])
     assert plots.plot_residuals(fit).lines[0].get_ydata() == pytest.approx([1, 6, 6, 24] - fit.fitted)
     lines = plots.plot_woehler(ha.fit_woehler([1, 1, 2, 2], [8, 9, 3, 4], [0, 1, 0, 0])).lines
-    assert [line.get_label() for line in lines] == ["failure", "run-out", "10% failed", "50% failed", "90% failed"]
+    assert [line.get_label() for line in lines] == [
+        "failure",
+        "run-out",
+        "10% failed",
+        "50% failed",
+        "90% failed",
+    ]
     assert lines[1].get_xydata().tolist() == [[9, 1]]
     assert len({plots.method_style(method)["color"] for method in ha.METHODS}) == len(ha.METHODS)
 
@@ -81,12 +91,26 @@ def test_json_matches_the_printed_example_and_repeats(capsys):
         outputs.append(capsys.readouterr().out)
     report = json.loads(outputs[0])
     assert outputs[0] == outputs[1]
-    assert (report["method"], round(report["statistic"], 2), round(report["pvalue"], 4)) == ("f", 5.41, 0.0069)
+    assert (report["method"], round(report["statistic"], 2), round(report["pvalue"], 4)) == (
+        "f",
+        5.41,
+        0.0069,
+    )
     assert (report["mc_error"], report["groups"][0]["mean"], len(report["pairwise"])) == (0, 72, 6)
 
 
 def test_the_command_passes_on_its_options(capsys, tmp_path):
-    options = ["--log", "--pairwise", "games_howell", "--control", "4", "--alpha", "0.1", "--out", str(tmp_path)]
+    options = [
+        "--log",
+        "--pairwise",
+        "games_howell",
+        "--control",
+        "4",
+        "--alpha",
+        "0.1",
+        "--out",
+        str(tmp_path),
+    ]
     assert main(["analyze", *DOUGHNUTS, "--method", "welch", *options]) == 0
     text = capsys.readouterr().out
     assert "natural log" in text

@@ -7,8 +7,10 @@ import joblib
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
+from helpers import snapshot
 
 import heteroanova as ha
+from heteroanova.cli import main
 from heteroanova.simulation._cache import Cache
 
 STUDY = {"designs": ha.Design((3, 5, 7), (4, 2, 1)), "methods": ["pb", "welch"], "runs": 150_000, "rng": 2}
@@ -47,3 +49,16 @@ def test_losing_a_worker_changes_nothing(cluster, local, tmp_path, monkeypatch):
     found = ha.simulate(**STUDY, scheduler=cluster.scheduler_address, cache=tmp_path)
     assert not victims
     pd.testing.assert_frame_equal(found, local)
+
+
+def test_replicate_on_a_cluster_writes_the_same_tables(cluster, tmp_path):
+    request = ["replicate", "zhang2014", "-p", "runs", "300", "--out"]
+    assert main([*request, str(tmp_path / "here"), "--workers", "1"]) == 0
+    with Client(cluster) as client:
+        before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+        assert main([*request, str(tmp_path / "there"), "--scheduler", cluster.scheduler_address]) == 0
+        assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before
+    here, there = (
+        {p.name: x for p, x in snapshot(tmp_path / name / "data").items()} for name in ("here", "there")
+    )
+    assert here == there

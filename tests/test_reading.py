@@ -123,7 +123,9 @@ def test_censoring_codes(read, failed, stopped, options):
     assert f"'{stopped}' as a run-out" in groups.notes[0]
 
 
-@pytest.mark.parametrize(("content", "names"), [("g,y\na,1\na,9+\nb,2\nb,3\n", ("y", "g")), ("a,b\n1,2\n9 +,3\n", ())])
+@pytest.mark.parametrize(
+    ("content", "names"), [("g,y\na,1\na,9+\nb,2\nb,3\n", ("y", "g")), ("a,b\n1,2\n9 +,3\n", ())]
+)
 def test_a_trailing_plus_is_a_runout(read, content, names):
     groups = read(content, *names)
     assert (groups.runouts.tolist(), groups.samples[0].tolist()) == ([1, 0], [1, 9])

@@ -92,7 +92,9 @@ def test_woehler_fits_match_r():
     assert found == pytest.approx((99.35838127, 16.05076773, 0.37263746, 0.52252808, 333.59341), rel=1e-6)
     assert fit.exponent_interval == pytest.approx(stats.norm.interval(0.95, 16.05076773, 0.37263746))
     fit = ha.fit_woehler(panel.stress_mpa, panel.kilocycles, panel.runout, "weibull")
-    assert (fit.log_capacity, fit.exponent, 1 / fit.sigma) == pytest.approx((101.25127549, 16.33752612, 2.11547332))
+    assert (fit.log_capacity, fit.exponent, 1 / fit.sigma) == pytest.approx(
+        (101.25127549, 16.33752612, 2.11547332)
+    )
 
 
 @pytest.mark.parametrize("family", ["lognormal", "weibull"])
@@ -100,7 +102,11 @@ def test_woehler_quantiles_and_likelihood_match_scipy(family):
     panel = laminate()
     fit = ha.fit_woehler(panel.stress_mpa, panel.kilocycles, panel.runout, family)
     scale = np.exp(fit.log_capacity - fit.exponent * np.log(panel.stress_mpa))
-    law = stats.lognorm(fit.sigma, scale=scale) if family == "lognormal" else stats.weibull_min(1 / fit.sigma, 0, scale)
+    law = (
+        stats.lognorm(fit.sigma, scale=scale)
+        if family == "lognormal"
+        else stats.weibull_min(1 / fit.sigma, 0, scale)
+    )
     assert fit.quantile(panel.stress_mpa, 0.1) == pytest.approx(law.ppf(0.1))
     terms = np.where(panel.runout, law.logsf(panel.kilocycles), law.logpdf(panel.kilocycles))
     assert fit.loglik == pytest.approx(terms.sum())

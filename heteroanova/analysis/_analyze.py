@@ -126,7 +126,9 @@ def _effect_size(groups: Groups, family: str) -> float:
 
 def _sentence(result: AnovaResult, pairs: Any, effect: float | None) -> str:
     groups = result.groups
-    data = f"N = {groups.n.sum():,}" + f", {groups.runouts.sum():,} right-censored" * bool(groups.runouts.any())
+    data = f"N = {groups.n.sum():,}" + f", {groups.runouts.sum():,} right-censored" * bool(
+        groups.runouts.any()
+    )
     figures = [f"statistic = {result.statistic:.4g}"]
     figures += [f"df = {', '.join(f'{df:.4g}' for df in result.df)}"] if result.df else []
     figures += [f"p = {result.pvalue:.2g}" if result.pvalue > 1e-15 else "p < 1e-15"]

@@ -15,7 +15,7 @@ _CORRECTABLE = ["n", "mu", "method", "printed"]
 def judge_cells(
     paper: str,
     rates: pd.DataFrame,
-    simulate: Callable[[Design, str], pd.DataFrame],
+    simulate: Callable[..., pd.DataFrame],
     printed_runs: int | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Give each printed rate of a paper a verdict. Returns the cells, and the corrected readings.
@@ -41,24 +41,28 @@ def judge_cells(
         if pd.isna(cell.ours):
             verdicts.append(("not run", note))
             continue
-        agrees = fisher_pvalue(float(cell.printed), runs, cell.ours, cell.our_runs) >= level
-        verdict = "agrees" if agrees else "differs"
+        as_printed = fisher_pvalue(float(cell.printed), runs, cell.ours, cell.our_runs)
+        verdict = "agrees" if as_printed >= level else "differs"
         if key in corrections.index:
             fix = corrections.loc[key]
             n, mu, method, printed = (
                 fix[f"corrected_{name}"] or getattr(cell, name) for name in _CORRECTABLE
             )
-            rerun = simulate(Design(n.split(), cell.sigma.split(), mu.split()), method)
-            rate, error, count = rerun.loc[rerun.alpha == cell.alpha, ["rate", "mc_error", "runs"]].iloc[0]
-            mended = fisher_pvalue(float(printed), runs, rate, count) >= level
-            if mended and not agrees:
+            design = Design(n.split(), cell.sigma.split(), mu.split())
+            rate, count = simulate(design, method, alpha=cell.alpha)[["rate", "runs"]].iloc[0]
+            as_corrected = fisher_pvalue(float(printed), runs, rate, count)
+            if as_printed < level <= as_corrected:
                 verdict, note = "misprint", f"{fix.note} {note}".strip()
-            readings.append((*key, cell.printed, cell.ours, cell.mc_error, fix.note, rate, error, verdict))
+            elif verdict == "agrees":
+                note = f"Suspect, though it passes the test. {fix.note} {note}".strip()
+            readings.append(
+                (*key, cell.printed, cell.ours, as_printed, fix.note, rate, as_corrected, verdict)
+            )
         verdicts.append((verdict, note))
 
     cells[["verdict", "note"]] = verdicts
     cells = cells[[*published.columns, "ours", "our_runs", "verdict", "note", "mc_error"]]
-    names = [*_KEYS, "printed", "ours", "mc_error", "correction", "corrected", "corrected_error", "verdict"]
+    names = [*_KEYS, "printed", "ours", "pvalue", "correction", "rerun", "rerun_pvalue", "verdict"]
     return cells.astype({"our_runs": "Int64"}), pd.DataFrame(readings, columns=names)
 
 

@@ -87,4 +87,5 @@ def _markdown(text: str) -> str:
     text = re.sub(r"(\$\$?)(.+?)\1", set_aside, text, flags=re.DOTALL)
     text = re.sub(r"\]\((\w+)\.ipynb", r"](\1.html", text).replace("](../", "](")
     page = re.sub(r"FORMULA(\d+)X", lambda match: formulas[int(match[1])], str(mistune.html(text)))
+    page = re.sub(r"<h2>([\w ]+)<", lambda match: f'<h2 id="{match[1].replace(" ", "-")}">{match[1]}<', page)
     return f'<div class="text">{page}</div>\n'

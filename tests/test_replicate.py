@@ -1,0 +1,187 @@
+"""The runner, the verdict rules, `verify` and the static pages."""
+
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from helpers import RAW, ROOT, snapshot
+
+from heteroanova._text import as_latex
+from heteroanova.cli import main
+from heteroanova.replication import claim, judge_cells
+from heteroanova.replication._verify import verify
+
+SHORT = ["-p", "runs", "1e3", "-p", "seed", "7"]
+
+
+@pytest.fixture(autouse=True)
+def archive_is_untouched(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    before = snapshot(ROOT / "notebooks", ROOT / "data", ROOT / "figures")
+    yield
+    assert snapshot(ROOT / "notebooks", ROOT / "data", ROOT / "figures") == before
+
+
+@pytest.fixture(scope="module")
+def rerun(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a rerun")
+    assert main(["replicate", "zhang2021", "overview", *SHORT, "--out", str(folder)]) == 0
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["zhang2012"], "Unknown notebook"),
+        (["-p", "run", "10"], "Did you mean 'runs'"),
+        (["agudelo2007", "-p", "n_resamples", "10"], "Unknown parameter"),
+        (["-p", "runs", "many"], "runs cannot be 'many'"),
+        (["-p", "runs", "2.5"], "whole number"),
+        (["-p", "runs", "0"], "at least 1"),
+        (["-p", "seed", "true"], "seed cannot be"),
+        (["-p", "paper_counts", "2"], "paper_counts cannot be"),
+        (["zhang2021", "-p", "sizes", "[4,6]"], "sizes cannot be"),
+        (["your_data", "-p", "file", "absent.csv"], "no file"),
+        (["-p", "runs", "10", "--out", str(ROOT)], "Only a default run"),
+        (["-p", "runs", "10", "-p", "out_dir", str(ROOT)], "Only a default run"),
+    ],
+)
+def test_bad_requests_are_refused_before_anything_runs(arguments, message, capsys, tmp_path):
+    assert main(["replicate", *arguments]) == 2
+    captured = capsys.readouterr()
+    assert message in captured.err
+    assert not captured.out
+    assert not list(tmp_path.iterdir())
+
+
+def test_changed_parameters_go_to_output_on_our_own_kernel(tmp_path, monkeypatch, capsys):
+    shadow = tmp_path / "jupyter" / "kernels" / "python3"
+    shadow.mkdir(parents=True)
+    (shadow / "kernel.json").write_text(
+        json.dumps({"argv": ["false"], "language": "python", "display_name": "x"})
+    )
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    shutil.copy(RAW / "doughnuts.csv", "my fats.csv")
+    names = {"file": "my fats.csv", "value": "absorbed", "group": "fat", "control": "4", "log": "false"}
+    assert main(["replicate", "your_data", *(x for pair in names.items() for x in ("-p", *pair))]) == 0
+    capsys.readouterr()
+    assert main(["analyze", "my fats.csv", "--value", "absorbed", "--group", "fat", "--json"]) == 0
+    from_notebook = pd.read_csv("output/data/results/your_data/test.csv").pvalue[0]
+    assert from_notebook == pytest.approx(json.loads(capsys.readouterr().out)["pvalue"], rel=1e-5)
+
+
+def test_a_default_rerun_is_the_committed_notebook(tmp_path):
+    (tmp_path / "figures" / "overview").mkdir(parents=True)
+    (tmp_path / "figures" / "overview" / "mine.txt").write_text("kept")
+    assert main(["replicate", "overview", "--out", str(tmp_path)]) == 0
+    without_images = [
+        re.sub(r'"image/png": ".*"', "", (root / "notebooks" / "overview.ipynb").read_text(encoding="utf-8"))
+        for root in (ROOT, tmp_path)
+    ]
+    assert without_images[0] == without_images[1]
+    assert (tmp_path / "figures" / "overview" / "mine.txt").read_text() == "kept"
+
+
+def test_a_failure_leaves_the_destination_as_it_was(rerun, capsys):
+    before = snapshot(rerun)
+    arguments = ["zhang2021", "your_data", "-p", "runs", "50", "-p", "value", "absent", "--out", str(rerun)]
+    assert main(["replicate", *arguments]) == 2
+    assert "No column is named 'absent'" in capsys.readouterr().err
+    assert snapshot(rerun) == before
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_the_destination_as_it_was(rerun, number, tmp_path):
+    before = snapshot(rerun)
+    command = [sys.executable, "-m", "heteroanova", "replicate", "zhang2021", "-p", "runs", "10000000"]
+    command += ["--out", str(rerun), "--cache", "blocks"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not list(tmp_path.glob("blocks/*.json")):
+            time.sleep(0.1)
+        process.send_signal(number)
+        errors = process.communicate(timeout=120)[1]
+    assert process.returncode in (2, 130)
+    assert "Traceback" not in errors
+    assert snapshot(rerun) == before
+
+
+def test_plain_papermill_takes_values_as_text(tmp_path):
+    values = {
+        "runs": "1e2",
+        "paper_counts": "false",
+        "sizes": "[[4,6,8]]",
+        "sigmas": "[[1,2,2.5]]",
+        "out_dir": "o",
+    }
+    command = [sys.executable, "-m", "papermill", str(ROOT / "notebooks" / "zhang2021.ipynb"), "out.ipynb"]
+    subprocess.run(
+        [*command, *(x for pair in values.items() for x in ("-p", *pair))], check=True, capture_output=True
+    )
+    table = pd.read_csv("o/data/results/zhang2021/table_1.csv")
+    assert table[["n", "sd", "runs"]].drop_duplicates().to_numpy().tolist() == [["4 6 8", "1 2 2.5", 100]]
+
+
+def test_a_run_records_its_seed_parameters_and_versions(rerun):
+    record = json.loads((rerun / "data/results/zhang2021/run.json").read_text(encoding="utf-8"))
+    assert (record["seed"], record["parameters"]["runs"], record["versions"]["pandas"]) == (
+        7,
+        1000,
+        pd.__version__,
+    )
+
+
+def test_verify_tells_noise_from_a_real_change(rerun, tmp_path, capsys):
+    assert main(["verify", str(rerun)]) == 0
+    assert re.search(r"noise +zhang2021/table_2.csv", capsys.readouterr().out)
+
+    shutil.copytree(rerun, "copy")
+    folder = tmp_path / "copy/data/results/zhang2021"
+    for name, column, change in (("table_2", "rate", 0.12), ("theorem_1", "pb", 0.001)):
+        table = pd.read_csv(folder / f"{name}.csv")
+        table.loc[0, column] += change
+        table.to_csv(folder / f"{name}.csv", index=False)
+    (folder / "claims.csv").unlink()
+    assert set(verify(tmp_path / "copy").query("status == 'changed'").file) == {
+        "table_2.csv",
+        "theorem_1.csv",
+        "claims.csv",
+    }
+    assert main(["verify", "copy"]) == 1
+
+
+@pytest.mark.parametrize(("ours", "verdict"), [(0.001, "agrees"), (0.012, "misprint"), (0.2, "differs")])
+def test_verdict_on_the_cell_printed_as_0009_and_corrected_to_009(ours, verdict):
+    cell = {"table": "1", "n": "3 5 7", "sd": "1 2 4", "mean": "0 0 0", "alpha": 0.05, "method": "ob_pred"}
+    rates = pd.DataFrame([cell | {"rate": ours, "runs": 20_000, "mc_error": 0.001}])
+    cells, _ = judge_cells("zhang2021", rates, lambda *_, **__: rates)
+    assert cells.verdict.value_counts().to_dict() == {"not run": 269, verdict: 1}
+
+
+def test_verdicts_on_claims():
+    verdicts = [claim("", "", cases, "")["verdict"] for cases in ([1, 1], [1, 0], [1, 0, 0], [])]
+    assert verdicts == ["holds", "holds in part", "does not hold", "not tested"]
+
+
+def test_latex_escapes_labels():
+    assert r"a\_b \& 5\% \textbackslash{}x" in as_latex(pd.DataFrame({"g": [r"a_b & 5% \x"]}), "Caption")
+
+
+def test_static_pages_link_only_to_files_they_carry(tmp_path):
+    assert main(["html", "--out", "site"]) == 0
+    pages = list((tmp_path / "site").glob("*.html"))
+    assert len(pages) == len(list(ROOT.glob("notebooks/*.ipynb"))) + 1
+    for page in pages:
+        text = page.read_text(encoding="utf-8")
+        for link in re.findall(r'href="([^"]*)"', text):
+            assert f'id="{link[1:]}"' in text if link.startswith("#") else (page.parent / link).is_file(), (
+                link
+            )
+        assert "$$" not in text
+        assert "<script" not in text
+    assert "<math" in (tmp_path / "site" / "zhang2021.html").read_text(encoding="utf-8")
