@@ -22,7 +22,7 @@ def _cells(frame: pd.DataFrame) -> list[list[str]]:
 
 def _column(name: str, column: pd.Series) -> list[str]:
     if column.dtype.kind != "f":
-        return ["" if item is None or item != item else str(item) for item in column.tolist()]
+        return ["" if pd.isna(item) is True else str(item) for item in column.tolist()]
     digits = 2 if name.endswith("error") else 4 if "pvalue" in name else 5
     spread = np.ptp(column.dropna().to_numpy()) if column.count() else 0
     if name == "mean" and 0 < spread < np.inf:  # show the differences, however large the offset
@@ -73,7 +73,8 @@ def as_latex(frame: pd.DataFrame, caption: str) -> str:
     share = room / max(1, sum(wrapping)) - 0.02
     kinds = "".join(f"p{{{share:.3f}\\linewidth}}" if wraps else "l" for wraps in wrapping)
     header, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
-    title = rf"\multicolumn{{{len(widths)}}}{{l}}{{\rlap{{\parbox{{0.95\textwidth}}{{{escaped(caption)}}}}}}} \\[1ex]"
+    boxed = rf"\rlap{{\parbox{{0.95\textwidth}}{{{escaped(caption)}}}}}"
+    title = rf"\multicolumn{{{len(widths)}}}{{l}}{{{boxed}}} \\[1ex]"
     top = [r"{\scriptsize\setlength{\tabcolsep}{3pt}", rf"\begin{{longtable}}[l]{{{kinds}}}", title]
     top += [r"\toprule", header, r"\midrule", r"\endhead"]
     return "\n".join([*top, *body, r"\bottomrule", r"\end{longtable}}", ""])

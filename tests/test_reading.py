@@ -88,6 +88,11 @@ def test_summary_files(read, name, spreads):
     assert (groups.labels, groups.n.tolist(), groups.sd.tolist()) == (("01", "NA"), [4, 9], [2, 3])
 
 
+def test_a_row_of_totals_draws_a_warning(read):
+    with pytest.warns(ha.DataWarning, match="'Total' was read as a group"):
+        read("g,n,mean,sd\na,4,1,2\nb,4,3,2\nTotal,8,2,2.1\n")
+
+
 def test_workbooks(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes only"])
@@ -155,6 +160,7 @@ def test_a_trailing_plus_is_a_runout(read, content, names):
         ("load,y\n1,5\n1,6\n2,7\n2,9\n", "", "'load' repeats a few values"),
         ("g,n,mean\na,3,1\nb,3,2\n", "", "needs n, mean and one of"),
         (b"\xd0\xcf\x11\xe0abc", "", "old or password-protected"),
+        ("g,y\nSüd,1\n".encode() + b"S\xfcd,2\n", "y g", "partly UTF-8, but row 3"),
         (b"PK\x03\x04abc", "", "not a readable xlsx"),
         (b"\x1f\x8b\x08\x00\x81\x8d", "", "not UTF-8"),
     ],

@@ -106,8 +106,7 @@ def test_an_interrupt_leaves_the_destination_as_it_was(rerun, number, tmp_path):
             time.sleep(0.1)
         process.send_signal(number)
         errors = process.communicate(timeout=120)[1]
-    assert process.returncode in (2, 130)
-    assert "Traceback" not in errors
+    assert (process.returncode, errors) == (130, "heteroanova: interrupted.\n")
     assert snapshot(rerun) == before
 
 

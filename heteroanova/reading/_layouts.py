@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import pandas as pd
 
 from .._censoring import decode_runouts
 from .._checks import MAX_GROUPS, Array, listed, one_of, whole
-from ..errors import InputError
+from ..errors import DataWarning, InputError
 from ..groups import Groups, status_column
 from ._numbers import Column, is_number, read_numbers
 from ._rows import readings
@@ -27,6 +28,7 @@ _SUMMARY = {
     "se": r"se|sem|stderr|stderror|standarderror(ofthemean)?",
 }
 _ROW_NUMBER = r"|#|id|no|nr|index|row|obs|rep|replicate|run|subject|specimen|sample|unnamed0"
+_TOTALS = r"(grand)?totals?:?|sum|overall|all|mean|average"
 _PLUS = "A trailing + was read as a run-out."
 _GIVE_NAMES = " If each row is one observation, name the value and group columns."
 
@@ -97,6 +99,10 @@ def read_groups(
         groups, notes = _summary(table, positions, decimal)
     else:
         groups, notes = _wide(table, positions, decimal, stated=layout is not None)
+    if re.fullmatch(_TOTALS, plain(str(groups.labels[-1]))):
+        doubt = f"{groups.labels[-1]!r} was read as a group. If it sums up the others, remove it."
+        warnings.warn(doubt, DataWarning, stacklevel=2)
+        notes.append(f"Warning: {doubt}")
     return dataclasses.replace(groups, notes=(*table.notes, *notes, *groups.notes))
 
 
@@ -131,7 +137,8 @@ def _wide(table: Table, positions: list[int], decimal: str | None, stated: bool)
     labels = [column.name for column in columns]
     if "" in labels or len(set(labels)) < len(labels):
         raise InputError(f"Each column needs its own header, but they are {listed(labels)}.{_GIVE_NAMES}")
-    values, plus, more = read_numbers(columns, decimal, table.delimiter, "" if stated else _GIVE_NAMES)
+    hint = " To leave a column out, list the others with columns= (--columns)." + _GIVE_NAMES * (not stated)
+    values, plus, more = read_numbers(columns, decimal, table.delimiter, hint)
     # Blanks below a column's last entry are not missing values: the group is just shorter.
     ends = [
         max((i + 1 for i, cell in enumerate(column.cells) if cell.strip()), default=0) for column in columns

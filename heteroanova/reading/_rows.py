@@ -59,16 +59,20 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str
     for codec in [chosen] if chosen else ["utf-8", "cp1252"]:
         try:
             text = data.decode(codec).lstrip("\ufeff").rstrip("\x1a\x00")
-        except UnicodeError:
+        except UnicodeError as error:
+            # Read as Windows-1252, a UTF-8 file with one bad byte would split a label in two.
+            if not chosen and codec == "utf-8" and not data.decode(codec, "ignore").isascii():
+                row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+                raise InputError(
+                    f"{name} is partly UTF-8, but row {row} is not. Give its encoding."
+                ) from None
             continue
         except LookupError:
             raise InputError(f"Unknown encoding {codec!r}. Examples are utf-8, cp1250 and cp932.") from None
         if "\x00" not in text:
             guess = "Not UTF-8, so read as Windows-1252. If labels look wrong, give the encoding."
             return text, [guess] if codec == "cp1252" and not encoding else []
-    raise InputError(
-        f"{name} is not {chosen or 'UTF-8 or Windows-1252'} text. Give its encoding. Or: {_FORMATS}"
-    )
+    raise InputError(f"{name} is not {chosen or 'UTF-8 or Windows-1252'} text, nor xlsx. Give its encoding.")
 
 
 def _splits(text: str, notes: list[str], delimiter: str | None) -> Iterator[Reading]:

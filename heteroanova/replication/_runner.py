@@ -1,22 +1,13 @@
-"""Running notebooks through papermill. Nothing reaches its destination until every notebook has run."""
+"""Running notebooks into a folder. Nothing reaches its destination until every notebook has run."""
 
 import contextlib
-import json
-import logging
-import os
 import shutil
 import signal
-import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from unittest import mock
-
-import nbformat
-import papermill
-from nbclient.exceptions import DeadKernelError
 
 from .._checks import one_of, whole
 from ..errors import InputError
@@ -31,9 +22,8 @@ from ._archive import (
     recorded_files,
     results_folder,
 )
+from ._kernel import execute
 from ._parameters import defaults, typed
-
-_KERNEL = "heteroanova-replicate"
 
 
 def replicate(
@@ -59,17 +49,17 @@ def replicate(
 
     destination.mkdir(parents=True, exist_ok=True)
     # Beside the destination, so that publishing is a rename.
-    with tempfile.TemporaryDirectory(prefix=".replicate-", dir=destination) as folder, _own_kernel(engine):
+    with (
+        tempfile.TemporaryDirectory(prefix=".replicate-", dir=destination) as folder,
+        _handling_signals(signal.default_int_handler),
+    ):
         staged = Path(folder, "output")
         (staged / "notebooks").mkdir(parents=True)
         for name in set(notebook_names()) - set(changes):  # earlier results, for the overview
             if read_record(destination, name):
                 shutil.copytree(results_folder(destination, name), results_folder(staged, name))
         for name, changed in changes.items():
-            print(f"{name} ... ", end="", flush=True)
-            start = time.monotonic()
-            _execute(name, changed, staged)
-            print(f"{time.monotonic() - start:.0f} s", flush=True)
+            _run(name, changed, staged, engine)
         with _handling_signals(signal.SIG_IGN):
             for name in changes:
                 _publish(name, staged, destination, previous[name])
@@ -104,19 +94,6 @@ def _engine(workers: int | None, scheduler: str | None, cache: Path | None) -> d
 
 
 @contextlib.contextmanager
-def _own_kernel(engine: dict[str, Any]) -> Iterator[None]:
-    """A kernel on this interpreter, which no installed kernel or start-up file can shadow."""
-    with tempfile.TemporaryDirectory() as folder:
-        spec = Path(folder, "kernels", _KERNEL, "kernel.json")
-        spec.parent.mkdir(parents=True)
-        command = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR", "-f", "{connection_file}"]
-        spec.write_text(json.dumps({"argv": command, "display_name": _KERNEL, "language": "python"}))
-        settings = {"JUPYTER_PATH": folder, "IPYTHONDIR": folder, "HETEROANOVA_ENGINE": json.dumps(engine)}
-        with mock.patch.dict(os.environ, settings):
-            yield
-
-
-@contextlib.contextmanager
 def _handling_signals(handler: Any) -> Iterator[None]:
     before = {number: signal.signal(number, handler) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
@@ -126,34 +103,16 @@ def _handling_signals(handler: Any) -> Iterator[None]:
             signal.signal(number, old)
 
 
-def _execute(name: str, parameters: dict[str, Any], staged: Path) -> None:
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    logging.getLogger("papermill.translators").setLevel(logging.CRITICAL)
+def _run(name: str, parameters: dict[str, Any], staged: Path, engine: dict[str, Any]) -> None:
+    start = time.monotonic()
+    print(f"{name} ... ", end="", flush=True)
     try:
-        with _handling_signals(signal.default_int_handler):
-            notebook = papermill.execute_notebook(
-                nbformat.read(notebook_path(ARCHIVE, name), as_version=4),
-                None,
-                parameters,
-                kernel_name=_KERNEL,
-                language="python",
-                cwd=staged.parent,
-                progress_bar=False,
-            )
-    except papermill.PapermillExecutionError as error:
-        print(flush=True)
-        raise InputError(f"{name} failed in cell {error.exec_count}: {error.evalue or error.ename}") from None
-    except DeadKernelError:
-        notebook = None
-    if notebook is None or read_record(staged, name) is None:
-        print(flush=True)
-        raise InputError(f"{name} was stopped before its end. Nothing was written.")
-    # Timings, paths and the Python version would make every rerun look like a change.
-    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
-    notebook.metadata = nbformat.from_dict({"kernelspec": kernel, "language_info": {"name": "python"}})
-    for cell in notebook.cells:
-        cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if cell.metadata.get("tags") else {})
-    notebook_path(staged, name).write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+        text = execute(notebook_path(ARCHIVE, name), parameters, staged.parent, engine)
+    finally:
+        print(f"{time.monotonic() - start:.0f} s", flush=True)
+    if read_record(staged, name) is None:
+        raise InputError(f"{name} stopped before its end. Nothing was written.")
+    notebook_path(staged, name).write_text(text, encoding="utf-8", newline="\n")
 
 
 def _publish(name: str, staged: Path, destination: Path, previous: list[Path]) -> None:
