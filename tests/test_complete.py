@@ -10,6 +10,7 @@ from statsmodels.stats.oneway import anova_oneway
 import heteroanova as ha
 from heteroanova.methods._batch import Summaries
 from heteroanova.methods._cat import chi_square_mixture_tail, common_mean
+from heteroanova.methods._integration import _log_gamma_quantile
 
 REFERENCE = pd.read_csv(ROOT / "tests" / "reference" / "values.csv")
 TINY = ha.Groups.from_summary([4, 5, 7], [0, 2, 4], var=[4, 2, 1])
@@ -111,6 +112,13 @@ def test_reported_error_matches_the_spread_over_seeds(n_resamples):
     results = [ha.anova(groups, "pb", rng=seed, n_resamples=n_resamples) for seed in range(50)]
     reported = np.sqrt(np.mean([result.mc_error**2 for result in results]))
     assert 0.7 < np.std([result.pvalue for result in results], ddof=1) / reported < 1.35
+
+
+@pytest.mark.parametrize("shape", [0.5, 1, 7.5, 5000])
+def test_interpolated_gamma_quantiles_match_scipy(shape):
+    probability = np.random.default_rng(0).random(2000) ** np.geomspace(1e-5, 30, 2000)
+    found = np.exp(_log_gamma_quantile(shape)(np.log(-np.log(probability))))
+    assert found == pytest.approx(stats.gamma(shape).ppf(probability), rel=1e-6, abs=1e-30)
 
 
 def test_cat_finds_the_global_maximum():

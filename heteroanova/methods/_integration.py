@@ -5,18 +5,19 @@ out, it is a mixture of scaled F distributions over the directions that remain. 
 leave few enough for quadrature; more use scrambled Sobol' points, whose repeats give the error.
 """
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._checks import Array
+from .._checks import MAX_GROUPS, Array
 from ._pivots import Pivot
 
 RELATIVE_ERROR = 0.005
 _REPEATS = 32
-_BUDGET = 2**24  # points times their cost, in units of one chi-square quantile
+_BUDGET = 2**24  # points times their cost, which is about the number of groups
 _ONLY_ROW = np.array([0])
 
 
@@ -107,13 +108,26 @@ def _mixture_at(pivot: Pivot, points: Array, power: Array) -> tuple[Mixture, Arr
     points = points + 2.0**-31  # the middle of a Sobol' cell is never 0 or 1
     log_point = np.log(points[:k])
     log_uniform = power[:, None] * log_point
-    gamma = special.gammaincinv((pivot.n[:, None] - 1) / 2, np.exp(log_uniform)).clip(1e-60)
+    position = np.log(-log_uniform)
+    gamma = np.exp([_log_gamma_quantile((n - 1) / 2)(row) for n, row in zip(pivot.n, position)]).clip(1e-60)
     u = _precisions(pivot, gamma / gamma.sum(axis=0))
     z = special.ndtri(points[k:])
     flat = _unit(pivot.flat_direction(u))
     z = _unit(z - flat * (flat * z).sum(axis=0))
     weight = np.exp(np.log(power).sum() + (log_uniform - log_point).sum(axis=0))
     return _mixture(pivot, z, u, weight), log_uniform
+
+
+@functools.lru_cache(maxsize=MAX_GROUPS)
+def _log_gamma_quantile(shape: float) -> Callable[[Array], Array]:
+    """As a function of log(-log(probability)). Ten times faster than SciPy's, and good to 1e-6."""
+    from scipy.interpolate import CubicSpline
+
+    position = np.linspace(-22, 5.6, 700)  # the probabilities that `_mixture_at` can reach
+    log_probability = -np.exp(position)
+    lower = special.gammaincinv(shape, np.exp(log_probability))
+    upper = special.gammainccinv(shape, -np.expm1(log_probability))
+    return CubicSpline(position, np.log(np.where(position > 0, lower, upper)))
 
 
 def _by_quadrature(pivot: Pivot, statistic: float) -> tuple[float, float] | None:
