@@ -12,6 +12,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"±": r"$\pm$", "α": r"$\alpha$", "σ": r"$\sigma$", "μ": r"$\mu$", "λ": r"$\lambda$"}
 _LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "*": "{*}", "✓": r"$\checkmark$"}
+_PROSE, _LABEL = ' style="text-align:left"', ' style="text-align:left;white-space:nowrap"'
 
 
 def _cells(frame: pd.DataFrame) -> list[list[str]]:
@@ -30,6 +31,10 @@ def _column(name: str, column: pd.Series) -> list[str]:
     return ["" if np.isnan(item) else f"{item:.{digits}g}" for item in column]
 
 
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [max(len(line) for cell in column for line in cell.split("\n")) for column in zip(*rows)]
+
+
 def printable(text: str) -> str:
     """Spell out control characters, which a terminal would obey."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
@@ -45,13 +50,18 @@ def as_text(frame: pd.DataFrame) -> str:
 
 
 def as_html(frame: pd.DataFrame) -> str:
-    sides = ["" if kind.kind in "fiu" else ' style="text-align:left"' for kind in frame.dtypes]
+    header, *rows = cells = _cells(frame)
+    styles = [
+        "" if kind.kind in "fiu" else _PROSE if width > 24 else _LABEL
+        for kind, width in zip(frame.dtypes, _widths(cells))
+    ]
 
     def line(row: list[str], tag: str) -> str:
         texts = (html.escape(cell).replace("\n", "<br>") for cell in row)
-        return "<tr>" + "".join(f"<{tag}{side}>{text}</{tag}>" for side, text in zip(sides, texts)) + "</tr>"
+        return (
+            "<tr>" + "".join(f"<{tag}{style}>{text}</{tag}>" for style, text in zip(styles, texts)) + "</tr>"
+        )
 
-    header, *rows = _cells(frame)
     body = "\n".join(line(row, "td") for row in rows)
     # The classes stop MathJax from reading a label's dollar signs as a formula.
     opening = '<table class="tex2jax_ignore mathjax_ignore">'
@@ -67,7 +77,7 @@ def as_latex(frame: pd.DataFrame, caption: str) -> str:
         return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{stacked}\end{{tabular}}" if lines[1:] else stacked
 
     rows = _cells(frame)
-    widths = [max(len(line) for cell in column for line in cell.split("\n")) for column in zip(*rows)]
+    widths = _widths(rows)
     wrapping = [width > 40 for width in widths]
     room = max(0.25, 1 - sum(0.009 * width + 0.015 for width, wraps in zip(widths, wrapping) if not wraps))
     share = room / max(1, sum(wrapping)) - 0.02
@@ -81,7 +91,7 @@ def as_latex(frame: pd.DataFrame, caption: str) -> str:
 
 
 STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 0 auto; padding: 1rem; color: #1a1a1a }
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 66rem; margin: 0 auto; padding: 1rem; color: #1a1a1a }
 table { border-collapse: collapse; font-size: 0.8rem; font-variant-numeric: tabular-nums; margin: 0.5rem 0 }
 th, td { padding: 0.2rem 0.5rem; text-align: right; vertical-align: top; border-bottom: 1px solid #ddd }
 th { border-bottom: 2px solid #555; vertical-align: bottom }

@@ -16,6 +16,8 @@ from ._checks import MAX_GROUPS, Array, listed, numbers_of, read_only, whole
 from .errors import DataWarning, InputError, UndefinedError
 from .results import Shown
 
+__all__ = ["Groups"]
+
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Groups(Shown):

@@ -13,6 +13,8 @@ from ._text import as_html, as_text
 if TYPE_CHECKING:
     from .groups import Groups
 
+__all__ = ["AnovaResult", "PairwiseResult"]
+
 
 class Shown:
     """Text and HTML views of anything that has a heading and a table."""

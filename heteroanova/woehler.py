@@ -13,6 +13,8 @@ from .groups import clean_sample
 from .methods._families import Family, Normal, Weibull
 from .results import Shown
 
+__all__ = ["WoehlerFit", "fit_woehler"]
+
 _FAMILIES = {"lognormal": Normal, "weibull": Weibull}
 
 

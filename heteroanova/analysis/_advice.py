@@ -13,7 +13,7 @@ from ..methods._kaplan_meier import censoring_limits
 from ..methods._requirements import own_variances
 from ..methods._table import METHODS
 from ..simulation._design import Design, is_plain_normal
-from ..simulation._engine import simulate
+from ..simulation._engine import among_answered, simulate
 from ..simulation._power import within_bradley
 
 _MOST_PER_GROUP = (
@@ -66,19 +66,16 @@ def simulated_size(
             cost += sum(design.n) * (60 if chosen.raw and chosen.resampler else 1)
         runs = int(np.clip(30_000_000 // cost // 100 * 100, 200, 20_000 if cost < 500 else 4000))
         draws = round((10 if chosen.raw else 100) / max(alpha, 0.005))
-        settings = {"runs": runs, "n_resamples": draws, "alpha": alpha, "rng": seed}
-        row = simulate(design, method, family=family, workers=1, **settings).iloc[0]  # type: ignore[arg-type]
-        answered = runs - row.failures
-        size = row.rate * runs / answered if answered else np.nan
-        error = np.sqrt(size * (1 - size) / max(answered, 1))
-        rows.append((population, max(design.n), alpha, size, error, runs, row.failures))
-    return pd.DataFrame(
-        rows, columns=["population", "largest_n", "alpha", "size", "mc_error", "runs", "failures"]
-    )
+        rates = simulate(
+            design, method, runs=runs, n_resamples=draws, alpha=alpha, rng=seed, workers=1, family=family
+        )
+        rows.append(among_answered(rates).assign(population=population, largest_n=max(design.n)))
+    sizes = pd.concat(rows, ignore_index=True).rename(columns={"rate": "size"})
+    return sizes[["population", "largest_n", "alpha", "size", "mc_error", "runs", "failures"]]
 
 
 def size_warnings(sizes: pd.DataFrame, method: str) -> list[str]:
-    noise = np.sqrt(sizes.alpha * (1 - sizes.alpha) / (sizes.runs - sizes.failures).clip(1))
+    noise = np.sqrt(sizes.alpha * (1 - sizes.alpha) / sizes.runs)
     far = ~within_bradley(sizes["size"], sizes.alpha) & ((sizes["size"] - sizes.alpha).abs() > 2 * noise)
     return [
         f"On {row.population} data with these sizes and spreads, {method} rejects equal means "

@@ -1,5 +1,6 @@
 """What the notebooks use: a `Study` that simulates, saves and shows, and the rules for verdicts."""
 
+from ..simulation._engine import among_answered
 from ..simulation._power import within_bradley
 from ._archive import DATA, PAPERS
 from ._cells import judge_cells, paper_layout
@@ -12,6 +13,7 @@ __all__ = [
     "PAPERS",
     "Study",
     "above",
+    "among_answered",
     "as_in_thesis",
     "cat_iteration_misses",
     "claim",

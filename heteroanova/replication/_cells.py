@@ -75,14 +75,15 @@ def paper_layout(
     """
     printed = cells.rename(columns={"sigma": "sd", "mu": "mean"})
     keys = ["table", "n", "sd", "mean", "alpha", "method"]
-    both = rates.merge(printed[[*keys, "printed", "verdict"]], "left", keys).drop_duplicates(keys)
+    both = rates.merge(printed[[*keys, "printed", "verdict", "note"]], "left", keys).drop_duplicates(keys)
     names = {"sd": "σ", "mean": "μ", "alpha": "α"}
 
     def text(cell: pd.Series) -> str:
         ours = f"{cell.rate:.4f}±{cell.mc_error:.4f}".replace("0.", ".")
         if pd.isna(cell.printed):
             return f"not printed\n{ours}"
-        return f"{cell.printed} {'✓' if cell.verdict == 'agrees' else cell.verdict.upper()}\n{ours}"
+        mark = cell.verdict.upper() if cell.verdict != "agrees" else "SUSPECT" if cell.note else "✓"
+        return f"{cell.printed} {mark}\n{ours}"
 
     def heading(cell: pd.Series) -> str:
         return "\n".join(

@@ -6,6 +6,7 @@ import pandas as pd
 from ..methods._cat import common_mean, profile_deviance, variances_about
 from ..methods._table import SIMULATED
 from ..simulation._design import Design, draw_summaries
+from ..simulation._engine import among_answered
 
 
 def as_in_thesis(rates: pd.DataFrame) -> pd.DataFrame:
@@ -15,10 +16,9 @@ def as_in_thesis(rates: pd.DataFrame) -> pd.DataFrame:
     are left out of `runs`, and stay in `failures`.
     """
     forced = rates.all_censored * rates.method.map(lambda name: SIMULATED[name].censored)
-    runs = rates.runs - (rates.failures - forced)
-    rate = ((rates.rate * rates.runs).round() + forced) / runs
-    error = np.sqrt(rate * (1 - rate) / runs)
-    return rates.assign(rate=rate, mc_error=error, runs=runs, failures=rates.failures - forced)
+    return among_answered(
+        rates.assign(rate=rates.rate + forced / rates.runs, failures=rates.failures - forced)
+    )
 
 
 def cat_iteration_misses(design: Design, runs: int, seed: int) -> float:

@@ -31,6 +31,8 @@ pre { font-size: 0.8rem; background: #f6f6f6; padding: 0.5rem; overflow-x: auto 
 .text td, .text th { text-align: left }
 math { font-size: 1.1em } math[display=block] { margin: 0.8rem 0 }
 """
+# The converter sets these as letters, without the space that an operator needs.
+_OPERATORS = {"&#x0007E;": "<mo>∼</mo>", "&#x000B1;": "<mo>±</mo>", "log": '<mo rspace="0.17em">log</mo>'}
 
 
 def build_site(source: Path | None, out: Path) -> Path:
@@ -87,5 +89,7 @@ def _markdown(text: str) -> str:
     text = re.sub(r"(\$\$?)(.+?)\1", set_aside, text, flags=re.DOTALL)
     text = re.sub(r"\]\((\w+)\.ipynb", r"](\1.html", text).replace("](../", "](")
     page = re.sub(r"FORMULA(\d+)X", lambda match: formulas[int(match[1])], str(mistune.html(text)))
+    for letter, operator in _OPERATORS.items():
+        page = page.replace(f"<mi>{letter}</mi>", operator)
     page = re.sub(r"<h2>([\w ]+)<", lambda match: f'<h2 id="{match[1].replace(" ", "-")}">{match[1]}<', page)
     return f'<div class="text">{page}</div>\n'

@@ -103,6 +103,9 @@ class Study:
         `derived` marks a table that depends on the seed but has no Monte Carlo errors of its own.
         """
         view = shown if isinstance(shown, pd.DataFrame) else data
+        view = view.assign(
+            **{key: x.astype(str).str.replace(" ", ",") for key, x in view.items() if _holds_vectors(x)}
+        )
         write_csv(data, self._results / f"{name}.csv", digits=6)
         (self._results / f"{name}.tex").write_text(as_latex(view, caption), encoding="utf-8", newline="\n")
         self._record["tables"][name] = {"caption": caption, "derived": derived}
@@ -136,6 +139,11 @@ class Study:
         """Record the seed, the parameters, the package versions and the files in `run.json`."""
         text = json.dumps(self._record, indent=1, ensure_ascii=False)
         (self._results / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+def _holds_vectors(column: pd.Series) -> bool:
+    """Files separate a vector's entries by spaces. Commas are easier to read."""
+    return column.name in ("n", "sd", "sigma", "σ", "mean", "mu", "μ") and column.dtype.kind not in "fiu"
 
 
 def _caption(text: str, file: str) -> str:

@@ -120,6 +120,13 @@ def simulate(
     return pd.DataFrame(rows, columns=columns)
 
 
+def among_answered(rates: pd.DataFrame) -> pd.DataFrame:
+    """A table from `simulate`, with the failures left out of `runs` and of each rate."""
+    runs = rates.runs - rates.failures
+    rate = (rates.rate * rates.runs).round() / runs
+    return rates.assign(rate=rate, mc_error=np.sqrt(rate * (1 - rate) / runs), runs=runs)
+
+
 def as_designs(designs: Any) -> list[Design]:
     designs = _several(designs, "designs", unique=False)
     for design in designs:
