@@ -25,10 +25,10 @@ TEN = ha.Design((3, 3, 3, 4, 4, 4, 5, 5, 5, 5), range(1, 11))
 RNG = np.random.default_rng(1)
 
 
-def timed(work, repeats=3):
-    """The best of a few runs, and the result. Both sides of each ratio are timed this way."""
+def timed(work, repeats=3, seconds=2):
+    """The best time and the result, over at least this many repeats and seconds."""
     times = []
-    for _ in range(repeats):
+    while len(times) < repeats or sum(times) < seconds:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
@@ -36,9 +36,9 @@ def timed(work, repeats=3):
 
 
 def cell(method, design, runs=2000):
-    ours, table = timed(lambda: ha.simulate(design, method, runs=runs, n_resamples=5000, rng=1, workers=1), 9)
+    ours, table = timed(lambda: ha.simulate(design, method, runs=runs, n_resamples=5000, rng=1, workers=1))
     if method == "welch":
-        theirs, rate = timed(lambda: baselines.welch_rate(design, runs, RNG), 9)
+        theirs, rate = timed(lambda: baselines.welch_rate(design, runs, RNG))
     else:
         theirs, rate = timed(lambda: baselines.nested_rate(method, design, runs, 5000, RNG))
     assert abs(rate - table.rate[0]) < 6 * table.mc_error[0], "the two sides disagree"
@@ -48,7 +48,7 @@ def cell(method, design, runs=2000):
 def rat_pvalue():
     """Plain Monte Carlo is timed to 0.5% of p. Ours is far more precise, and gets no credit for that."""
     rats = ha.Groups.from_summary([12, 10, 12], [81.92, 172.9, 128.5], [27.74, 76.12, 49.72])
-    ours, result = timed(lambda: ha.anova(rats, "pb"), 9)
+    ours, result = timed(lambda: ha.anova(rats, "pb"))
     batches = round((1 - result.pvalue) / result.pvalue / 0.005**2 / 10_000)
     arguments = "pb", rats.n, rats.mean, rats.var, 10_000, RNG
     theirs, pvalue = timed(lambda: np.mean([baselines.plain_pvalue(*arguments) for _ in range(batches)]))
@@ -68,7 +68,7 @@ def censored_fits(family, count=5000, sampled=100):
             model = Likelihood(data, Options(family))
             return model.moments(model.full())[0][0]
 
-    ours, means = timed(fit_all, 9)
+    ours, means = timed(fit_all)
     theirs, expected = timed(
         lambda: baselines.fitted_means(family, data.values[0][:sampled], data.censored[0][:sampled])
     )
@@ -96,7 +96,9 @@ def processor():
 
 
 def one_study(method, runs):
-    seconds, _ = timed(lambda: ha.simulate(SCALING[method], method, runs=runs, workers=1), 1)
+    seconds, _ = timed(
+        lambda: ha.simulate(SCALING[method], method, runs=runs, workers=1), repeats=1, seconds=0
+    )
     # Linux's getrusage would report the parent's peak, which a new process inherits.
     status = Path("/proc/self/status")
     if status.exists():

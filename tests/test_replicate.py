@@ -8,8 +8,10 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from helpers import RAW, ROOT, snapshot
 
 from heteroanova._text import as_latex
@@ -124,6 +126,17 @@ def test_plain_papermill_takes_values_as_text(tmp_path):
     )
     table = pd.read_csv("o/data/results/zhang2021/table_1.csv")
     assert table[["n", "sd", "runs"]].drop_duplicates().to_numpy().tolist() == [["4 6 8", "1 2 2.5", 100]]
+
+
+def test_gladstones_example_runs_on_a_readers_copy():
+    columns = ["brain", "size", "sex", "breadth", "circum"]
+    stand_in = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 5)), columns=columns)
+    stand_in.to_csv("simulated.csv", index=False)
+    assert main(["replicate", "agudelo2007", "-p", "runs", "20", "-p", "gladstone_file", "simulated.csv"]) == 0
+    found = pd.read_csv("output/data/results/agudelo2007/example_1_2_1.csv", index_col="quantity")
+    expected = sm.OLS(stand_in.brain, sm.add_constant(stand_in[columns[1:]])).fit().fvalue
+    assert found.ours["your data: change-in-SS F"] == pytest.approx(expected, abs=1e-5)
+    assert found.verdict["your data: change-in-SS F"] == "differs"
 
 
 def test_a_run_records_its_seed_parameters_and_versions(rerun):

@@ -29,6 +29,7 @@ summary { color: #666; font-size: 0.75rem; cursor: pointer }
 pre { font-size: 0.8rem; background: #f6f6f6; padding: 0.5rem; overflow-x: auto }
 .output, .text { overflow-x: auto } .caption { font-size: 0.9rem; margin: 0.5rem 0 }
 .text td, .text th { text-align: left }
+.output > table td:not([style]) { white-space: nowrap }
 math { font-size: 1.1em } math[display=block] { margin: 0.8rem 0 }
 """
 # The converter sets these as letters, without the space that an operator needs.

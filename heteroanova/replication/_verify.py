@@ -40,7 +40,8 @@ def verify(folder: Path) -> pd.DataFrame:
         changes = differing[name] | _differences(old, new, "versions")
         rows += [(name, "run.json", "note", "; ".join(changes.values()))] * bool(changes)
         rows += [(name, *row) for row in _tables(folder, name, old, new, bool(settings & _SAMPLING))]
-        if not changes and not settings and figures_folder(ARCHIVE, name).is_dir():  # a wheel has no figures
+        pictured = all((root / "figures").is_dir() for root in (ARCHIVE, folder))  # a wheel carries none
+        if pictured and not changes and not settings:
             rows += [(name, *_figure(folder, name, figure)) for figure in old["figures"] | new["figures"]]
     rows += [(name, "", "not rerun", "") for name in records if name not in begun]
     return pd.DataFrame(rows, columns=["notebook", "file", "status", "detail"])
