@@ -109,9 +109,9 @@ def test_default_error_is_half_a_percent_down_to_small_pvalues(method, n):
 @pytest.mark.parametrize("n_resamples", [None, 2000])
 def test_reported_error_matches_the_spread_over_seeds(n_resamples):
     groups = ha.Groups.from_summary([4, 6, 8, 10], [10, 11.5, 9, 12], var=[9, 4, 4, 1])
-    results = [ha.anova(groups, "pb", rng=seed, n_resamples=n_resamples) for seed in range(50)]
+    results = [ha.anova(groups, "pb", rng=seed, n_resamples=n_resamples) for seed in range(200)]
     reported = np.sqrt(np.mean([result.mc_error**2 for result in results]))
-    assert 0.7 < np.std([result.pvalue for result in results], ddof=1) / reported < 1.35
+    assert 0.82 < np.std([result.pvalue for result in results], ddof=1) / reported < 1.18
 
 
 @pytest.mark.parametrize("shape", [0.5, 1, 7.5, 5000])

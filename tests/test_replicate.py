@@ -132,7 +132,9 @@ def test_gladstones_example_runs_on_a_readers_copy():
     columns = ["brain", "size", "sex", "breadth", "circum"]
     stand_in = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 5)), columns=columns)
     stand_in.to_csv("simulated.csv", index=False)
-    assert main(["replicate", "agudelo2007", "-p", "runs", "20", "-p", "gladstone_file", "simulated.csv"]) == 0
+    assert (
+        main(["replicate", "agudelo2007", "-p", "runs", "20", "-p", "gladstone_file", "simulated.csv"]) == 0
+    )
     found = pd.read_csv("output/data/results/agudelo2007/example_1_2_1.csv", index_col="quantity")
     expected = sm.OLS(stand_in.brain, sm.add_constant(stand_in[columns[1:]])).fit().fvalue
     assert found.ours["your data: change-in-SS F"] == pytest.approx(expected, abs=1e-5)
