@@ -19,8 +19,8 @@ from .reading._layouts import LAYOUTS, read_groups
 from .simulation._design import Design
 from .simulation._power import power, sample_size
 
-_READING = ("value", "group", "censored", "event", "runout", "layout", "columns")
-_READING += ("sheet", "encoding", "decimal", "delimiter")  # type: ignore[assignment]
+_READING = ["value", "group", "censored", "event", "runout", "layout", "columns"]
+_READING += ["sheet", "encoding", "decimal", "delimiter"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

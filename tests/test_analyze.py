@@ -40,6 +40,19 @@ def test_size_check_uses_the_users_sizes_and_spreads():
     assert not ha.analyze(GROUPS).warnings
 
 
+def test_size_check_keeps_the_proportions_of_large_groups():
+    groups = ha.Groups.from_samples(normal_samples(0, n=(1000, 4000), sd=(3, 1), mean=(0, 0)))
+    report = ha.analyze(groups, "rank_f")
+    assert report.size.largest_n[0] == 800
+    assert "far from the nominal" in report.warnings[0]
+
+
+def test_size_check_does_not_censor_a_group_that_stops_early_out_of_existence():
+    groups = ha.Groups.from_samples([[8, 9, 10, 11, 12], [20, 24, 27, 30, 35]], [[0, 0, 0, 0, 1]] * 2)
+    size = ha.analyze(groups, "lr").size.iloc[0]
+    assert size.failures < 0.01 * size.runs
+
+
 def test_skewed_values_draw_a_warning():
     report = ha.analyze(ha.read_groups(RAW / "kuehl_hermit_crabs.csv", "count", "site"), "welch")
     assert "--skewed" in report.warnings[0]

@@ -16,9 +16,8 @@ from ..simulation._design import Design, is_plain_normal
 from ..simulation._engine import among_answered, simulate
 from ..simulation._power import within_bradley
 
-_MOST_PER_GROUP = (
-    200  # where whole samples must be simulated; larger groups only bring a test nearer its limit
-)
+# Where whole samples must be simulated, large groups shrink in proportion to within these sizes.
+_SMALLEST_AT_MOST, _LARGEST_AT_MOST = 200, 1000
 
 
 def recommend(groups: Groups, skewed: bool) -> tuple[str, str]:
@@ -26,10 +25,7 @@ def recommend(groups: Groups, skewed: bool) -> tuple[str, str]:
     study = "in the which_test study it stays closest to its nominal level"
     if groups.runouts.any():
         if groups.n.sum() > LARGE and (groups.n - groups.runouts).min() >= 200:
-            return (
-                "lr",
-                "Some values are censored, and there are so many failures that no bootstrap is needed.",
-            )
+            return "lr", "Some values are censored, and with so many failures no bootstrap is needed."
         return default_method(groups), f"Some values are censored, and {study} on censored data."
     if skewed:
         return "brown_forsythe", f"The data were declared skewed, and {study} on skewed data."
@@ -62,7 +58,8 @@ def simulated_size(
         design = _null_design(groups, population)
         cost = 75 * len(design.n)  # the measured cost of a run, in resampled values
         if chosen.raw or not is_plain_normal(design):
-            design = dataclasses.replace(design, n=np.minimum(design.n, _MOST_PER_GROUP))
+            shrunk = np.round(groups.n * min(1, _SMALLEST_AT_MOST / groups.n.min()))
+            design = dataclasses.replace(design, n=np.minimum(shrunk, _LARGEST_AT_MOST))
             cost += sum(design.n) * (60 if chosen.raw and chosen.resampler else 1)
         runs = int(np.clip(30_000_000 // cost // 100 * 100, 200, 20_000 if cost < 500 else 4000))
         draws = round((10 if chosen.raw else 100) / max(alpha, 0.005))
@@ -91,4 +88,6 @@ def _null_design(groups: Groups, population: str) -> Design:
         return Design(groups.n, groups.sd, 0, population)
     fit = fit_censored(groups, population)
     limits = [np.median(limit) * unit_of(groups) for limit in censoring_limits(Samples.of(groups))]
-    return Design(groups.n, fit.sd, np.average(fit.mean, weights=groups.n), population, limits)
+    # Moved up to a higher common mean, a group that stops early would hardly ever fail.
+    mean = fit.mean[groups.runouts > 0].min(initial=np.average(fit.mean, weights=groups.n))
+    return Design(groups.n, fit.sd, mean, population, limits)

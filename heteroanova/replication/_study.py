@@ -57,7 +57,7 @@ class Study:
     """
 
     def __init__(self, name: str, variables: Mapping[str, Any]) -> None:
-        self._name = one_of(name, notebook_names(), "notebook")
+        one_of(name, notebook_names(), "notebook")
         given = {key: typed(key, variables.get(key, value), value) for key, value in defaults(name).items()}
         self.parameters = SimpleNamespace(**given)
         self._root = Path(given.pop("out_dir")).expanduser().resolve()
