@@ -53,6 +53,12 @@ def test_size_check_does_not_censor_a_group_that_stops_early_out_of_existence():
     assert size.failures < 0.01 * size.runs
 
 
+@pytest.mark.parametrize("groups", [GROUPS, censored_groups(1)], ids=["complete", "censored"])
+def test_size_check_does_not_depend_on_units_or_rounding(groups):
+    rescaled = ha.Groups.from_samples([x * 0.3 + 7 for x in groups.samples], groups.censored)
+    pd.testing.assert_frame_equal(ha.analyze(groups).size, ha.analyze(rescaled).size)
+
+
 def test_skewed_values_draw_a_warning():
     report = ha.analyze(ha.read_groups(RAW / "kuehl_hermit_crabs.csv", "count", "site"), "welch")
     assert "--skewed" in report.warnings[0]

@@ -34,6 +34,9 @@ def nbval(name, notebook, folder):
     """Run a copy, so that the checkout stays clean. Its tables and figures land in `folder`/output."""
     nbformat.write(notebook, folder / f"{name}.ipynb")
     command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", f"{name}.ipynb"]
+    # nbval skips image outputs, but not images inside HTML. `stale` compares all of them by their pixels.
+    (folder / "images.cfg").write_text("[images]\nregex: base64,[A-Za-z0-9+/=]+\nreplace: IMAGE\n")
+    command += ["--nbval-sanitize-with", "images.cfg"]
     environment = os.environ | {"IPYTHONDIR": str(folder / "ipython")}
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 

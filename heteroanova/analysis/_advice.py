@@ -1,10 +1,12 @@
 """Which test to use, and whether it can be trusted on data like these."""
 
 import dataclasses
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
+from .._checks import Array
 from ..groups import Groups
 from ..methods._anova import LARGE, default_method
 from ..methods._batch import Options, Samples, unit_of
@@ -83,11 +85,19 @@ def size_warnings(sizes: pd.DataFrame, method: str) -> list[str]:
 
 
 def _null_design(groups: Groups, population: str) -> Design:
+    """Rounded, because a design seeds its own runs and an estimate's last bit depends on the processor."""
     if not groups.runouts.any() and population != "weibull":
         own_variances(groups, Options())
-        return Design(groups.n, groups.sd, 0, population)
+        return Design(groups.n, _rounded(groups.sd / groups.sd.max()), 0, population)
     fit = fit_censored(groups, population)
-    limits = [np.median(limit) * unit_of(groups) for limit in censoring_limits(Samples.of(groups))]
+    limits = np.array([np.median(limit) for limit in censoring_limits(Samples.of(groups))]) * unit_of(groups)
     # Moved up to a higher common mean, a group that stops early would hardly ever fail.
     mean = fit.mean[groups.runouts > 0].min(initial=np.average(fit.mean, weights=groups.n))
-    return Design(groups.n, fit.sd, mean, population, limits)
+    unit = fit.sd.max()
+    [centre] = _rounded([mean / unit if population == "weibull" else 0])
+    stops = centre + _rounded((limits - mean) / unit)
+    return Design(groups.n, _rounded(fit.sd / unit), centre, population, stops)
+
+
+def _rounded(values: Iterable[float]) -> Array:
+    return np.array([float(f"{value:.4g}") for value in values])
