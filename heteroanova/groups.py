@@ -214,10 +214,12 @@ class Groups(Shown):
         return [*dropped_note(self), *self.notes]
 
 
+def dropped_text(groups: Groups) -> str:
+    return f"Rows dropped: {groups.missing.sum()} with a missing value, {groups.unlabelled} with no label."
+
+
 def dropped_note(groups: Groups) -> list[str]:
-    if not groups.dropped:
-        return []
-    return [f"Rows dropped: {groups.missing.sum()} with a missing value, {groups.unlabelled} with no label."]
+    return [dropped_text(groups)] if groups.dropped else []
 
 
 def require_groups(groups: Any) -> None:

@@ -16,7 +16,7 @@ import pandas as pd
 from .._text import as_html, as_page, as_text, printable, write_csv
 from .._version import __version__
 from ..errors import InputError
-from ..groups import Groups
+from ..groups import Groups, dropped_text
 from ..results import AnovaResult, PairwiseResult
 
 _MOST_PAIRS_SHOWN = 200
@@ -118,13 +118,10 @@ class Report:
     def _sections(self) -> Iterator[tuple[str, list[Any], str]]:
         """Each section's title, its paragraphs and tables, and the name of its picture."""
         result, groups, tables = self.result, self.result.groups, self.tables()
-        dropped = (
-            f"Rows dropped: {groups.missing.sum()} with a missing value, {groups.unlabelled} with no label."
-        )
         recorded = ["Means and sds are of the values as recorded, run-outs included."] * bool(
             groups.runouts.any()
         )
-        yield f"Data: {groups._heading()}", [tables["groups"], dropped, *recorded], "groups"
+        yield f"Data: {groups._heading()}", [tables["groups"], dropped_text(groups), *recorded], "groups"
         effect = (
             []
             if self.effect_size is None

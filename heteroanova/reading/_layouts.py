@@ -169,8 +169,8 @@ def _refuse_label_column(labels: list[str], values: list[Array]) -> None:
 
 def _summary_positions(table: Table) -> dict[str, int]:
     found = {}
+    bare = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", plain(name)) for name in table.header]
     for field, spellings in _SUMMARY.items():
-        bare = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", plain(name)) for name in table.header]
         matches = [i for i, name in enumerate(bare) if re.fullmatch(spellings, name)]
         if len(matches) > 1 and "mean" in bare:
             raise InputError(

@@ -38,12 +38,9 @@ def grid(sizes: Iterable[Any], sigmas: Iterable[Any], means: Iterable[Any] = (0,
     """
     combined = list(itertools.product(sizes, sigmas, means))
     fitting = [parts for parts in combined if len({len(part) for part in parts if np.ndim(part)}) == 1]
-    for position, name in enumerate(("sizes", "sigmas")):
-        unused = [
-            parts[position] for parts in combined if all(parts[position] != x[position] for x in fitting)
-        ]
-        if unused and (name == "sizes" or not fitting):
-            raise InputError(f"The {name} {unused[0]} match no other vectors in length. Change those too.")
+    used = [n for n, _, _ in fitting]
+    if unused := [n for n, _, _ in combined if n not in used]:
+        raise InputError(f"The sizes {unused[0]} match no other vectors in length. Change those too.")
     return [Design(*parts) for parts in fitting]
 
 
