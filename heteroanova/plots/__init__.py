@@ -1,0 +1,19 @@
+"""Pictures of data and results. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from ._canvas import png_bytes
+from ._groups import plot_groups, plot_pairwise
+from ._rates import method_style, plot_heatmap, plot_rates
+from ._regression import plot_residuals, plot_response
+from ._woehler import plot_woehler
+
+__all__ = [
+    "method_style",
+    "plot_groups",
+    "plot_heatmap",
+    "plot_pairwise",
+    "plot_rates",
+    "plot_residuals",
+    "plot_response",
+    "plot_woehler",
+    "png_bytes",
+]

@@ -1,0 +1,49 @@
+"""What every plot shares: its axes, colours and labels, and how it is rendered."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..checks import Array
+from ..display import printable
+
+POINTS, ACCENT = "#4477AA", "#BB5566"
+_LABEL_START, _LABEL_END = 14, 9  # the characters that a shortened label keeps
+_DPI = 110
+
+
+def png_bytes(figure: Any) -> bytes:
+    """Render and close a figure. The bytes hold no date or version."""
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in a script that the font lacks
+        figure.savefig(image, format="png", backend="agg", dpi=_DPI, metadata={"Software": None})
+    plt.close(figure)
+    return image.getvalue()
+
+
+def axes_for(ax: Axes | None, size: tuple[float, float] = (6, 3.8)) -> Axes:
+    if ax is not None:
+        return ax
+    try:
+        return plt.subplots(figsize=size, layout="constrained")[1]
+    except (ImportError, RuntimeError):  # the user's backend cannot start here, but saving needs none
+        return Figure(figsize=size, layout="constrained").subplots()
+
+
+def short_label(label: object) -> str:
+    text = printable(str(label))
+    if len(text) <= _LABEL_START + 1 + _LABEL_END:
+        return text
+    return f"{text[:_LABEL_START]}…{text[-_LABEL_END:]}"
+
+
+def mark_lives(ax: Axes, x: Array, y: Array, censored: Array, arrow: str) -> None:
+    name = "failure" if censored.any() else "value"
+    ax.plot(x[~censored], y[~censored], "o", color=POINTS, markersize=3.5, alpha=0.6, label=name)
+    if censored.any():
+        ax.plot(x[censored], y[censored], arrow, color=ACCENT, fillstyle="none", label="run-out")

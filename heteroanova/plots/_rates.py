@@ -1,0 +1,69 @@
+"""Simulated rates, with one colour for each test."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ._canvas import axes_for
+
+# Colours from the Okabe-Ito and Tol palettes. Markers keep lines apart in greyscale too.
+_STYLES = {
+    "f": ("#000000", "o"),
+    "welch": ("#E69F00", "s"),
+    "brown_forsythe": ("#009E73", "^"),
+    "satterthwaite": ("#999933", "v"),
+    "rank_f": ("#999999", "x"),
+    "generalized_f": ("#CC79A7", "P"),
+    "pb": ("#0072B2", "D"),
+    "ob": ("#56B4E9", "<"),
+    "ob_pred": ("#882255", ">"),
+    "cat": ("#D55E00", "*"),
+    "pb_pairwise": ("#EE7733", "h"),
+    "km_f": ("#44AA99", "^"),
+    "km_satterthwaite": ("#CC3311", "s"),
+    "km_permutation": ("#AA4499", "P"),
+    "km_bootstrap": ("#117733", "X"),
+    "welch_km": ("#DDAA33", "<"),
+    "welch_mle": ("#6699CC", ">"),
+    "lr": ("#33BBEE", "v"),
+    "lr_bootstrap": ("#004488", "D"),
+}
+_LUMINANCE = (0.3, 0.6, 0.1)  # of red, green and blue
+
+
+def method_style(method: str) -> dict[str, Any]:
+    """The colour, marker and label of a method, as arguments for Matplotlib."""
+    colour, marker = _STYLES.get(method, ("#555555", "."))
+    return {"color": colour, "marker": marker, "label": method}
+
+
+def plot_rates(
+    table: pd.DataFrame, x: str, ax: Axes | None = None, *, y: str = "rate", error: str = "mc_error"
+) -> Axes:
+    """One curve for each `method` in a table from `simulate`, with bands of two standard errors."""
+    ax = axes_for(ax)
+    for method, rows in table.groupby("method", sort=False):
+        style = method_style(str(method))
+        ax.plot(rows[x], rows[y], linewidth=1.2, markersize=3.5, **style)
+        low, high = rows[y] - 2 * rows[error], rows[y] + 2 * rows[error]
+        ax.fill_between(rows[x], low, high, color=style["color"], alpha=0.2, linewidth=0)
+    for level in table.alpha.unique():
+        ax.axhline(level, color="0.5", linestyle=":", linewidth=1)
+    ax.set(xlabel=x, ylabel="rejection rate")
+    return ax
+
+
+def plot_heatmap(table: pd.DataFrame, ax: Axes | None = None, *, digits: int = 1, **colours: Any) -> Axes:
+    """A table of numbers, each printed on its colour. Other arguments go to `imshow`."""
+    ax = axes_for(ax)
+    image = ax.imshow(table.to_numpy(float), aspect="auto", **colours)
+    for (row, column), value in np.ndenumerate(table.to_numpy(float)):
+        dark = np.isfinite(value) and np.dot(image.cmap(image.norm(value))[:3], _LUMINANCE) < 0.5
+        text = f"{value:.{digits}f}" if np.isfinite(value) else "–"
+        ax.text(column, row, text, ha="center", va="center", fontsize=7, color="w" if dark else "k")
+    ax.set_xticks(range(table.shape[1]), map(str, table.columns), parse_math=False, rotation=45, ha="right")
+    ax.set_yticks(range(table.shape[0]), map(str, table.index), parse_math=False)
+    ax.tick_params(length=0, labelsize=8)
+    return ax
