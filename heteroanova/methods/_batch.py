@@ -98,7 +98,9 @@ class Outcome(NamedTuple):
 
 
 class Resampler(NamedTuple):
-    """Null data sets in two steps, so that each data set can keep a random stream of its own."""
+    """Null data sets in two steps, so that stopping one data set early changes no other's resamples."""
 
     noise: Callable[[np.random.Generator, int], Array]  # one row for each resample
     statistic: Callable[[Array, Array], Array]  # of the data set that each row is for, and the rows
+    # If so, every data set given meets every row of noise, and the result is of shape (data sets, rows).
+    shared: bool = False

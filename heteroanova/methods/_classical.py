@@ -36,6 +36,17 @@ def brown_forsythe(data: Summaries, options: Options) -> Outcome:
     return _refer_to_f(statistic, data.n.size - 1, satterthwaite_df(parts, data.n - 1), options)
 
 
+def mehrotra(data: Summaries, options: Options) -> Outcome:
+    """The Brown-Forsythe statistic. Unequal variances cost its numerator degrees of freedom too."""
+    share = data.n / data.n.sum()
+    parts = (1 - share) * data.var
+    statistic = between(data.mean, data.n) / parts.sum(axis=-1)
+    relative = data.var / parts.sum(axis=-1, keepdims=True)
+    df1 = 1 / (relative**2 @ (1 - 2 * share) + (relative @ share) ** 2)
+    df2 = _rounded(satterthwaite_df(parts, data.n - 1), options)
+    return Outcome(statistic, special.fdtrc(df1, df2, statistic), (df1, df2))
+
+
 def satterthwaite(data: Summaries, options: Options) -> Outcome:
     """Li's test: Welch's t squared for two groups; for more, the pooled F with fewer degrees of freedom."""
     df = satterthwaite_df(data.var / data.n, data.n - 1)
@@ -65,10 +76,14 @@ def _pooled_ratio(data: Summaries) -> Array:
     return between(data.mean, data.n) / (data.n.size - 1) / within
 
 
+def _rounded(df: float | Array, options: Options) -> float | Array:
+    if not options.round_df:
+        return df
+    return np.ceil(df - 1e-9)  # a whole number plus rounding error must not go up
+
+
 def _refer_to_f(statistic: Array, df1: int, df2: float | Array, options: Options) -> Outcome:
-    if options.round_df:
-        df2 = np.ceil(df2 - 1e-9)  # a whole number plus rounding error must not go up
-    df2 = np.broadcast_to(df2, statistic.shape)
+    df2 = np.broadcast_to(_rounded(df2, options), statistic.shape)
     # A statistic below the chi-square limit of the critical value cannot reject, so it needs no tail area.
     floor = special.chdtri(df1, options.cutoff) / df1 if options.cutoff <= _UPPER_TAIL else 0
     needed = ~(statistic < floor)

@@ -39,7 +39,8 @@ def null_draws(method: Method, data: Batch, options: Options, count: int | None,
         resampler = method.resampler(data, options)
         for start in range(0, count, step):
             size = min(step, count - start)
-            draws.append(resampler.statistic(np.zeros(size, int), resampler.noise(rng, size)))
+            rows = ONLY_ROW if resampler.shared else np.zeros(size, int)
+            draws.append(resampler.statistic(rows, resampler.noise(rng, size)).ravel())
     return np.concatenate(draws)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from ..checks import Array
-from . import _cat, _censored, _classical, _pivots
+from . import _cat, _censored, _classical, _pivots, _residual_bootstrap
 from ._batch import Options, Outcome, Resampler, Samples, Summaries
 
 _Data = TypeVar("_Data", Summaries, Samples)
@@ -15,7 +15,7 @@ _Data = TypeVar("_Data", Summaries, Samples)
 class Need(Enum):
     """What a test needs of a data set. `inference` checks each, and names the group that falls short."""
 
-    RAW_VALUES = auto()  # to rank them
+    RAW_VALUES = auto()  # to rank or resample them
     POOLED_VARIANCE = auto()  # some group varies
     TWO_VALUES = auto()  # and each has two values
     OWN_VARIANCES = auto()  # and each varies
@@ -131,6 +131,23 @@ _TESTS: list[Method] = [
         needs=(Need.OWN_VARIANCES,),
         resampler=_cat.cat_resampler,
         in_squared_units=True,
+    ),
+    Method(
+        name="mehrotra",
+        title="Mehrotra test",
+        credit="Mehrotra, 1997",
+        test=_classical.mehrotra,
+        needs=(Need.TWO_VALUES,),
+        options=_ROUND,
+    ),
+    Method(
+        name="residual_bootstrap",
+        title="Residual bootstrap test",
+        credit="this package, after Efron, 1979",
+        test=_residual_bootstrap.residual_test,
+        needs=(Need.RAW_VALUES, Need.OWN_VARIANCES),
+        raw=True,
+        resampler=_residual_bootstrap.residual_resampler,
     ),
     _for_censored(
         name="km_f",

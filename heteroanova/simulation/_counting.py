@@ -17,6 +17,8 @@ _FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048  # the counts of one step 
 # A first step must be able to settle a data set. Later ones grow, since fewer data sets remain.
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
 _SLAB = 2**18  # resampled values held at a time
+# Data sets that share a resampler's noise, and the groups of theirs that are worked on at a time.
+_SHARING, _CACHED_GROUPS = 250, 2**14
 
 
 def pivot_pvalues(
@@ -56,7 +58,7 @@ def resampled_pvalues(
     statistic: Array,
     draws: int,
     cutoff: float,
-    cost: int,
+    n: Array,
     stream: Callable[[int], np.random.Generator],
 ) -> Array:
     """Each data set has a stream of its own, so stopping one changes no other's resamples.
@@ -66,7 +68,7 @@ def resampled_pvalues(
     reached, defined = np.zeros((2, statistic.size), int)
     rows = np.flatnonzero(np.isfinite(statistic))
     streams = {row: stream(row) for row in rows.tolist()}
-    enough, done, room = int(cutoff * draws) + 1, 0, max(1, _SLAB // cost)
+    enough, done, room = int(cutoff * draws) + 1, 0, max(1, _SLAB // int(n.sum()))
     while done < draws and rows.size:
         step = min(max(int(_GROWTH * enough), int((_GROWTH - 1) * done)), draws - done, room)
         rows_at_once = room // step
@@ -76,4 +78,27 @@ def resampled_pvalues(
             reached[part] += (values >= statistic[part, None] * TIE).sum(axis=1)
             defined[part] += (~np.isnan(values)).sum(axis=1)
         rows, done = rows[reached[rows] < enough], done + step
+    return reached / defined
+
+
+def shared_pvalues(
+    resampler: Resampler,
+    statistic: Array,
+    draws: int,
+    cutoff: float,
+    n: Array,
+    stream: Callable[[int], np.random.Generator],
+) -> Array:
+    """Like `resampled_pvalues`, for a resampler whose noise serves a block of data sets."""
+    reached, defined = np.zeros((2, statistic.size), int)
+    enough, room = int(cutoff * draws) + 1, max(1, _SLAB // int(n.sum()))
+    for start in range(0, statistic.size, _SHARING):
+        rows = start + np.flatnonzero(np.isfinite(statistic[start : start + _SHARING]))
+        rng, done = stream(start), 0
+        while done < draws and rows.size:
+            step = min(max(enough, _CACHED_GROUPS // (rows.size * n.size)), draws - done, room)
+            values = resampler.statistic(rows, resampler.noise(rng, step))
+            reached[rows] += (values >= statistic[rows, None] * TIE).sum(axis=1)
+            defined[rows] += (~np.isnan(values)).sum(axis=1)
+            rows, done = rows[reached[rows] < enough], done + step
     return reached / defined

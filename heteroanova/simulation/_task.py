@@ -8,7 +8,7 @@ import numpy as np
 
 from ..checks import Array
 from ..methods import Method, Options, Samples, Summaries
-from ._counting import pivot_pvalues, resampled_pvalues
+from ._counting import pivot_pvalues, resampled_pvalues, shared_pvalues
 from ._design import RAW_VALUES, Design, draw_samples, draw_summaries, is_plain_normal, samples_behind
 
 # The runs in one task. They decide which stream a run comes from, so changing them changes every result.
@@ -118,12 +118,14 @@ def _sample_pvalues(task: Task, method: Method, data: Samples, part: int) -> Arr
     if pvalue is None:
         assert method.resampler
         parent = int(task.stream(method.name, part).integers(2**63))
-        pvalue = resampled_pvalues(
-            method.resampler(data, task.options),
+        resampler = method.resampler(data, task.options)
+        count = shared_pvalues if resampler.shared else resampled_pvalues
+        pvalue = count(
+            resampler,
             statistic,
             task.n_resamples,
             task.options.cutoff,
-            cost=sum(task.design.n),
+            data.n,
             stream=lambda row: np.random.Generator(np.random.SFC64([parent, row])),
         )
     pvalue = np.where(np.isfinite(statistic), pvalue, np.nan)
