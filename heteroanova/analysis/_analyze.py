@@ -82,7 +82,7 @@ def analyze(
             f"Some values are censored, and {name} would take them for failures. "
             f"Use {option(method=recommended)}."
         )
-    if censored and pairwise_method in ("pb", "games_howell"):
+    if censored and pairwise_method in ("pb", "games_howell", "residual_bootstrap"):
         how = option(pairwise=name) or option(pairwise_method=name)
         raise UndefinedError(
             f"Some values are censored, and {pairwise_method} would take them for failures. Use {how}."
@@ -108,7 +108,7 @@ def analyze(
             return None
 
     def compare_pairs() -> PairwiseResult:
-        chosen = pairwise_method or (name if censored else "pb")
+        chosen = pairwise_method or (name if censored or name == "residual_bootstrap" else "pb")
         fitted = family_for(chosen, family)
         return pairwise(groups, chosen, confidence_level=1 - alpha, control=control, rng=rng, family=fitted)
 

@@ -8,7 +8,11 @@ from ..inference import AnovaResult, PairwiseResult
 from ..methods import METHODS
 
 _SMALLEST_P = 1e-15
-_PROCEDURES = {"pb": "Zhang's (2014) parametric bootstrap", "games_howell": "the Games-Howell procedure"}
+_PROCEDURES = {
+    "pb": "Zhang's (2014) parametric bootstrap",
+    "games_howell": "the Games-Howell procedure",
+    "residual_bootstrap": "the residual bootstrap of the largest pair",
+}
 
 
 def methods_sentence(result: AnovaResult, pairs: PairwiseResult | None, effect: float | None) -> str:

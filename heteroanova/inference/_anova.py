@@ -22,6 +22,7 @@ from ..methods import (
 from ..remedies import entry_point
 from ._arguments import default_method, refuse_unused
 from ._batches import canonical_order, samples_of, subset, summaries_of, unit_of
+from ._calibration import undefined_notes
 from ._fit import fit_censored
 from ._requirements import require_suitable
 from ._results import AnovaResult
@@ -53,8 +54,8 @@ def anova(
 ) -> AnovaResult:
     """Test whether all groups have the same mean.
 
-    Observations must be independent. Except for the rank and Kaplan-Meier tests, each group is
-    assumed to be normal, or to follow `family`.
+    Observations must be independent. Except for the rank, residual bootstrap and Kaplan-Meier tests,
+    each group is assumed to be normal, or to follow `family`.
 
     Parameters
     ----------
@@ -64,7 +65,7 @@ def anova(
     n_resamples : int, optional
         Run the paper's plain Monte Carlo algorithm with this many draws, and keep the draws.
         Without it, `cat` is exact; `pb`, `ob`, `ob_pred` and `generalized_f` are integrated to 0.5%
-        of p; and the resampled tests for censored data use up to 9,999 draws.
+        of p; and the tests that resample raw values use up to 9,999 draws.
     rng : int or numpy.random.Generator, optional
         Without it a fixed seed is used, so every call gives the same result.
     family : {"normal", "weibull"}
@@ -142,12 +143,9 @@ def _counted(draws: Array, statistic: float) -> _PValue:
     defined = draws[~np.isnan(draws)]
     failures = draws.size - defined.size
     pvalue, error = share_reaching(defined, statistic)
-    notes: tuple[Note, ...] = ()
-    if failures:
-        notes = (
-            Note(f"The statistic was undefined on {failures:,} of the resamples; {defined.size:,} remain."),
-        )
-    return _PValue(float(pvalue), float(error), draws=defined, failures=failures, notes=notes)
+    return _PValue(
+        float(pvalue), float(error), draws=defined, failures=failures, notes=undefined_notes(draws)
+    )
 
 
 def _explain_failure(groups: Groups, method: Method, options: Options) -> NoReturn:

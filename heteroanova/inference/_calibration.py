@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array
+from ..errors import InputError
 from ..groups import Note
 from ..methods import satterthwaite_df
 
@@ -36,3 +37,21 @@ class Calibration(NamedTuple):
     mc_error: Array
     draws: Array | None = None
     notes: tuple[Note, ...] = ()
+    limits: tuple[Array, Array] | None = None  # of each difference, where the interval is not symmetric
+
+
+def critical_draw(draws: Array, alpha: float) -> float:
+    """The draw above which a statistic's Monte Carlo p-value is at most `alpha`."""
+    rank = int(alpha * (draws.size + 1) + 1e-9)
+    if rank < 1:
+        raise InputError(f"This confidence level needs n_resamples of at least {np.ceil(1 / alpha):.0f}.")
+    return float(np.sort(draws)[-rank])
+
+
+def undefined_notes(draws: Array) -> tuple[Note, ...]:
+    """A note on the resamples that gave no statistic, if there are any."""
+    failures = int(np.isnan(draws).sum())
+    if not failures:
+        return ()
+    left = draws.size - failures
+    return (Note(f"The statistic was undefined on {failures:,} of the resamples; {left:,} remain."),)

@@ -29,7 +29,7 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
     >>> table.set_index("method").pvalue.round(3)[["f", "welch", "pb"]].tolist()
     [0.003, 0.043, 0.044]
     >>> list(table.attrs["skipped"])
-    ['rank_f']
+    ['rank_f', 'residual_bootstrap']
     """
     require_groups(groups)
     rows, skipped = _run(groups, list(METHODS), family, rng)
@@ -60,7 +60,7 @@ def _run(
         method = METHODS[name]
         if method.censored != groups.runouts.any():
             continue
-        if method.censored and method.resampler and is_large(groups):
+        if method.raw and method.resampler and is_large(groups):
             skipped[name] = f"Too slow to run unasked on more than {LARGE:,} values."
             continue
         try:

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import optimize
 
 from ..checks import Array
-from ..errors import InputError
 from ..groups import Groups, Note
 from ..methods import (
     TIE,
@@ -16,7 +15,7 @@ from ..methods import (
     share_reaching,
 )
 from ._batches import canonical_order, subset, summaries_of
-from ._calibration import Calibration, Pairs
+from ._calibration import Calibration, Pairs, critical_draw
 
 _SMALLEST_PRECISE_P = 1e-4
 _SMALLEST_P = 1e-320  # keeps a log finite
@@ -39,11 +38,8 @@ def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, see
     if count is None:
         critical, pvalue, error = _by_integration(pivot, observed, alpha, seed)
     else:
-        rank = int(alpha * (count + 1) + 1e-9)
-        if rank < 1:
-            raise InputError(f"This confidence level needs n_resamples of at least {np.ceil(1 / alpha):.0f}.")
         draws = pivot_draws(pivot, int(count), seed, ordered.n.size + pairs.size // _PAIRS_PER_DRAWN_GROUP)
-        critical = np.sort(draws)[-rank] / TIE
+        critical = critical_draw(draws, alpha) / TIE
         pvalue, error = share_reaching(draws, observed)
     data = summaries_of(groups)
     return Calibration(

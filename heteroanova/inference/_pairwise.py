@@ -16,9 +16,11 @@ from ._censored_pairs import holm
 from ._complete_pairs import bootstrap, games_howell
 from ._requirements import require_suitable
 from ._results import PairwiseResult
+from ._skewed_pairs import residual_bootstrap
 
 # Each procedure takes the arguments, and needs the data, of the test that it rests on.
 _PROCEDURES = {"pb": METHODS["pb"], "games_howell": METHODS["welch"]._replace(name="games_howell")}
+_PROCEDURES |= {"residual_bootstrap": METHODS["residual_bootstrap"]}
 _PROCEDURES |= {name: method for name, method in METHODS.items() if method.censored}
 
 
@@ -36,7 +38,7 @@ def pairwise(
 ) -> PairwiseResult:
     """Compare the means of all pairs of groups, or of each group with a control.
 
-    With `"pb"` and `"games_howell"`, an interval excludes zero exactly when its adjusted p-value is
+    With a procedure for complete data, an interval excludes zero exactly when its adjusted p-value is
     at most 1 - `confidence_level`. With a method for censored data, each pair is tested on its own
     and adjusted by Holm's rule; the intervals are then approximate Bonferroni intervals.
 
@@ -44,8 +46,8 @@ def pairwise(
     ----------
     groups : Groups
     method : str, optional
-        `"pb"` (Zhang's procedure), `"games_howell"`, or any method for censored data.
-        The default is `"pb"`, or `"lr_bootstrap"` if any value is censored.
+        `"pb"` (Zhang's procedure), `"games_howell"`, `"residual_bootstrap"` for skewed data, or any
+        method for censored data. The default is `"pb"`, or `"lr_bootstrap"` if any value is censored.
     confidence_level : float
         For the whole family of intervals.
     control : label, optional
@@ -72,12 +74,17 @@ def pairwise(
         found = holm(groups, chosen, options, pairs, alpha, n_resamples, seed)
     elif chosen.pivot:
         found = bootstrap(groups, pairs, alpha, n_resamples, seed)
+    elif chosen.resampler:
+        found = residual_bootstrap(groups, pairs, alpha, n_resamples, seed)
     else:
         found = games_howell(groups, pairs, alpha)
 
     unit, (i, j) = unit_of(groups), pairs
     difference = unit * (found.mean[i] - found.mean[j])
     margin = unit * np.sqrt(found.variance[i] + found.variance[j]) * found.critical_value
+    low, high = difference - margin, difference + margin
+    if found.limits is not None:
+        low, high = unit * found.limits[0], unit * found.limits[1]
     return PairwiseResult(
         method=name,
         title=found.title,
@@ -86,8 +93,8 @@ def pairwise(
         first=tuple(groups.labels[index] for index in i),
         second=tuple(groups.labels[index] for index in j),
         difference=difference,
-        low=difference - margin,
-        high=difference + margin,
+        low=low,
+        high=high,
         pvalue=found.pvalue,
         mc_error=found.mc_error,
         groups=groups,

@@ -7,10 +7,23 @@ import numpy as np
 from ..checks import Array, listed
 from ..errors import UndefinedError
 from ..groups import Groups, require_positive, require_samples
-from ..methods import Method, Need, Options, has_predictive_variance
+from ..methods import (
+    FEWEST_TO_RESAMPLE,
+    FEWEST_UNTIED,
+    Method,
+    Need,
+    Options,
+    has_predictive_variance,
+    is_mostly_tied,
+)
 from ..remedies import remedy
+from ._batches import samples_of
 
 _NEGLIGIBLE_SPREAD = 1e-60  # of the data's range; the square of its inverse must stay finite
+
+
+class _BeyondEveryTestError(UndefinedError):
+    """Another test would give an answer, but no better one."""
 
 
 def require_suitable(
@@ -19,6 +32,8 @@ def require_suitable(
     """Refuse data that the method cannot take, and name the first of the `others` that can."""
     try:
         _check(groups, method, options, ignore_censoring)
+    except _BeyondEveryTestError as error:
+        raise UndefinedError(str(error)) from None
     except UndefinedError as error:
         usable = (other.name for other in others if _suits(groups, other, options))
         instead = remedy("Or use {}.", method=name) if (name := next(usable, None)) else ""
@@ -89,7 +104,27 @@ def predictive_sizes(groups: Groups, options: Options) -> None:
 
 
 def raw_values(groups: Groups, options: Options) -> None:
-    require_samples(groups, "a rank test")
+    require_samples(groups, "a test that ranks or resamples values")
+
+
+def resampling_sizes(groups: Groups, options: Options) -> None:
+    if groups.n.min() < FEWEST_TO_RESAMPLE:
+        label = groups.labels[np.argmin(groups.n)]
+        raise UndefinedError(
+            f"Group {label!r} has two values, whose residuals say nothing of its shape. "
+            f"Add data.{_leave_out(groups, label)}"
+        )
+
+
+def untied_values(groups: Groups, options: Options) -> None:
+    for label, values in zip(groups.labels, samples_of(groups).values):
+        if is_mostly_tied(values)[0]:
+            raise _BeyondEveryTestError(
+                f"Most values of group {label!r} are tied at one end of its range, and fewer than "
+                f"{FEWEST_UNTIED} differ from them. No test of means here holds its level on so few. "
+                "Add data, or use a model for counts or proportions, such as Fisher's exact test."
+                f"{_leave_out(groups, label)}"
+            )
 
 
 def two_failures_each(groups: Groups, options: Options) -> None:
@@ -139,6 +174,8 @@ _CHECKS = {
     Need.TWO_VALUES: two_values_each,
     Need.OWN_VARIANCES: own_variances,
     Need.PREDICTIVE_SIZES: predictive_sizes,
+    Need.RESAMPLING_SIZES: resampling_sizes,
+    Need.UNTIED_VALUES: untied_values,
     Need.TWO_FAILURES: two_failures_each,
     Need.LIKELIHOOD_MAXIMUM: likelihood_maximum,
 }

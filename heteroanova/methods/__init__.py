@@ -11,13 +11,25 @@ from ._families import Family, Normal, Weibull, weibull_log_mean, weibull_log_sc
 from ._integration import RELATIVE_ERROR, Mixture, precise_pvalue, refined_mixture
 from ._kaplan_meier import censoring_limits, km_curve, km_mean_and_variance, km_summaries
 from ._likelihood import Likelihood
-from ._monte_carlo import TIE, null_draws, pivot_draws, share_reaching
+from ._monte_carlo import TIE, default_resamples, null_draws, pivot_draws, share_reaching
 from ._pivots import PairwiseMaximum, Pivot, has_predictive_variance, inner_draws, variance_ratios
+from ._residual_bootstrap import (
+    FEWEST_TO_RESAMPLE,
+    FEWEST_UNTIED,
+    Moments,
+    is_mostly_tied,
+    largest_pair,
+    moments_of,
+    residual_resampler,
+    skew_ratio,
+)
 from ._studentized_range import StudentizedRange
 from ._table import METHODS, SIMULATED, Method, Need
 
 __all__ = [
     "FAMILIES",
+    "FEWEST_TO_RESAMPLE",
+    "FEWEST_UNTIED",
     "METHODS",
     "RANGES",
     "RELATIVE_ERROR",
@@ -28,6 +40,7 @@ __all__ = [
     "Likelihood",
     "Method",
     "Mixture",
+    "Moments",
     "Need",
     "Normal",
     "Options",
@@ -43,12 +56,16 @@ __all__ = [
     "between",
     "censoring_limits",
     "common_mean",
+    "default_resamples",
     "f_test",
     "has_predictive_variance",
     "inner_draws",
+    "is_mostly_tied",
     "km_curve",
     "km_mean_and_variance",
     "km_summaries",
+    "largest_pair",
+    "moments_of",
     "null_draws",
     "parametric_bootstrap",
     "permutations",
@@ -56,10 +73,12 @@ __all__ = [
     "precise_pvalue",
     "profile_deviance",
     "refined_mixture",
+    "residual_resampler",
     "satterthwaite",
     "satterthwaite_df",
     "satterthwaite_statistic",
     "share_reaching",
+    "skew_ratio",
     "variance_ratios",
     "variances_about",
     "weibull_log_mean",

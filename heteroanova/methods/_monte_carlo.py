@@ -23,13 +23,15 @@ def share_reaching(draws: Array, statistic: float | Array) -> tuple[Array, Array
     return pvalue, np.sqrt(pvalue * (1 - pvalue) / draws.size)
 
 
+def default_resamples(cost: int) -> int:
+    """For resamples of `cost` values. One less than a round number, so that p can equal the usual levels."""
+    return int(np.clip(_DEFAULT_VALUES // cost, _FEWEST_RESAMPLES, _MOST_RESAMPLES)) // 100 * 100 - 1
+
+
 def null_draws(method: Method, data: Batch, options: Options, count: int | None, seed: int) -> Array:
     """The statistic on `count` resamples of a batch of one; NaN where it is undefined."""
     cost = int(data.n.sum()) if method.raw else data.n.size
-    if count is None:
-        # One less than a round number, so that a p-value can equal the usual levels.
-        count = np.clip(_DEFAULT_VALUES // cost, _FEWEST_RESAMPLES, _MOST_RESAMPLES) // 100 * 100 - 1
-    count = int(count)
+    count = default_resamples(cost) if count is None else int(count)
     if method.pivot and isinstance(data, Summaries):
         return pivot_draws(method.pivot(data), count, seed, cost)
     _refuse_excess(count, cost)

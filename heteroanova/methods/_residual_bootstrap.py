@@ -17,6 +17,9 @@ _BORROWED = 10  # a group of n values takes the share n / (n + this) of its shap
 _CLEAR_SKEWNESS = 0.25  # from which the correction for skew has its full strength
 _DEVIATION = 16  # the squared t of a clear difference, by which the resamples' variances are widened
 
+FEWEST_TO_RESAMPLE = 3  # values in a group; the residuals of two are always -1 and 1
+FEWEST_UNTIED = 5  # values that must differ, in a group that is mostly its smallest or its largest value
+
 _LOST_DF = 1.5  # a group weighs n less this, which makes its term nearly chi-square on normal data
 _STEPS = 3  # towards the common mean; more change no size
 _NO_VARIANCE = 1e-10  # of residuals whose variance is 1
@@ -73,8 +76,16 @@ def moments_of(data: Samples) -> Moments:
     return Moments(n, mean, var, _lean(n, skewness))
 
 
+def is_mostly_tied(values: Array) -> Array:
+    """For each row, whether a few values carry the whole mean, so that resamples cannot show its error."""
+    ends = values.min(axis=1, keepdims=True), values.max(axis=1, keepdims=True)
+    others = np.min([(values != end).sum(axis=1) for end in ends], axis=0)
+    return (others < values.shape[1] / 2) & (others < FEWEST_UNTIED)
+
+
 def residual_test(data: Samples, options: Options) -> Outcome:
-    return Outcome(skew_ratio(moments_of(data)))
+    refused = np.any([is_mostly_tied(values) for values in data.values], axis=0)
+    return Outcome(np.where(refused, np.nan, skew_ratio(moments_of(data))))
 
 
 def residual_resampler(

@@ -20,6 +20,8 @@ class Need(Enum):
     TWO_VALUES = auto()  # and each has two values
     OWN_VARIANCES = auto()  # and each varies
     PREDICTIVE_SIZES = auto()  # three values in each group, and four in one
+    RESAMPLING_SIZES = auto()  # three values in each group
+    UNTIED_VALUES = auto()  # in each group, unlike counts that are nearly all zero
     TWO_FAILURES = auto()  # distinct ones, in each group
     LIKELIHOOD_MAXIMUM = auto()
 
@@ -145,7 +147,7 @@ _TESTS: list[Method] = [
         title="Residual bootstrap test",
         credit="this package, after Efron, 1979",
         test=_residual_bootstrap.residual_test,
-        needs=(Need.RAW_VALUES, Need.OWN_VARIANCES),
+        needs=(Need.RAW_VALUES, Need.OWN_VARIANCES, Need.RESAMPLING_SIZES, Need.UNTIED_VALUES),
         raw=True,
         resampler=_residual_bootstrap.residual_resampler,
     ),
