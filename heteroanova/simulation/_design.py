@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..checks import MAX_GROUPS, Array, numbers_of, one_of, whole
 from ..errors import InputError
 from ..methods import Samples, Summaries, variance_ratios, weibull_log_mean, weibull_log_scale
+from ._shapes import Shape, is_distribution, shape_of
 
 FAMILIES = ("normal", "weibull", "lognormal", "shifted_exponential")
 RAW_VALUES = 2**20  # simulated values held at a time
 _LARGEST_GROUP = 10**9
 
 _PerGroup = float | Sequence[float | str] | Array
+_Family = str | Shape
 
 
 @dataclass(frozen=True, init=False)
@@ -25,8 +28,9 @@ class Design:
     n : sequence of int
     sd, mean : float or sequence of float
         Of each population before censoring. One number serves all groups.
-    family : {"normal", "weibull", "lognormal", "shifted_exponential"}
-        `"shifted_exponential"` has skewness 2 at any mean and standard deviation.
+    family : {"normal", "weibull", "lognormal", "shifted_exponential"}, distribution, or sequence of these
+        One serves all groups. A frozen SciPy distribution, such as `scipy.stats.gamma(2)`, is moved and
+        scaled to each group's mean and sd. So is `"shifted_exponential"`, whose skewness is 2.
     censor_at : float or sequence of float, optional
         The time at which the test stops; `inf` leaves a group uncensored.
     transform : {None, "log"}
@@ -36,12 +40,15 @@ class Design:
     --------
     >>> Design(n=(3, 5, 7), sd=(4, 2, 1)).mean
     (0.0, 0.0, 0.0)
+    >>> from scipy import stats
+    >>> Design(n=(9, 9), family=[stats.gamma(2), "normal"]).family
+    (gamma(2), 'normal')
     """
 
     n: tuple[int, ...]
     sd: tuple[float, ...]
     mean: tuple[float, ...]
-    family: str
+    family: _Family | tuple[_Family, ...]
     censor_at: float | tuple[float, ...] | None
     transform: str | None
 
@@ -50,7 +57,7 @@ class Design:
         n: Sequence[int | str] | Array,
         sd: _PerGroup = 1.0,
         mean: _PerGroup = 0.0,
-        family: str = "normal",
+        family: Any = "normal",
         censor_at: _PerGroup | None = None,
         transform: str | None = None,
     ) -> None:
@@ -60,25 +67,54 @@ class Design:
             whole(size, f"The size of group {i + 1}", 2, _LARGEST_GROUP) for i, size in enumerate(given)
         )
         spreads, means = _per_group(sd, "sd", k), _per_group(mean, "mean", k)
-        one_of(family, FAMILIES, "family")
+        families = _families(family, k)
         if transform is not None:
             one_of(transform, ("log",), "transform")
-        for i, (centre, spread) in enumerate(zip(means, spreads)):
+        for i, (centre, spread, kind) in enumerate(zip(means, spreads, families)):
             if not 0 < spread < np.inf or not np.isfinite(centre):
                 raise InputError(
                     f"Group {i + 1} has mean {centre:g} and sd {spread:g}. Give finite values, and sd > 0."
                 )
-            if family in ("weibull", "lognormal") and centre <= 0:
-                raise InputError(f"Group {i + 1} has mean {centre:g}, but a {family} mean is positive.")
+            if kind in ("weibull", "lognormal") and centre <= 0:
+                raise InputError(f"Group {i + 1} has mean {centre:g}, but a {kind} mean is positive.")
         # The class is frozen. The order of these fields enters every random stream.
         vars(self).update(
             n=sizes,
             sd=spreads,
             mean=means,
-            family=family,
+            family=families if len(set(families)) > 1 else families[0],
             censor_at=_stopping_times(censor_at, k),
             transform=transform,
         )
+
+
+def _families(family: Any, groups: int) -> tuple[_Family, ...]:
+    if not isinstance(family, list | tuple | np.ndarray):
+        return (_family(family),) * groups
+    if len(family) != groups:
+        raise InputError(f"family has {len(family)} entries, but n has {groups}.")
+    return tuple(map(_family, family))
+
+
+def _family(family: Any) -> _Family:
+    if isinstance(family, Shape):
+        return family
+    if is_distribution(family):
+        return shape_of(family)
+    try:
+        return str(one_of(family, FAMILIES, "family"))
+    except InputError as error:
+        raise InputError(f"{error} Or give a frozen distribution, such as scipy.stats.gamma(2).") from None
+
+
+def family_name(design: Design) -> str:
+    """As text, for a table."""
+    return " / ".join(map(str, design.family)) if isinstance(design.family, tuple) else str(design.family)
+
+
+def unit_of_values(design: Design) -> float:
+    """What drawn values must be multiplied by to be in the design's own units."""
+    return max(design.sd) if design.transform is None else 1.0
 
 
 def _stopping_times(censor_at: _PerGroup | None, groups: int) -> float | tuple[float, ...] | None:
@@ -137,8 +173,10 @@ def draw_samples(design: Design, runs: int, rng: np.random.Generator) -> Samples
     """In units of the largest standard deviation. Runs whose logs are undefined are left out."""
     unit = max(design.sd)
     lives = [
-        _lives(design.family, mean / unit, sd / unit, (runs, n), rng)
-        for n, mean, sd in zip(design.n, design.mean, design.sd)
+        _lives(family, mean / unit, sd / unit, (runs, n), rng)
+        for n, mean, sd, family in zip(
+            design.n, design.mean, design.sd, _families(design.family, len(design.n))
+        )
     ]
     limits = np.broadcast_to(np.inf if design.censor_at is None else design.censor_at, len(lives))
     samples = Samples.stopped(lives, limits / unit)
@@ -148,7 +186,11 @@ def draw_samples(design: Design, runs: int, rng: np.random.Generator) -> Samples
     return Samples(tuple(np.log(x) + np.log(unit) for x in samples.values), samples.censored)
 
 
-def _lives(family: str, mean: float, sd: float, shape: tuple[int, int], rng: np.random.Generator) -> Array:
+def _lives(
+    family: _Family, mean: float, sd: float, shape: tuple[int, int], rng: np.random.Generator
+) -> Array:
+    if isinstance(family, Shape):
+        return mean + sd * family.standardised(shape, rng)
     if family == "normal":
         return mean + sd * rng.standard_normal(shape)
     if family == "shifted_exponential":

@@ -1,5 +1,6 @@
 """Rejection rates by simulation."""
 
+import itertools
 import os
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,12 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import MAX_RESAMPLES, MAX_ROWS, MAX_RUNS, MAX_WORKERS, Seed, one_of, probability, seed_of, whole
+from ..checks import MAX_RESAMPLES, MAX_ROWS, MAX_RUNS, MAX_WORKERS, Seed, probability, seed_of, whole
 from ..errors import InputError, UndefinedError
-from ..methods import SIMULATED, Method, Need, Options, has_predictive_variance
+from ..methods import FEWEST_TO_RESAMPLE, Method, Need, Options, has_predictive_variance
 from ..remedies import entry_point, remedy
 from ._cache import Cache
-from ._design import Design, is_plain_normal
+from ._choice import Tests, as_methods
+from ._design import Design, family_name, is_plain_normal
+from ._functions import FunctionTest, is_function
 from ._task import Counts, Task, runs_per_task
 from ._workers import run_tasks
 
@@ -22,7 +25,7 @@ PAIRED_ERROR = "error_vs_"  # the start of a column's name; a method's name foll
 @entry_point()
 def simulate(
     designs: Design | Iterable[Design],
-    methods: str | Iterable[str],
+    methods: Tests,
     *,
     runs: int = 2000,
     n_resamples: int = 5000,
@@ -47,8 +50,10 @@ def simulate(
     Parameters
     ----------
     designs : Design or sequence of Design
-    methods : str or sequence of str
-        Names from `METHODS`, or `"pb_pairwise"`.
+    methods : str, function, or sequence of these
+        Names from `METHODS`, `"pb_pairwise"`, or functions. `function(*samples, axis)` gets an array for
+        each group and returns p-values, or something with `.pvalue`; NaN means no answer. Without `axis`
+        it gets one data set at a time, and with `rng` a seeded generator. `{name: function}` names it.
     runs : int
         Data sets for each design.
     n_resamples : int
@@ -62,7 +67,8 @@ def simulate(
     scheduler : str, optional
         The address of a Dask scheduler to run on instead.
     cache : path, optional
-        A folder that keeps finished blocks, so that an interrupted study resumes.
+        A folder that keeps finished blocks, so that an interrupted study resumes. A function's
+        results are never kept.
     progress : bool, optional
         By default a bar shows only in a terminal.
     family : {"normal", "weibull"}, optional
@@ -88,13 +94,18 @@ def simulate(
     >>> welch, pb = simulate(Design(n=(9, 9, 9), mean=(0, 0, 1)), ["welch", "pb"], paired=True).itertuples()
     >>> bool(welch.error_vs_pb < welch.mc_error / 3)
     True
+    >>> from scipy.stats import f_oneway
+    >>> simulate(Design(n=(3, 5, 7), sd=(4, 2, 1)), ["f", f_oneway]).rate.nunique()
+    1
     """
     designs = as_designs(designs)
-    chosen = tuple(_as_method(method) for method in _several(methods, "methods"))
+    chosen = as_methods(methods)
     levels = tuple(probability(level, "alpha") for level in _several(alpha, "alpha"))
     runs, n_resamples = whole(runs, "runs", 1, MAX_RUNS), whole(n_resamples, "n_resamples", 1, MAX_RESAMPLES)
     if workers not in (None, -1):
         workers = whole(workers, "workers", 1, MAX_WORKERS)
+    if not _can_travel(chosen, scheduler):
+        workers = 1
     seed, distinct = seed_of(rng), list(dict.fromkeys(designs))
     for design in distinct:
         _check(design, chosen, ignore_censoring)
@@ -104,15 +115,18 @@ def simulate(
     }
     starts = {design: range(0, runs, runs_per_task(design)) for design in distinct}
 
+    # Apart, so that the cache can keep our tests' results. They meet the same data sets either way.
+    teams = [chosen] if cache is None or paired else _ours_and_functions(chosen)
+
     def tasks() -> Iterator[Task]:
-        for design, each in starts.items():
+        for team, (design, each) in itertools.product(teams, starts.items()):
             for number, start in enumerate(each):
                 yield Task(
                     design,
                     seed,
                     number,
                     runs=min(each.step, runs - start),
-                    methods=chosen,
+                    methods=team,
                     levels=levels,
                     n_resamples=n_resamples,
                     options=options[design],
@@ -120,15 +134,49 @@ def simulate(
                 )
 
     store = None if cache is None else Cache(cache)
-    count = sum(map(len, starts.values()))
-    totals: dict[Design, Counts] = {}
+    count = len(teams) * sum(map(len, starts.values()))
+    totals: dict[tuple[Design, str], Counts] = {}  # by design, and by the first method of a team
     for task, counts in run_tasks(
         tasks(), count, workers=workers, scheduler=scheduler, cache=store, progress=progress
     ):
-        totals[task.design] = counts.plus(totals[task.design]) if task.design in totals else counts
-    return pd.DataFrame(
-        [row for design in designs for row in _rows(design, chosen, levels, runs, totals[design])]
-    )
+        key = task.design, task.methods[0].name
+        totals[key] = counts.plus(totals[key]) if key in totals else counts
+
+    rows, names = [], [method.name for method in chosen]
+    for design in designs:
+        found = [
+            row for team in teams for row in _rows(design, team, levels, runs, totals[design, team[0].name])
+        ]
+        rows += sorted(found, key=lambda row: names.index(row["method"]))
+    table = pd.DataFrame(rows)
+    _refuse_silent_functions(table, chosen)
+    return table
+
+
+def _ours_and_functions(methods: tuple[Method, ...]) -> list[tuple[Method, ...]]:
+    ours = tuple(method for method in methods if not is_function(method))
+    return [team for team in (ours, tuple(filter(is_function, methods))) if team]
+
+
+def _can_travel(methods: tuple[Method, ...], scheduler: str | None) -> bool:
+    stuck = [m.name for m in methods if isinstance(m.test, FunctionTest) and m.test.parcel is None]
+    if stuck and scheduler:
+        raise InputError(
+            f"The test {stuck[0]} holds something that cannot be sent to a cluster, such as an open file. "
+            "Create that inside the function, or run without a scheduler."
+        )
+    return not stuck
+
+
+def _refuse_silent_functions(table: pd.DataFrame, methods: tuple[Method, ...]) -> None:
+    """Its rates of zero would look like those of a very cautious test."""
+    for method in filter(is_function, methods):
+        own = table[table.method == method.name]
+        if (own.failures == own.runs).all():
+            raise InputError(
+                f"The test {method.name} returned NaN on every data set. "
+                f"Check it on groups of sizes {own.n.iloc[0]}."
+            )
 
 
 def _rows(
@@ -140,6 +188,7 @@ def _rows(
         for j, level in enumerate(levels):
             rate = rates[i, j]
             row = vars(design) | {
+                "family": family_name(design),
                 "method": method.name,
                 "alpha": level,
                 "rate": rate,
@@ -175,11 +224,6 @@ def _own_family(design: Design) -> str:
     return "weibull" if design.family == "weibull" and design.transform is None else "normal"
 
 
-def _as_method(method: str | Method) -> Method:
-    """A replication can pass a paper's own version of a test, which is in no table."""
-    return method if isinstance(method, Method) else SIMULATED[one_of(method, SIMULATED, "method")]
-
-
 def _check(design: Design, methods: tuple[Method, ...], ignore_censoring: bool) -> None:
     if not is_plain_normal(design) or any(method.raw for method in methods):
         whole(sum(design.n), "The number of values in a simulated data set", 1, MAX_ROWS)
@@ -190,6 +234,8 @@ def _check(design: Design, methods: tuple[Method, ...], ignore_censoring: bool) 
                 "Use a method for censored data, such as lr_bootstrap."
                 + remedy("Or allow it, with {}.", ignore_censoring=True)
             )
+        if Need.RESAMPLING_SIZES in method.needs and min(design.n) < FEWEST_TO_RESAMPLE:
+            raise UndefinedError(f"{method.name} needs three values in every group, but n is {design.n}.")
         if Need.PREDICTIVE_SIZES in method.needs and not has_predictive_variance(np.array(design.n)):
             raise UndefinedError(
                 f"{method.name} needs three values in every group and four in at least one, "

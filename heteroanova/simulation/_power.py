@@ -13,17 +13,19 @@ from ..checks import Seed, probability, seed_of, whole
 from ..display import Shown
 from ..errors import InputError
 from ..groups import Caution
-from ..methods import SIMULATED, Need
+from ..methods import FEWEST_TO_RESAMPLE, SIMULATED, Method, Need
 from ..remedies import entry_point, remedy
+from ._choice import Test, Tests, as_methods
 from ._design import Design
 from ._engine import as_designs, simulate
+from ._functions import is_function
 from ._rates import level_doubt
 
 # The nominal levels among which a test's true level is looked for, at alpha = 0.05.
 _LEVELS = np.concatenate([np.geomspace(1e-20, 1e-3, 35)[:-1], np.geomspace(1e-3, 0.25, 50)]).tolist()
 
 _RUNS = 20_000
-_SLOW_RUNS, _SLOW_RESAMPLES = 2000, 200  # for a test that resamples censored data
+_SLOW_RUNS, _SLOW_RESAMPLES = 2000, 200  # for a test that resamples raw values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +39,7 @@ class PowerResult(Shown):
     mc_error: float
     runs: int
     failures: int
+    _is_function: bool = False
 
     @property
     def n(self) -> tuple[int, ...]:
@@ -49,7 +52,8 @@ class PowerResult(Shown):
         return pd.DataFrame([{name: getattr(self, name) for name in names}])
 
     def _heading(self) -> str:
-        return f"{SIMULATED[self.method].title} at level {self.alpha:g}: simulated power"
+        title = self.method if self._is_function else SIMULATED[self.method].title
+        return f"{title} at level {self.alpha:g}: simulated power"
 
     def _footnotes(self) -> list[str]:
         return [Caution(doubt)] if (doubt := level_doubt(self.alpha)) else []
@@ -57,12 +61,18 @@ class PowerResult(Shown):
 
 @entry_point("ignore_censoring")
 def power(
-    design: Design, method: str | None = None, *, alpha: float = 0.05, runs: int | None = None, **options: Any
+    design: Design,
+    method: Test | None = None,
+    *,
+    alpha: float = 0.05,
+    runs: int | None = None,
+    **options: Any,
 ) -> PowerResult:
     """Simulate the power of a planned design.
 
     The default is `"pb"` with 20,000 runs. For a censored design it is `"lr_bootstrap"`, and a
-    resampled test for censored data takes 2,000 runs of 200 draws. Other arguments go to `simulate`.
+    test that resamples raw values takes 2,000 runs of 200 draws. `method` can be a function, as in
+    `simulate`, to which other arguments go.
 
     Examples
     --------
@@ -70,28 +80,42 @@ def power(
     0.8
     """
     [design] = as_designs([design])
-    method = method or ("pb" if design.censor_at is None else "lr_bootstrap")
-    slow = method in SIMULATED and SIMULATED[method].censored and SIMULATED[method].resampler
+    chosen = _one_method(method, design)
+    slow = chosen.raw and chosen.resampler
     if slow:
         options.setdefault("n_resamples", _SLOW_RESAMPLES)
     if runs is None:
         runs = _SLOW_RUNS if slow else _RUNS
-    row = simulate(design, [method], alpha=[alpha], runs=runs, **options).iloc[0]
+    row = simulate(design, [method or chosen.name], alpha=[alpha], runs=runs, **options).iloc[0]
     return PowerResult(
         design=design,
-        method=method,
+        method=chosen.name,
         alpha=alpha,
         power=float(row.rate),
         mc_error=float(row.mc_error),
         runs=runs,
         failures=int(row.failures),
+        _is_function=is_function(chosen),
     )
+
+
+def _one_method(method: Test | None, design: Design) -> Method:
+    chosen, *others = as_methods([method or ("pb" if design.censor_at is None else "lr_bootstrap")])
+    if others:
+        raise InputError("This takes one method. To compare several, use simulate.")
+    return chosen
+
+
+def _largest_size_refused(method: Method) -> int:
+    if Need.PREDICTIVE_SIZES in method.needs:
+        return 3
+    return FEWEST_TO_RESAMPLE - 1 if Need.RESAMPLING_SIZES in method.needs else 1
 
 
 @entry_point("ignore_censoring")
 def sample_size(
     design: Design,
-    method: str | None = None,
+    method: Test | None = None,
     *,
     target: float = 0.8,
     max_n: int = 100_000,
@@ -118,7 +142,7 @@ def sample_size(
         n = tuple(math.ceil(size * share / min(design.n)) for share in design.n)
         return power(dataclasses.replace(design, n=n), method, rng=seed, **options)
 
-    too_small = 3 if method in SIMULATED and Need.PREDICTIVE_SIZES in SIMULATED[method].needs else 1
+    too_small = _largest_size_refused(_one_method(method, design))
     enough = with_smallest(too_small + 1)
     while enough.power < target:
         too_small = min(enough.n)
@@ -141,7 +165,7 @@ def sample_size(
 @entry_point("ignore_censoring")
 def size_adjusted_power(
     designs: Design | Iterable[Design],
-    methods: str | Iterable[str],
+    methods: Tests,
     *,
     alpha: float = 0.05,
     rng: Seed = None,

@@ -9,7 +9,16 @@ import numpy as np
 from ..checks import Array
 from ..methods import Method, Options, Samples, Summaries
 from ._counting import pivot_pvalues, resampled_pvalues, shared_pvalues
-from ._design import RAW_VALUES, Design, draw_samples, draw_summaries, is_plain_normal, samples_behind
+from ._design import (
+    RAW_VALUES,
+    Design,
+    draw_samples,
+    draw_summaries,
+    is_plain_normal,
+    samples_behind,
+    unit_of_values,
+)
+from ._functions import FunctionTest
 
 # The runs in one task. They decide which stream a run comes from, so changing them changes every result.
 _SUMMARY_RUNS, _SAMPLE_RUNS = (100, 5000), (1, 1000)
@@ -114,6 +123,8 @@ def _from_samples(task: Task, methods: list[Method], parts: Iterable[Samples]) -
 
 
 def _sample_pvalues(task: Task, method: Method, data: Samples, part: int) -> Array:
+    if isinstance(method.test, FunctionTest):
+        return method.test.pvalues(data, unit_of_values(task.design), task.stream(method.name, part))
     statistic, pvalue, _ = method.test(data, task.options)
     if pvalue is None:
         assert method.resampler

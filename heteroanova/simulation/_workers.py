@@ -10,6 +10,7 @@ from tqdm import tqdm
 
 from ..errors import InputError
 from ._cache import Cache, code_version
+from ._functions import is_function
 from ._task import Counts, Task, run_task
 
 if TYPE_CHECKING:
@@ -49,16 +50,21 @@ def _with_cache(
     if cache is not None:
         unfinished = []
         for task in tasks:
-            if (counts := cache.load(task)) is None:
+            if not _can_be_kept(task) or (counts := cache.load(task)) is None:
                 unfinished.append(task)
             else:
                 yield task, counts
         tasks = unfinished
     for task, counts in _compute(tasks, workers, scheduler):
         # Stored here, not by the workers, so that a cluster needs no shared disk.
-        if cache is not None:
+        if cache is not None and _can_be_kept(task):
             cache.store(task, counts)
         yield task, counts
+
+
+def _can_be_kept(task: Task) -> bool:
+    """Nothing can tell that a reader's function is unchanged: it may call or read anything."""
+    return not any(map(is_function, task.methods))
 
 
 def _compute(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Iterator[Finished]:

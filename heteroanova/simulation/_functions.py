@@ -1,0 +1,152 @@
+"""A reader's own test, as a function in SciPy's convention: `test(*samples, axis)` gives p-values."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import InputError
+from ..methods import Method, Options, Outcome, Samples
+from ._shipping import packed, unpacked
+
+Function = Callable[..., Any]
+
+_BATCH_VALUES = 2**15  # few enough that a function can resample them a thousand times
+_ROWS_CHECKED = 3
+_ROUNDING = 1e-9  # by which a p-value may leave the range from 0 to 1
+_LONGEST_QUOTE = 80
+
+
+class FunctionTest:
+    """Calls a function on batches of data sets if it can take them, and else on one at a time."""
+
+    def __init__(self, name: str, function: Function) -> None:
+        self.name = name
+        self._function: Function | None = function
+        parameters = _parameters(function)
+        takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+        self._names_axis = "axis" in parameters
+        self._may_take_batches = self._names_axis or takes_any
+        self._takes_rng = "rng" in parameters and parameters["rng"].default in (None, inspect.Parameter.empty)
+
+    @functools.cached_property
+    def parcel(self) -> bytes | None:
+        """The function as it travels to a worker, or None if it cannot."""
+        return packed(self._function)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"parcel": self.parcel, "_function": None}
+
+    def __call__(self, data: Samples, options: Options) -> Outcome:
+        pvalues = self.pvalues(data, 1.0, np.random.default_rng(0))
+        return Outcome(pvalues, pvalues)
+
+    def pvalues(self, data: Samples, unit: float, rng: np.random.Generator) -> Array:
+        """One for each data set. The function sees the values times `unit`."""
+        runs, step = len(data.values[0]), max(1, _BATCH_VALUES // int(data.n.sum()))
+        found, in_batches = [], self._may_take_batches
+        for start in range(0, runs, step):
+            samples = [x[start : start + step] * unit for x in data.values]
+            pvalues = self._of_batch(samples, rng) if in_batches else None
+            if pvalues is not None and start == 0 and self._mixes_rows(samples, pvalues, rng):
+                pvalues = None
+            if pvalues is None:
+                in_batches = False
+                pvalues = np.array([self._of_one(list(row), rng) for row in zip(*samples)])
+            found.append(pvalues)
+        return self._within_range(np.concatenate(found))
+
+    def _call(self, samples: list[Array], with_axis: bool, rng: np.random.Generator) -> Any:
+        if self._function is None:
+            assert self.parcel
+            self._function = unpacked(self.parcel, self.name)
+        arguments: dict[str, Any] = {"axis": -1} if with_axis else {}
+        if self._takes_rng:
+            arguments["rng"] = rng
+        result = self._function(*(x.copy() for x in samples), **arguments)  # it may sort or centre in place
+        return getattr(result, "pvalue", result)
+
+    def _of_batch(self, samples: list[Array], rng: np.random.Generator) -> Array | None:
+        """None if anything is amiss. A call on one data set then succeeds, or shows what is wrong."""
+        try:
+            pvalues = _as_numbers(self._call(samples, True, rng))
+        except Exception:
+            return None
+        return pvalues if pvalues is not None and pvalues.shape == (len(samples[0]),) else None
+
+    def _mixes_rows(self, samples: list[Array], pvalues: Array, rng: np.random.Generator) -> bool:
+        """Whether a data set's p-value depends on its batch, as it does where one `axis=` is forgotten."""
+        rows = np.argsort(pvalues)[np.linspace(0, pvalues.size - 1, _ROWS_CHECKED).astype(int)]
+        agrees = True
+        for row in rows:
+            alone, again = (self._of_batch([x[row, None] for x in samples], rng) for _ in range(2))
+            if alone is None or again is None:
+                return True
+            if not np.array_equal(alone, again, equal_nan=True):
+                return False  # a test that draws random numbers cannot be checked in this way
+            agrees &= np.allclose(alone, pvalues[row], rtol=1e-6, atol=1e-12, equal_nan=True)
+        return not agrees
+
+    def _of_one(self, samples: list[Array], rng: np.random.Generator) -> float:
+        try:
+            result = self._call(samples, self._names_axis, rng)
+        except Exception as error:
+            sizes = tuple(x.size for x in samples)
+            raise InputError(
+                f"The test {self.name} raised {type(error).__name__} on groups of sizes {sizes}: {error}\n"
+                "It gets one array for each group. Have it return NaN where it has no answer."
+            ) from error
+        pvalue = _as_numbers(result)
+        if pvalue is None or pvalue.size != 1:
+            raise InputError(
+                f"The test {self.name} returned {repr(result)[:_LONGEST_QUOTE]} for one data set. "
+                "Have it return one p-value, or something with an attribute pvalue."
+            )
+        return float(pvalue.item())
+
+    def _within_range(self, pvalues: Array) -> Array:
+        outside = pvalues[(pvalues < -_ROUNDING) | (pvalues > 1 + _ROUNDING)]
+        if outside.size:
+            raise InputError(
+                f"The test {self.name} returned {outside[0]:g}, but a p-value lies from 0 to 1. "
+                "Have it return the p-value, not the statistic."
+            )
+        return pvalues
+
+
+def method_from(function: Function, name: str | None = None) -> Method:
+    name = name or _name_of(function)
+    return Method(name=name, title=name, credit="", test=FunctionTest(name, function), needs=(), raw=True)
+
+
+def is_function(method: Method) -> bool:
+    return isinstance(method.test, FunctionTest)
+
+
+def _name_of(function: Function) -> str:
+    while isinstance(function, functools.partial):
+        function = function.func
+    return getattr(function, "__name__", type(function).__name__)
+
+
+def _parameters(function: Function) -> dict[str, inspect.Parameter]:
+    try:
+        return dict(inspect.signature(function).parameters)
+    except (TypeError, ValueError):  # some compiled functions have no signature
+        return {}
+
+
+def _as_numbers(result: Any) -> Array | None:
+    """None for what only looks like p-values: decisions, text, or a statistic and its p-value in a tuple."""
+    if isinstance(result, tuple):
+        return None
+    try:
+        numbers = np.asanyarray(result)
+    except ValueError:
+        return None
+    if numbers.dtype.kind not in "fiu":
+        return None
+    return np.ma.filled(numbers.astype(float), np.nan)
