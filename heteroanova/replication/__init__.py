@@ -3,6 +3,7 @@
 from ..records import DATA, PAPERS
 from ..simulation import among_answered, within_bradley
 from ._cells import judge_cells, paper_layout, standardised_differences
+from ._choice import power_losses, shifted, standings, worst
 from ._claims import VERDICTS, Claims
 from ._estimates import average, distance, estimates, nominal
 from ._evidence import alike, exceeds, holds_level, nearer, percent
@@ -39,9 +40,13 @@ __all__ = [
     "nominal",
     "paper_layout",
     "percent",
+    "power_losses",
+    "shifted",
     "span",
     "standardised_differences",
+    "standings",
     "thesis_figure",
     "thesis_sizes",
     "within_bradley",
+    "worst",
 ]

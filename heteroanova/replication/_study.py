@@ -103,11 +103,13 @@ class Study:
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)  # type: ignore[arg-type]
 
-    def simulate(self, plan: Any, methods: Any, *, adjusted: bool = False, **options: Any) -> pd.DataFrame:
+    def simulate(
+        self, plan: Any, methods: Any, *, adjusted: bool = False, stream: int = 0, **options: Any
+    ) -> pd.DataFrame:
         """`simulate`, or with `adjusted` `size_adjusted_power`, under the notebook's seed and counts.
 
         `plan` is a design, or a list of designs or of dicts with a `design`. A dict's other entries
-        become columns. Vectors come back as text, such as "3 5 7".
+        become columns. Vectors come back as text, such as "3 5 7". Another `stream` gives new data sets.
         """
         plan = [plan] if isinstance(plan, Design) else plan
         labels = pd.DataFrame([entry if isinstance(entry, dict) else {"design": entry} for entry in plan])
@@ -116,7 +118,8 @@ class Study:
         }
         settings |= json.loads(os.environ.get(ENGINE_VARIABLE, "{}"))
         run: Any = size_adjusted_power if adjusted else simulate
-        table = run(labels.pop("design").tolist(), methods, rng=self.parameters.seed, **settings | options)
+        rng = np.random.default_rng([self.parameters.seed, stream]) if stream else self.parameters.seed
+        table = run(labels.pop("design").tolist(), methods, rng=rng, **settings | options)
         for name in ("n", "sd", "mean"):
             table[name] = [" ".join(f"{x:.12g}" for x in vector) for vector in table[name]]
         if table.censor_at.isna().all() and (table.family == "normal").all():

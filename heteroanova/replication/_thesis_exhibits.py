@@ -131,4 +131,4 @@ def _title(thesis: Thesis, key: str, switched: tuple[str, ...]) -> str:
         censored = special.ndtr((design.mean[1] - design.censor_at) / design.sd[1])
     name = "Harsher reading" if switched else f"Design {thesis.designs.number[key]}"
     sizes, spreads = (", ".join(f"{x:g}" for x in vector) for vector in (design.n, design.sd))
-    return f"{name}: {design.family.capitalize()}, {censored:.0%} censored\nn = {sizes}; σ = {spreads}"
+    return f"{name}: {str(design.family).capitalize()}, {censored:.0%} censored\nn = {sizes}; σ = {spreads}"
