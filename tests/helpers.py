@@ -12,6 +12,7 @@ RAW = ROOT / "data" / "raw"
 INPUTS = ROOT / "tests" / "reading" / "inputs"
 PIVOTS = ["generalized_f", "pb", "ob", "ob_pred"]
 COMPLETE = ["f", "welch", "brown_forsythe", "satterthwaite", "rank_f", *PIVOTS, "cat"]
+COMPLETE += ["mehrotra", "residual_bootstrap"]
 CENSORED = ["km_f", "km_satterthwaite", "km_permutation", "km_bootstrap"]
 CENSORED += ["welch_km", "welch_mle", "lr", "lr_bootstrap"]
 

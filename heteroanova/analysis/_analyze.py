@@ -21,9 +21,10 @@ from ..inference import (
 from ..methods import METHODS, Options, between
 from ..remedies import entry_point, option
 from ..simulation import level_doubt
-from ._advice import recommend, simulated_size, size_warnings, skewness_warning, taking_logs
+from ._advice import fallback_warning, recommend, skewness_warning, taking_logs
 from ._report import Report
 from ._sentence import methods_sentence
+from ._size_check import simulated_size, size_warnings
 
 _Part = TypeVar("_Part")
 
@@ -98,6 +99,8 @@ def analyze(
     others = other_tests(result, family, rng)
     if doubt := level_doubt(alpha):
         warnings.append(doubt)
+    if fallback := fallback_warning(groups, name, skewed):
+        warnings.append(fallback)
 
     def optional(part: str, compute: Callable[[], _Part]) -> _Part | None:
         """A part that these data cannot have leaves the rest of the report standing."""
@@ -124,7 +127,7 @@ def analyze(
     if skew:
         warnings.append(skew)
     if sizes is not None:
-        warnings += size_warnings(sizes, name)
+        warnings += size_warnings(sizes, groups, name, family, seed)
 
     # The report has places of its own for cautions and for dropped rows.
     notes = [note for note in (*groups.notes, *result.notes) if not isinstance(note, Caution | Dropped)]

@@ -28,6 +28,7 @@ _REVISED_IN = {
         "overview/*_claims",
         "overview/errata",
         "overview/verdicts",
+        "which_test/*",
     ),
 }
 

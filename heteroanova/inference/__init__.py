@@ -6,7 +6,7 @@ from ._batches import samples_of, summaries_of, unit_of
 from ._compare import compare, other_tests
 from ._fit import CensoredFit, fit_censored
 from ._pairwise import pairwise
-from ._requirements import own_variances
+from ._requirements import own_variances, require_suitable
 from ._results import AnovaResult, PairwiseResult
 from ._survival import KaplanMeier, kaplan_meier
 
@@ -26,6 +26,7 @@ __all__ = [
     "other_tests",
     "own_variances",
     "pairwise",
+    "require_suitable",
     "samples_of",
     "summaries_of",
     "unit_of",

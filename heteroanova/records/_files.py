@@ -34,7 +34,7 @@ class Record(TypedDict):
 
 def notebook_names() -> list[str]:
     """In running order: the overview reads the others' results."""
-    return [*PAPERS, "which_test", "your_data", "overview"]
+    return [*PAPERS, "which_test", "your_test", "your_data", "overview"]
 
 
 def notebook_path(root: Path, name: str) -> Path:

@@ -8,6 +8,7 @@ from ._claims import VERDICTS, Claims
 from ._estimates import average, distance, estimates, nominal
 from ._evidence import alike, exceeds, holds_level, nearer, percent
 from ._file_options import file_options
+from ._own_function import find_function
 from ._readings import as_in_thesis, cat_iteration_misses
 from ._study import Study, grid
 from ._thesis import Thesis
@@ -32,6 +33,7 @@ __all__ = [
     "estimates",
     "exceeds",
     "file_options",
+    "find_function",
     "grid",
     "holds_level",
     "judge_cells",

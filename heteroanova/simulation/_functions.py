@@ -15,7 +15,7 @@ from ._shipping import packed, unpacked
 Function = Callable[..., Any]
 
 _BATCH_VALUES = 2**15  # few enough that a function can resample them a thousand times
-_ROWS_CHECKED = 3
+_TELLING_PVALUE = 0.3  # near 0 or 1, a wrong statistic can give the same p-value
 _ROUNDING = 1e-9  # by which a p-value may leave the range from 0 to 1
 _LONGEST_QUOTE = 80
 
@@ -79,16 +79,16 @@ class FunctionTest:
 
     def _mixes_rows(self, samples: list[Array], pvalues: Array, rng: np.random.Generator) -> bool:
         """Whether a data set's p-value depends on its batch, as it does where one `axis=` is forgotten."""
-        rows = np.argsort(pvalues)[np.linspace(0, pvalues.size - 1, _ROWS_CHECKED).astype(int)]
-        agrees = True
-        for row in rows:
-            alone, again = (self._of_batch([x[row, None] for x in samples], rng) for _ in range(2))
-            if alone is None or again is None:
-                return True
-            if not np.array_equal(alone, again, equal_nan=True):
-                return False  # a test that draws random numbers cannot be checked in this way
-            agrees &= np.allclose(alone, pvalues[row], rtol=1e-6, atol=1e-12, equal_nan=True)
-        return not agrees
+        row = np.argsort(np.abs(pvalues - _TELLING_PVALUE))[0]
+        one = [x[row, None] for x in samples]
+        alone = self._of_batch(one, rng)
+        if alone is None:
+            return True
+        if np.allclose(alone, pvalues[row], rtol=1e-6, atol=1e-300, equal_nan=True):
+            return False
+        # A test that draws random numbers differs from itself too, and cannot be checked in this way.
+        again = self._of_batch(one, rng)
+        return again is None or np.array_equal(alone, again, equal_nan=True)
 
     def _of_one(self, samples: list[Array], rng: np.random.Generator) -> float:
         try:

@@ -127,5 +127,5 @@ def test_todays_json_report_holds_all_of_a_released_one(name, capsys):
     assert set(was) <= set(now)
     released_tests = {row["method"] for row in was["others"]}
     now["others"] = [row for row in now["others"] if row["method"] in released_tests]
-    names_the_version = ("version", "sentence")
-    assert [key for key in was if key not in names_the_version and not is_within(was[key], now[key])] == []
+    worded_anew = ("version", "sentence", "reason")
+    assert [key for key in was if key not in worded_anew and not is_within(was[key], now[key])] == []
