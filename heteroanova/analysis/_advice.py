@@ -29,9 +29,7 @@ def recommend(groups: Groups, skewed: bool) -> tuple[str, str]:
     if not skewed:
         return default_method(groups), f"It assumes no equal variances, and {study} on normal data."
     if is_large(groups) and groups.n.min() >= _SKEW_FADES:
-        return default_method(
-            groups
-        ), "The data were declared skewed, but in groups so large that is harmless."
+        return default_method(groups), "The data were declared skewed, but skew fades in groups so large."
     if refusal(groups, "residual_bootstrap"):
         return "mehrotra", "The data were declared skewed, and residual_bootstrap cannot take them."
     return "residual_bootstrap", f"The data were declared skewed, and {study} on skewed data."

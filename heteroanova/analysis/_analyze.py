@@ -127,7 +127,8 @@ def analyze(
     if skew:
         warnings.append(skew)
     if sizes is not None:
-        warnings += size_warnings(sizes, groups, name, family, seed)
+        relevant = sizes.tail(1) if skewed else sizes  # advice for normal data would mislead
+        warnings += size_warnings(relevant, groups, name, family, seed)
 
     # The report has places of its own for cautions and for dropped rows.
     notes = [note for note in (*groups.notes, *result.notes) if not isinstance(note, Caution | Dropped)]

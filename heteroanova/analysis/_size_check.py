@@ -78,7 +78,7 @@ def size_warnings(sizes: pd.DataFrame, groups: Groups, method: str, family: str,
 
 def _better(groups: Groups, method: str, own: pd.Series, family: str, seed: int) -> str:
     """Name the first test that holds its level there, or else the nearest, if it is clearly nearer."""
-    candidates = _FOR_SKEWED if own.population == "shifted_exponential" else _FOR_NORMAL
+    candidates: tuple[str, ...] = _FOR_SKEWED if own.population == "shifted_exponential" else _FOR_NORMAL
     if groups.runouts.any() or family != "normal":
         candidates = _FOR_LIVES
     tried = {}

@@ -20,7 +20,7 @@ _STYLES = {
     "ob": ("#56B4E9", "<"),
     "ob_pred": ("#882255", ">"),
     "cat": ("#D55E00", "*"),
-    "mehrotra": ("#117733", "p"),
+    "mehrotra": ("#225522", "p"),
     "residual_bootstrap": ("#332288", "d"),
     "alexandergovern": ("#CC6677", "8"),
     "pb_pairwise": ("#EE7733", "h"),

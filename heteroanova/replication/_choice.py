@@ -44,12 +44,14 @@ def standings(sizes: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     parts = sizes.assign(
         square=distance**2 - noise,
         variance=4 * distance**2 * variance + 2 * variance**2,
+        too_few=sizes.runs * sizes.alpha < 1,  # for the error of a rate to be estimated
         within=within_bradley(rate, sizes.alpha),
     )
     table = parts.groupby([*by, "method"], sort=False).agg(
         designs=("rate", "size"),
         square=("square", "mean"),
         variance=("variance", "mean"),
+        too_few=("too_few", "any"),
         share_within_limits=("within", "mean"),
         smallest_size=("rate", "min"),
         largest_size=("rate", "max"),
@@ -62,10 +64,10 @@ def _ranked(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.sort_values("square", kind="stable")
     miss, variance = np.sqrt(rows.square.clip(lower=0)), rows.variance / rows.designs
     excess = rows.square - (miss.iloc[0] + _NEGLIGIBLE) ** 2
-    return rows.drop(columns=["square", "variance"]).assign(
+    return rows.drop(columns=["square", "variance", "too_few"]).assign(
         miss=miss,
         miss_error=np.sqrt(miss**2 + np.sqrt(variance)) - miss,
-        tied=excess <= CLEAR * np.sqrt(variance + variance.iloc[0]),
+        tied=rows.too_few | (excess <= CLEAR * np.sqrt(variance + variance.iloc[0])),
     )
 
 

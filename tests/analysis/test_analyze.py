@@ -26,6 +26,30 @@ def test_the_recommendation_is_the_one_that_which_test_computes():
     assert found == dict(zip(decision.data, decision.method))
 
 
+def test_the_recommendation_is_among_the_best_in_every_situation():
+    advice = pd.read_csv(ROOT / "data" / "results" / "which_test" / "advice.csv").query("rule")
+    assert len(advice) == 12
+    assert advice.tied.all()
+
+
+def test_skewed_data_get_matching_pairs_or_a_fallback_that_says_why():
+    report = ha.analyze(GROUPS, skewed=True)
+    assert report.result.method == report.pairwise.method == "residual_bootstrap"
+    summaries = ha.Groups.from_summary(GROUPS.n, GROUPS.mean, GROUPS.sd)
+    zeros = ha.Groups.from_samples([[0] * 9 + [4], [0, 1, 2, 5, 3, 0, 1]])
+    for groups, why in [(summaries, "resamples values"), (zeros, "tied at one end")]:
+        report = ha.analyze(groups, skewed=True)
+        assert report.result.method == "mehrotra"
+        assert why in report.warnings[0]
+
+
+def test_a_size_warning_names_a_test_that_then_draws_none():
+    groups = ha.Groups.from_summary([30] * 10, [0] * 10, [5] + [1] * 9)
+    [warning] = ha.analyze(groups, "brown_forsythe").warnings
+    assert "Use `method='pb'`" in warning
+    assert not ha.analyze(groups, "pb").warnings
+
+
 def test_effect_size_matches_statsmodels():
     squared = effectsize_oneway(GROUPS.mean, GROUPS.var, GROUPS.n, use_var="unequal")
     assert ha.analyze(GROUPS, "welch").effect_size == pytest.approx(np.sqrt(squared))

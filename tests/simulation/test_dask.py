@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from helpers import snapshot
+from scipy import stats
 
 import heteroanova as ha
 from heteroanova.cli import main
@@ -33,6 +34,19 @@ def test_a_cluster_gives_the_local_result(cluster, local):
     pd.testing.assert_frame_equal(ha.simulate(**STUDY, scheduler=cluster.scheduler_address), local)
     with Client(cluster), joblib.parallel_config(backend="dask"):
         pd.testing.assert_frame_equal(ha.simulate(**STUDY), local)
+
+
+def test_a_notebooks_function_and_a_distribution_reach_a_cluster(cluster):
+    cell = {"__name__": "__main__"}
+    exec(
+        "from scipy import stats\ndef mine(*samples, axis):\n    return stats.f_oneway(*samples, axis=axis)",
+        cell,
+    )
+    design = ha.Design((4, 6), (2, 1), family=stats.gamma(2))
+    table = ha.simulate(design, [cell["mine"], "f"], scheduler=cluster.scheduler_address)
+    assert table.rate.tolist() == 2 * ha.simulate(design, "f", workers=1).rate.tolist()
+    with pytest.raises(ha.InputError, match="broken raised ZeroDivisionError"):
+        ha.simulate(design, {"broken": lambda *samples: 1 / 0}, scheduler=cluster.scheduler_address)
 
 
 def test_losing_a_worker_changes_nothing(cluster, local, tmp_path, monkeypatch):
