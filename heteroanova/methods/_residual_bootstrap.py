@@ -18,7 +18,7 @@ _CLEAR_SKEWNESS = 0.25  # from which the correction for skew has its full streng
 _DEVIATION = 16  # the squared t of a clear difference, by which the resamples' variances are widened
 
 FEWEST_TO_RESAMPLE = 3  # values in a group; the residuals of two are always -1 and 1
-FEWEST_UNTIED = 5  # values that must differ, in a group that is mostly its smallest or its largest value
+FEWEST_UNTIED = 5  # values that must differ, in a group with so many tied at its lowest or highest
 
 _LOST_DF = 1.5  # a group weighs n less this, which makes its term nearly chi-square on normal data
 _STEPS = 3  # towards the common mean; more change no size
@@ -80,7 +80,8 @@ def is_mostly_tied(values: Array) -> Array:
     """For each row, whether a few values carry the whole mean, so that resamples cannot show its error."""
     ends = values.min(axis=1, keepdims=True), values.max(axis=1, keepdims=True)
     others = np.min([(values != end).sum(axis=1) for end in ends], axis=0)
-    return (others < values.shape[1] / 2) & (others < FEWEST_UNTIED)
+    # A few ties in a very small group come from rounding, and do no harm.
+    return (others < FEWEST_UNTIED) & (values.shape[1] - others >= FEWEST_UNTIED)
 
 
 def residual_test(data: Samples, options: Options) -> Outcome:
