@@ -4,6 +4,7 @@ from ._anova import anova
 from ._arguments import default_method, family_for, has_many_failures, is_large
 from ._batches import samples_of, summaries_of, unit_of
 from ._compare import compare, other_tests
+from ._family_fits import family_fits, family_warning
 from ._fit import CensoredFit, fit_censored
 from ._pairwise import pairwise
 from ._requirements import own_variances
@@ -18,7 +19,9 @@ __all__ = [
     "anova",
     "compare",
     "default_method",
+    "family_fits",
     "family_for",
+    "family_warning",
     "fit_censored",
     "has_many_failures",
     "is_large",

@@ -12,6 +12,7 @@ from ..methods import (
     RELATIVE_ERROR,
     Batch,
     Method,
+    Need,
     Options,
     Pivot,
     Summaries,
@@ -23,8 +24,9 @@ from ..remedies import entry_point
 from ._arguments import default_method, refuse_unused
 from ._batches import canonical_order, samples_of, subset, summaries_of, unit_of
 from ._calibration import undefined_notes
+from ._censored_notes import ends_notes, unfailed_notes
 from ._fit import fit_censored
-from ._requirements import require_suitable
+from ._requirements import fitted_groups, no_spread, require_suitable
 from ._results import AnovaResult
 
 # What to suggest when a test is undefined: the defaults, then tests that need less and less of the data.
@@ -68,8 +70,8 @@ def anova(
         of p; and the tests that resample raw values use up to 9,999 draws.
     rng : int or numpy.random.Generator, optional
         Without it a fixed seed is used, so every call gives the same result.
-    family : {"normal", "weibull"}
-        The distribution that likelihood methods fit.
+    family : {"normal", "weibull", "lognormal"}
+        The distribution that likelihood methods fit. The means compared are arithmetic ones in each.
     equal_var : bool
         Whether likelihood methods fit one variance for all groups.
     upto : {"last_failure", "last_observation"}
@@ -92,9 +94,11 @@ def anova(
     options, seed = Options(family, equal_var, upto, round_df), seed_of(rng)
     refuse_unused(chosen, options, n_resamples)
     require_suitable(groups, chosen, options, ignore_censoring, others=_FALLBACKS)
+    left_out = _left_out(groups, chosen, options)
+    tested = subset(groups, np.delete(np.arange(len(groups.labels)), left_out))
 
     # Statistic
-    ordered = subset(groups, canonical_order(groups))
+    ordered = subset(tested, canonical_order(tested))
     data: Batch = samples_of(ordered) if chosen.raw else summaries_of(ordered)
     with np.errstate(all="ignore"):
         outcome = chosen.test(data, options)
@@ -114,6 +118,12 @@ def anova(
         found = _counted(draws, statistic)
 
     notes = [*dropped_notes(groups), *found.notes]
+    notes += [
+        Note(f"Group {groups.labels[i]!r} {no_spread(groups, i)}. It is left out of the test.")
+        for i in left_out
+    ]
+    if chosen.censored:
+        notes += [*unfailed_notes(groups, equal_var), *ends_notes(groups, chosen, options)]
     if groups.runouts.any() and not chosen.censored:
         notes.append(Note("Run-outs were taken for failures."))
     unit = unit_of(groups) if chosen.in_squared_units else 1.0
@@ -128,7 +138,15 @@ def anova(
         draws=None if found.draws is None else found.draws * unit * unit,
         failures=found.failures,
         notes=tuple(notes),
+        left_out=tuple(groups.labels[i] for i in left_out),
     )
+
+
+def _left_out(groups: Groups, method: Method, options: Options) -> list[int]:
+    """A likelihood ratio goes on without the groups that have no spread."""
+    if Need.LIKELIHOOD_RATIO not in method.needs:
+        return []
+    return np.delete(np.arange(len(groups.labels)), fitted_groups(groups, options)).tolist()
 
 
 def _integrated(pivot: Pivot, statistic: float, seed: int | None) -> _PValue:

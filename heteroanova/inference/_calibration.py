@@ -38,6 +38,7 @@ class Calibration(NamedTuple):
     draws: Array | None = None
     notes: tuple[Note, ...] = ()
     limits: tuple[Array, Array] | None = None  # of each difference, where the interval is not symmetric
+    is_bound: Array | None = None  # whether each p-value is at the floor of its resamples
 
 
 def critical_draw(draws: Array, alpha: float) -> float:
@@ -46,6 +47,11 @@ def critical_draw(draws: Array, alpha: float) -> float:
     if rank < 1:
         raise InputError(f"This confidence level needs n_resamples of at least {np.ceil(1 / alpha):.0f}.")
     return float(np.sort(draws)[-rank])
+
+
+def at_floor(pvalue: float | Array, draws: Array) -> Array:
+    """Whether no draw reached the statistic, so that more draws could give any smaller p-value."""
+    return np.asarray(pvalue * (draws.size + 1) < 1.5)
 
 
 def undefined_notes(draws: Array) -> tuple[Note, ...]:

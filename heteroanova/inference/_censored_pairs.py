@@ -1,26 +1,49 @@
-"""Comparisons of censored groups: a test of each pair, adjusted by Holm's rule."""
+"""Comparisons of censored groups: a test of each pair, adjusted by Holm's rule, and its interval."""
 
+import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from ..checks import Array
-from ..errors import InputError
+from ..errors import InputError, UndefinedError
 from ..groups import Groups, Note
-from ..methods import Likelihood, Method, Options, km_summaries
+from ..methods import (
+    TIE,
+    Likelihood,
+    Method,
+    Need,
+    Options,
+    Profile,
+    Samples,
+    km_summaries,
+    lowest_difference,
+    mean_profile,
+    unfailed_bound,
+    unfailed_profile,
+)
 from ..remedies import remedy
 from ._anova import anova
 from ._arguments import MANY_FAILURES, has_many_failures
 from ._batches import samples_of, subset
 from ._calibration import Calibration, Pairs
-from ._fit import fit_censored
+from ._censored_notes import ends_notes, unfailed_notes
+from ._holm import holm_steps
+from ._mean_limits import unbounded_if_absurd
 from ._results import AnovaResult
 
-_BUDGET = 4 * 10**7  # resampled values, over all pairs
+# Resampled values over all pairs. A test that can fall back on a scaled chi-square needs far fewer.
+_BUDGET, _BUDGET_IF_SCALABLE = 4 * 10**7, 7 * 10**6
+_COST_OF_A_FIT = 50  # values
 _USUAL_RESAMPLES, _FEWEST_RESAMPLES = 4999, 199
 # As multiples of the resamples that can just reach Holm's threshold: what we aim for, and what is too few.
 _AMPLE, _TOO_COARSE = 10, 2
+_NO_DIFFERENCE = 1e-12  # a statistic from which no standard error can be recovered
+_HAIR = 1e-9  # of an interval's end
+
+_Interval = Callable[[int, int, AnovaResult, float], tuple[float, float]]
 
 
 class _Plan(NamedTuple):
@@ -35,58 +58,160 @@ class _Plan(NamedTuple):
 def holm(
     groups: Groups, method: Method, options: Options, pairs: Pairs, alpha: float, count: int | None, seed: int
 ) -> Calibration:
-    mean, variance = _estimates(groups, method, options)
     plan = _plan(groups, method, pairs, alpha, count)
-    raw, error, failures = np.empty(pairs.size), np.empty(pairs.size), 0
-    for index, pair in enumerate(zip(*pairs)):
-        two = subset(groups, list(pair))
-        result = anova(two, plan.test, n_resamples=plan.n_resamples, rng=seed, family=options.family)
-        raw[index], error[index] = _scaled_pvalue(result) if plan.scaled else (result.pvalue, result.mc_error)
-        failures += result.failures
+    tests, notes = _test_each(groups, options, pairs, plan, seed)
+    raw, error = np.transpose(
+        [_scaled_pvalue(test) if plan.scaled else (test.pvalue, test.mc_error) for test in tests.values()]
+    )
+    steps, done = holm_steps(raw), list(tests)
+    pvalue, mc_error, low, high = np.full((4, pairs.size), np.nan)
+    pvalue[done], mc_error[done] = steps.pvalue, (steps.factor * error)[steps.source]
+    at_floor = np.array([test.pvalue_is_bound and not plan.scaled for test in tests.values()])
+    is_bound = np.zeros(pairs.size, bool)
+    is_bound[done] = at_floor[steps.source] & (steps.pvalue < 1)
 
-    notes = [
-        Note(
-            "P-values are adjusted by Holm's rule. "
-            "Intervals are Bonferroni-Welch, and can disagree with them."
-        ),
-        *plan.notes,
-    ]
-    if failures:
-        notes.append(
-            Note(f"The statistic was undefined on {failures:,} of the resamples; only the others count.")
-        )
-    pvalue, error = _adjusted(raw, error)
-    df = pairs.welch_df(variance, np.maximum(groups.n - groups.runouts - 1, 1))
+    data = samples_of(groups)
+    with np.errstate(all="ignore"):
+        mean, variance = _estimates(data, method, options)
+        interval = _by_t(mean, variance)
+        if Need.LIKELIHOOD_RATIO in method.needs:
+            interval = _by_profile(data, options, mean, alpha)
+        for index, p, factor in zip(done, raw, steps.factor):
+            i, j, test = pairs.first[index], pairs.second[index], tests[index]
+            ends = interval(i, j, test, _critical(test, alpha / len(done), plan.scaled))
+            rejected = pvalue[index] <= alpha + 1e-12
+            if rejected and p * len(done) > alpha + 1e-12:  # only a later step of Holm's rejects it
+                near = interval(i, j, test, _critical(test, alpha / factor, plan.scaled))
+                ends = (near[0], ends[1]) if _first_is_larger(mean, i, j) else (ends[0], near[1])
+            low[index], high[index] = _agreeing(*ends, rejected, _first_is_larger(mean, i, j))
+        half_width = (high - low) / 2 / np.sqrt(variance[pairs.first] + variance[pairs.second])
+
+    how = Note("P-values are adjusted by Holm's rule. Each interval inverts its pair's test.")
+    notes = [how, *plan.notes, *ends_notes(groups, method, options), *unfailed_notes(groups), *notes]
     return Calibration(
         title=f"{method.title} of each pair",
         mean=mean,
         variance=variance,
-        critical_value=-special.stdtrit(df, alpha / 2 / pairs.size),
+        critical_value=half_width,
         pvalue=pvalue,
-        mc_error=error,
+        mc_error=mc_error,
         notes=tuple(notes),
+        limits=(low, high),
+        is_bound=is_bound,
     )
 
 
-def _estimates(groups: Groups, method: Method, options: Options) -> tuple[Array, Array]:
-    """The means that the method compares, and their variances."""
-    data = samples_of(groups)
+def _test_each(
+    groups: Groups, options: Options, pairs: Pairs, plan: _Plan, seed: int
+) -> tuple[dict[int, AnovaResult], list[Note]]:
+    """The test of each pair that has one, by its position; and notes on what failed."""
+    tests, notes, errors = {}, [], []
+    for index, pair in enumerate(zip(*pairs)):
+        two = subset(groups, list(pair))
+        try:
+            tests[index] = anova(
+                two, plan.test, n_resamples=plan.n_resamples, rng=seed, family=options.family
+            )
+        except UndefinedError as error:
+            errors.append(error)
+            notes.append(Note(f"Groups {two.labels[0]!r} and {two.labels[1]!r} are not compared. {error}"))
+    if not tests:
+        raise errors[0]
+    if failures := sum(test.failures for test in tests.values()):
+        notes.append(
+            Note(f"The statistic was undefined on {failures:,} of the resamples; only the others count.")
+        )
+    return tests, notes
+
+
+def _estimates(data: Samples, method: Method, options: Options) -> tuple[Array, Array]:
+    """The means that the method compares, and their variances. NaN for a group that has none."""
     if "upto" in method.options:
         summaries = km_summaries(data, options.upto)
         return summaries.mean[0], summaries.var[0] / summaries.n
-    fit_censored(groups, options.family)  # names the group if there is no maximum
-    with np.errstate(all="ignore"):
-        model = Likelihood(data, options)
-        fit = model.full()
-    failures = groups.n - groups.runouts
-    correction = failures / np.maximum(failures - 1, 1)  # gives s^2 / n on complete normal data
-    return model.moments(fit)[0][:, 0], model.mean_errors(fit)[:, 0] ** 2 * correction
+    mean, variance = np.empty((2, len(data.values)))
+    for i in range(mean.size):
+        model = Likelihood(data.only(i), options)
+        fit, failures = model.full(), model.failures[0, 0]
+        correction = failures / max(failures - 1, 1)  # gives s^2 / n on complete normal data
+        mean[i], variance[i] = model.moments(fit)[0][0, 0], model.mean_errors(fit)[0, 0] ** 2 * correction
+    return mean, variance
+
+
+def _critical(test: AnovaResult, level: float, scaled: bool) -> float:
+    """The value of a pair's statistic above which its p-value is at most `level`."""
+    if test.draws is None:
+        assert test.df
+        return special.fdtri(*test.df, 1 - level) if len(test.df) == 2 else special.chdtri(1, level)
+    if scaled:
+        return test.draws.mean() * special.chdtri(1, level)
+    rank = int(level * (test.draws.size + 1) + 1e-9)
+    return np.sort(test.draws)[-rank] / TIE if rank else np.inf
+
+
+def _by_t(mean: Array, variance: Array) -> _Interval:
+    """For a statistic that is a squared difference over its variance."""
+
+    def interval(i: int, j: int, test: AnovaResult, critical: float) -> tuple[float, float]:
+        difference, own = mean[i] - mean[j], variance[i] + variance[j]
+        if test.statistic > _NO_DIFFERENCE:
+            own = difference**2 / test.statistic
+        return difference - np.sqrt(critical * own), difference + np.sqrt(critical * own)
+
+    return interval
+
+
+def _by_profile(data: Samples, options: Options, mean: Array, alpha: float) -> _Interval:
+    """The differences whose likelihood ratio is below the critical value."""
+
+    @functools.cache
+    def alone(group: int) -> Profile:
+        model = Likelihood(data.only(group), options)
+        return mean_profile(model, model.full(), 0)
+
+    def profile(group: int, other: int) -> Profile:
+        if data.censored[group].all():
+            return unfailed_profile(data.only(group, other), options, 0)
+        return alone(group)
+
+    def lowest(i: int, j: int, critical: float) -> float:
+        low = lowest_difference(profile(i, j), profile(j, i), critical)
+        if data.censored[i].all():
+            # The borrowed spread decides the test, but must not promise more than the group's own bound.
+            by_bound = unfailed_bound(data.values[i][0], options.family, alpha) - mean[j]
+            low = min(low, by_bound) if by_bound > 0 else low
+        return low
+
+    def interval(i: int, j: int, test: AnovaResult, critical: float) -> tuple[float, float]:
+        if np.isinf(critical):
+            return -np.inf, np.inf
+        low, high = unbounded_if_absurd(np.array([lowest(i, j, critical), -lowest(j, i, critical)]), data)
+        return low, high
+
+    return interval
+
+
+def _first_is_larger(mean: Array, i: int, j: int) -> bool:
+    """A group with only run-outs has no mean, and can only be found the larger."""
+    return bool(np.isnan(mean[i]) or mean[i] > mean[j])
+
+
+def _agreeing(low: float, high: float, rejected: bool, positive: bool) -> tuple[float, float]:
+    """Profiles are interpolated, which can leave an end that is next to zero on its wrong side."""
+    if not rejected:
+        return min(low, 0), max(high, 0)
+    if positive:
+        return (low if low > 0 else _HAIR), high
+    return low, (high if high < 0 else -_HAIR)
 
 
 def _plan(groups: Groups, method: Method, pairs: Pairs, alpha: float, count: int | None) -> _Plan:
     needed = int(np.ceil(pairs.size / alpha))
     if method.resampler and count is None:
-        affordable = _BUDGET // int((groups.n[pairs.first] + groups.n[pairs.second]).sum())
+        cost = int((groups.n[pairs.first] + groups.n[pairs.second]).sum())
+        affordable = _BUDGET // cost
+        if method.chi_square_limit:
+            affordable = _BUDGET_IF_SCALABLE // (cost + _COST_OF_A_FIT * pairs.size)
         count = min(max(_USUAL_RESAMPLES, _AMPLE * needed), max(affordable, _FEWEST_RESAMPLES))
         if method.chi_square_limit and has_many_failures(groups) and affordable <= count:
             why = f"Every group has {MANY_FAILURES} failures or more, so each pair uses the chi-square limit."
@@ -107,14 +232,3 @@ def _scaled_pvalue(result: AnovaResult) -> tuple[float, float]:
     mean, spread = result.draws.mean(), result.draws.std() / np.sqrt(result.draws.size)
     pvalue, above = special.chdtrc(1, result.statistic / np.array([mean, mean + spread]))
     return pvalue, above - pvalue
-
-
-def _adjusted(raw: Array, error: Array) -> tuple[Array, Array]:
-    """Holm's p-values. Each takes its error from the raw p-value that determines it."""
-    order = np.argsort(raw, kind="stable")
-    factor = np.arange(raw.size, 0, -1)
-    stepped = factor * raw[order]
-    adjusted = np.maximum.accumulate(stepped)
-    source = np.maximum.accumulate(np.where(stepped == adjusted, np.arange(raw.size), 0))
-    back = np.argsort(order)
-    return adjusted.clip(max=1)[back], (factor * error[order])[source][back]

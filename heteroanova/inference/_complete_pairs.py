@@ -10,15 +10,18 @@ from ..methods import (
     Mixture,
     PairwiseMaximum,
     StudentizedRange,
+    Summaries,
     pivot_draws,
     refined_mixture,
     share_reaching,
 )
 from ._batches import canonical_order, subset, summaries_of
-from ._calibration import Calibration, Pairs, critical_draw
+from ._calibration import Calibration, Pairs, at_floor, critical_draw
+from ._requirements import varies
 
 _SMALLEST_PRECISE_P = 1e-4
 _SMALLEST_P = 1e-320  # keeps a log finite
+_TRACE = 1e-16
 _MOST_KNOTS = 300  # statistics at which the tail is computed; more pairs than this are interpolated
 _SMALLEST_KNOT = 1e-3
 _LOG_STATISTICS = -40, 100  # the range in which a quantile is looked for
@@ -29,7 +32,7 @@ _PAIRS_PER_DRAWN_GROUP, _PAIRS_PER_INTEGRATED_GROUP = 10, 25
 def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, seed: int) -> Calibration:
     """Refer each pair to the largest bootstrapped t: from `count` plain draws, or else by integration."""
     order = canonical_order(groups)
-    ordered, position = summaries_of(subset(groups, order)), np.argsort(order)
+    ordered, position = _with_traces(subset(groups, order)), np.argsort(order)
     moved = Pairs(position[pairs.first], position[pairs.second])
     pivot = PairwiseMaximum(ordered, moved)
     observed = pivot.observed(ordered, moved)[0]
@@ -50,7 +53,14 @@ def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, see
         pvalue=pvalue,
         mc_error=error,
         draws=None if draws is None else np.sqrt(draws),
+        is_bound=None if draws is None else at_floor(pvalue, draws),
     )
+
+
+def _with_traces(groups: Groups) -> Summaries:
+    """A trace of variance in a constant group gives the procedure its limit, with finite weights."""
+    data, varying = summaries_of(groups), varies(groups)
+    return data._replace(var=np.where(varying, data.var, _TRACE * (data.var[0] / data.n)[varying].min()))
 
 
 def games_howell(groups: Groups, pairs: Pairs, alpha: float) -> Calibration:

@@ -1,32 +1,38 @@
 """Censored maximum likelihood for a user's groups."""
 
+import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, listed
-from ..display import Shown
-from ..errors import UndefinedError
-from ..groups import Groups, Note, dropped_notes, require_groups
-from ..methods import Likelihood, Options, Samples, weibull_log_mean
+from ..checks import Array, listed, probability, read_only
+from ..errors import InputError, UndefinedError
+from ..groups import Groups, Note, clean_sample, dropped_notes
+from ..methods import Likelihood, Options, weibull_log_mean
 from ..remedies import entry_point
-from ._batches import samples_of, unit_of
-from ._requirements import likelihood_maximum
+from ._batches import samples_of, subset, unit_of
+from ._mean_limits import mean_limits
+from ._requirements import fitted_groups, has_no_spread, no_spread
+from ._results import WithLimits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CensoredFit(Shown):
-    """Maximum likelihood estimates for each group.
+class CensoredFit(WithLimits):
+    """Maximum likelihood estimates for each group. NaN where a group has none; `notes` says why.
 
     Attributes
     ----------
     mean, sd : ndarray
         The fitted distributions' arithmetic means and standard deviations.
+    low, high : ndarray
+        An interval for each mean, at `confidence_level`. With only run-outs, `high` is infinite.
     shape, scale : ndarray, or None
-        The Weibull parameters.
+        The Weibull parameters. For the lognormal, the standard deviation of log life, and the median.
     loglik : float
         The maximised log-likelihood of the values as given.
+    notes : tuple of str
     """
 
     family: str
@@ -36,6 +42,24 @@ class CensoredFit(Shown):
     scale: Array | None
     loglik: float
     groups: Groups
+    confidence_level: float = 0.95
+    equal_var: bool = False
+    equal_means: bool = False
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def low(self) -> Array:
+        return self._limits[0]
+
+    @property
+    def high(self) -> Array:
+        return self._limits[1]
+
+    @functools.cached_property
+    def _limits(self) -> Array:
+        """On demand, since they cost many fits."""
+        options = Options(self.family, self.equal_var)
+        return read_only(mean_limits(self.groups, options, self.equal_means, 1 - self.confidence_level))
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each group."""
@@ -43,62 +67,130 @@ class CensoredFit(Shown):
         columns |= {"mean": self.mean, "sd": self.sd}
         if self.shape is not None and self.scale is not None:
             columns |= {"shape": self.shape, "scale": self.scale}
-        return pd.DataFrame(columns)
+        return pd.DataFrame(columns | {"low": self.low, "high": self.high})
 
     def _heading(self) -> str:
-        return f"Censored {self.family} fit, log-likelihood {self.loglik:.6g}"
+        level = f"{100 * self.confidence_level:g}% intervals for the means"
+        return f"Censored {self.family} fit, log-likelihood {self.loglik:.6g}, with {level}"
 
     def _footnotes(self) -> list[Note]:
-        return dropped_notes(self.groups)
+        return [*dropped_notes(self.groups), *self.notes]
 
 
 @entry_point()
 def fit_censored(
-    groups: Groups, family: str = "normal", *, equal_var: bool = False, equal_means: bool = False
+    groups: Groups | Any,
+    family: str = "normal",
+    *,
+    equal_var: bool = False,
+    equal_means: bool = False,
+    censored: Any = None,
+    confidence_level: float = 0.95,
 ) -> CensoredFit:
-    """Fit a normal or Weibull distribution to each group, allowing for run-outs.
+    """Fit a distribution to each group, or to one sample, allowing for run-outs.
 
-    `equal_means` and `equal_var` constrain the arithmetic means and variances, for Weibull too.
-    Every group needs a failure and, unless `equal_var`, a value above its first failure.
+    A group with only run-outs gets a lower bound on its mean. One with no value above its first
+    failure, such as a single specimen, has no spread, so it gets no interval unless `equal_var`.
+
+    Parameters
+    ----------
+    groups : Groups, or a sequence of float
+    family : {"normal", "weibull", "lognormal"}
+    equal_var, equal_means : bool
+        Constrain the arithmetic variances and means, in every family.
+    censored : sequence of bool, optional
+        For one sample, True for a run-out.
+    confidence_level : float
+        For each interval on its own.
 
     Examples
     --------
     >>> g = Groups.from_samples([[1, 2, 3], [2, 4, 4]], censored=[[0, 0, 0], [0, 0, 1]])
     >>> fit_censored(g).mean.round(3).tolist()
     [2.0, 3.632]
+    >>> fit = fit_censored([9, 9, 9, 9, 9], censored=[1, 1, 1, 1, 1])
+    >>> fit.low.tolist(), fit.high.tolist()
+    ([9.0], [inf])
     """
-    require_groups(groups)
-    options = Options(family, equal_var)
-    likelihood_maximum(groups, options)
+    groups = _as_groups(groups, censored)
+    options, level = Options(family, equal_var), probability(confidence_level, "confidence_level")
+    fitted = fitted_groups(groups, options)
+    mean, sd, log_scale = np.full((3, len(groups.labels)), np.nan)
+    loglik = 0.0
+    if fitted.size:
+        mean[fitted], sd[fitted], log_scale[fitted], loglik = _fit(
+            subset(groups, fitted), options, equal_means
+        )
+
+    notes = []
+    if not equal_var:
+        for i in np.flatnonzero(has_no_spread(groups)).tolist():
+            note = f"Group {groups.labels[i]!r} {no_spread(groups, i)}. It is left out of the likelihood"
+            if not equal_means:
+                assert groups.samples is not None
+                mean[i] = groups.samples[i].max()
+                note += ", and its mean is the time at which it failed"
+            notes.append(Note(f"{note}."))
+    if unbounded := [
+        label for label, m, r in zip(groups.labels, mean, groups.runouts == groups.n) if r and np.isnan(m)
+    ]:
+        note = f"Group {listed(unbounded)} has only run-outs, so its mean has a lower bound and no estimate."
+        notes.append(Note(note))
+
+    shape = scale = None
+    if family == "weibull":
+        shape, scale = np.exp(-log_scale), mean / np.exp(weibull_log_mean(log_scale))
+    elif family == "lognormal":
+        shape, scale = np.exp(log_scale), mean / np.exp(np.exp(2 * log_scale) / 2)
+    return CensoredFit(
+        family, mean, sd, shape, scale, loglik, groups, level, equal_var, equal_means, tuple(notes)
+    )
+
+
+def _as_groups(given: Any, censored: Any) -> Groups:
+    if isinstance(given, Groups):
+        if censored is not None:
+            raise InputError("censored is for a single sample. Groups carry their own run-out flags.")
+        return given
+    if isinstance(given, dict | pd.DataFrame) or (
+        isinstance(given, list | tuple) and any(map(np.ndim, given))
+    ):
+        raise InputError("Expected Groups, or one sample. For several, use Groups.from_samples first.")
+    sample = clean_sample(given, censored, "The sample")
+    mean, sd = sample.mean_and_sd()
+    n, missing = read_only([sample.values.size]), read_only([sample.missing])
+    return Groups(
+        ("1",), n, read_only([mean]), read_only([sd]), (sample.values,), (sample.censored,), missing
+    )
+
+
+def _fit(groups: Groups, options: Options, equal_means: bool) -> tuple[Array, Array, Array, float]:
+    """Means, standard deviations, log scales and the log-likelihood."""
     data, unit = samples_of(groups), unit_of(groups)
     with np.errstate(all="ignore"):
         model = Likelihood(data, options)
         fit = model.null(model.full()) if equal_means else model.full()
         mean, sd = (unit * x[:, 0] for x in model.moments(fit))
-        if not np.isfinite([mean, sd]).all():
-            raise UndefinedError(
-                f"The {family} fit did not converge for group {listed(_culprits(groups, options))}. "
-                "Check its values for gross errors."
-            )
+    if not np.isfinite([mean, sd])[:, groups.runouts < groups.n].all():
+        raise UndefinedError(
+            f"The {options.family} fit did not converge for group {listed(_culprits(groups, options))}. "
+            "Check its values for gross errors."
+        )
     failed = np.concatenate([x[~flags] for x, flags in zip(data.values, data.censored)])
     loglik = fit.loglik[0] - failed.size * np.log(unit)
-    shape = scale = None
-    if model.weibull:
-        shape = np.exp(-fit.log_scale[:, 0])
-        scale = mean / np.exp(weibull_log_mean(fit.log_scale[:, 0]))
+    if model.law:
         loglik -= np.log(failed).sum()  # the fit is of the logs
-    else:
+    if not model.weibull:
         loglik -= failed.size * np.log(2 * np.pi) / 2
-    return CensoredFit(
-        family=family, mean=mean, sd=sd, shape=shape, scale=scale, loglik=loglik, groups=groups
-    )
+    return mean, sd, np.where(np.isnan(mean), np.nan, fit.log_scale[:, 0]), float(loglik)
 
 
 def _culprits(groups: Groups, options: Options) -> list[object]:
     """The groups whose own fit fails, or all of them if only the joint fit does."""
-    failing = []
-    for label, values, censored in zip(groups.labels, *samples_of(groups)):
-        alone = Likelihood(Samples((values,), (censored,)), Options(options.family))
-        if not np.isfinite(alone.moments(alone.full())).all():
-            failing.append(label)
+    data, failing = samples_of(groups), []
+    for i in np.flatnonzero(groups.runouts < groups.n).tolist():
+        with np.errstate(all="ignore"):
+            alone = Likelihood(data.only(i), Options(options.family))
+            if not np.isfinite(alone.moments(alone.full())).all():
+                failing.append(groups.labels[i])
     return list(failing or groups.labels)

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..checks import MAX_PAIRS, Seed, listed, one_of, probability, seed_of
-from ..errors import InputError
+from ..checks import MAX_PAIRS, Array, Seed, listed, one_of, probability, seed_of
+from ..errors import InputError, UndefinedError
 from ..groups import Groups, dropped_notes, require_groups
 from ..methods import METHODS, Options
 from ..remedies import entry_point, remedy
@@ -14,7 +14,8 @@ from ._batches import unit_of
 from ._calibration import Pairs
 from ._censored_pairs import holm
 from ._complete_pairs import bootstrap, games_howell
-from ._requirements import require_suitable
+from ._defined_pairs import defined_pairs
+from ._requirements import require_censoring_allowed, require_suitable
 from ._results import PairwiseResult
 from ._skewed_pairs import residual_bootstrap
 
@@ -38,9 +39,9 @@ def pairwise(
 ) -> PairwiseResult:
     """Compare the means of all pairs of groups, or of each group with a control.
 
-    With a procedure for complete data, an interval excludes zero exactly when its adjusted p-value is
-    at most 1 - `confidence_level`. With a method for censored data, each pair is tested on its own
-    and adjusted by Holm's rule; the intervals are then approximate Bonferroni intervals.
+    An interval excludes zero exactly when its adjusted p-value is at most 1 - `confidence_level`. With a
+    method for censored data, each pair is tested on its own and adjusted by Holm's rule. A pair that
+    cannot be compared is NaN, with a note, and the adjustment is over the others.
 
     Parameters
     ----------
@@ -67,39 +68,53 @@ def pairwise(
     chosen, options = _PROCEDURES[name], Options(family)
     alpha, seed = 1 - probability(confidence_level, "confidence_level"), seed_of(rng)
     refuse_unused(chosen, options, n_resamples)
-    pairs = _pairs(groups, control)
-    require_suitable(groups, chosen, options, ignore_censoring)
+    asked = _pairs(groups, control)
+    require_censoring_allowed(groups, chosen, ignore_censoring)
+    usable, pairs, kept, notes = defined_pairs(groups, chosen, options, asked)
+    if not kept.any():
+        require_suitable(groups, chosen, options, ignore_censoring)
+        raise UndefinedError(" ".join([*notes, "No pair is left. Choose another control."]))
 
     if chosen.censored:
-        found = holm(groups, chosen, options, pairs, alpha, n_resamples, seed)
+        found = holm(usable, chosen, options, pairs, alpha, n_resamples, seed)
     elif chosen.pivot:
-        found = bootstrap(groups, pairs, alpha, n_resamples, seed)
+        found = bootstrap(usable, pairs, alpha, n_resamples, seed)
     elif chosen.resampler:
-        found = residual_bootstrap(groups, pairs, alpha, n_resamples, seed)
+        require_suitable(
+            usable, chosen, options, ignore_censoring
+        )  # a spread can be negligible beside others
+        found = residual_bootstrap(usable, pairs, alpha, n_resamples, seed)
     else:
-        found = games_howell(groups, pairs, alpha)
+        found = games_howell(usable, pairs, alpha)
 
-    unit, (i, j) = unit_of(groups), pairs
+    def placed(values: Array) -> Array:
+        result = np.full(asked.size, np.nan)
+        result[kept] = values
+        return result
+
+    unit, (i, j), critical = unit_of(usable), pairs, found.critical_value
     difference = unit * (found.mean[i] - found.mean[j])
-    margin = unit * np.sqrt(found.variance[i] + found.variance[j]) * found.critical_value
-    low, high = difference - margin, difference + margin
-    if found.limits is not None:
+    if found.limits is None:
+        margin = unit * np.sqrt(found.variance[i] + found.variance[j]) * critical
+        low, high = difference - margin, difference + margin
+    else:
         low, high = unit * found.limits[0], unit * found.limits[1]
     return PairwiseResult(
         method=name,
         title=found.title,
         confidence_level=confidence_level,
-        critical_value=found.critical_value,
-        first=tuple(groups.labels[index] for index in i),
-        second=tuple(groups.labels[index] for index in j),
-        difference=difference,
-        low=low,
-        high=high,
-        pvalue=found.pvalue,
-        mc_error=found.mc_error,
+        critical_value=placed(critical) if isinstance(critical, np.ndarray) else critical,
+        first=tuple(groups.labels[index] for index in asked.first),
+        second=tuple(groups.labels[index] for index in asked.second),
+        difference=placed(difference),
+        low=placed(low),
+        high=placed(high),
+        pvalue=placed(found.pvalue),
+        mc_error=placed(found.mc_error),
         groups=groups,
         draws=found.draws,
-        notes=(*dropped_notes(groups), *found.notes),
+        notes=(*dropped_notes(groups), *found.notes, *notes),
+        _is_bound=None if found.is_bound is None else placed(found.is_bound) == 1,
     )
 
 

@@ -1,6 +1,7 @@
 """What each test needs of a user's data. Each check names the group that falls short."""
 
 from collections.abc import Hashable, Iterable
+from typing import NoReturn
 
 import numpy as np
 
@@ -40,13 +41,17 @@ def require_suitable(
         raise UndefinedError(f"{error}{instead}") from None
 
 
-def _check(groups: Groups, method: Method, options: Options, ignore_censoring: bool) -> None:
+def require_censoring_allowed(groups: Groups, method: Method, ignore_censoring: bool) -> None:
     if groups.runouts.any() and not method.censored and not ignore_censoring:
         label = groups.labels[np.argmax(groups.runouts > 0)]
         how = remedy("To allow that, add {}.", "Choose a method for censored data.", ignore_censoring=True)
         raise UndefinedError(
             f"Group {label!r} has censored values, which {method.name} would take for failures.{how}"
         )
+
+
+def _check(groups: Groups, method: Method, options: Options, ignore_censoring: bool) -> None:
+    require_censoring_allowed(groups, method, ignore_censoring)
     for need in method.needs:
         _CHECKS[need](groups, options)
 
@@ -59,15 +64,26 @@ def _suits(groups: Groups, method: Method, options: Options) -> bool:
     return method.censored == groups.runouts.any()
 
 
+def shortfall(groups: Groups, method: Method, options: Options) -> str | None:
+    """Why the method cannot take these groups, if it cannot."""
+    try:
+        _check(groups, method, options, ignore_censoring=True)
+    except UndefinedError as error:
+        return str(error)
+    return None
+
+
 def _leave_out(groups: Groups, label: Hashable) -> str:
     """No remedy, where only one group would be left."""
-    if len(groups.labels) == 2:
+    if len(groups.labels) <= 2:
         return ""
     return remedy("Or leave it out with {}.", "Or leave it out.", omit=[label])
 
 
 def pooled_variance(groups: Groups, options: Options) -> None:
     if not (groups.sd > 0).any():
+        if len(groups.labels) == 1:
+            raise UndefinedError(f"Group {groups.labels[0]!r} is constant. Add data.")
         raise UndefinedError(
             f"No group varies ({listed(groups.labels)}), so there is no error variance. Add replicates."
         )
@@ -82,10 +98,15 @@ def two_values_each(groups: Groups, options: Options) -> None:
     pooled_variance(groups, options)
 
 
+def varies(groups: Groups) -> Array:
+    sd = np.nan_to_num(groups.sd)
+    return sd > _NEGLIGIBLE_SPREAD * max(sd.max(), np.ptp(groups.mean))
+
+
 def own_variances(groups: Groups, options: Options) -> None:
     two_values_each(groups, options)
     smallest = np.argmin(groups.sd)
-    if groups.sd[smallest] <= _NEGLIGIBLE_SPREAD * max(groups.sd.max(), np.ptp(groups.mean)):
+    if not varies(groups)[smallest]:
         label = groups.labels[smallest]
         how = "is constant" if groups.sd[smallest] == 0 else "has a negligible spread"
         raise UndefinedError(
@@ -137,18 +158,55 @@ def two_failures_each(groups: Groups, options: Options) -> None:
             )
 
 
+def has_no_spread(groups: Groups) -> Array:
+    """The groups with a failure but no value above it, whose likelihood has no maximum."""
+    return np.array([x.size > 0 and x.min() == longest for x, longest in _failure_times(groups)])
+
+
+def no_spread(groups: Groups, i: int) -> str:
+    what = "one specimen" if groups.n[i] == 1 else "no value above its first failure"
+    return f"has {what}, so its spread has no estimate"
+
+
+def fitted_groups(groups: Groups, options: Options) -> Array:
+    """The positions of the groups that enter the likelihood. None do, if all have only run-outs."""
+    require_lives(groups, options)
+    flat, unfailed = has_no_spread(groups), groups.runouts == groups.n
+    if unfailed.all():
+        return np.array([], int)
+    if (flat | unfailed).all():
+        _refuse_no_spread(groups, flat)
+    return np.flatnonzero(~flat | options.equal_var)
+
+
+def require_lives(groups: Groups, options: Options) -> None:
+    require_samples(groups, "a method for censored data")
+    if options.family != "normal":
+        require_positive(groups, f"the {options.family.replace('weibull', 'Weibull')} family")
+
+
 def likelihood_maximum(groups: Groups, options: Options) -> None:
     _failures(groups, 1, "an estimate of its mean")
-    if options.family == "weibull":
-        require_positive(groups, "the Weibull family")
-    flat = [label for label, (x, longest) in zip(groups.labels, _failure_times(groups)) if x.min() == longest]
-    if len(flat) == len(groups.labels) or (flat and not options.equal_var):
-        how = f"Add data.{_leave_out(groups, flat[0])}"
-        if len(flat) < len(groups.labels):
-            how += remedy("Or fit one spread for all groups, with {}.", equal_var=True)
-        raise UndefinedError(
-            f"Group {flat[0]!r} has no value above its first failure, so its spread has no estimate. {how}"
-        )
+    if fitted_groups(groups, options).size < len(groups.labels):
+        _refuse_no_spread(groups, has_no_spread(groups))
+
+
+def likelihood_ratio(groups: Groups, options: Options) -> None:
+    fitted = fitted_groups(groups, options)
+    if not fitted.size:
+        raise UndefinedError("Every group has only run-outs, so nothing sets them apart. Test for longer.")
+    if fitted.size < 2:
+        _refuse_no_spread(groups, has_no_spread(groups))
+
+
+def _refuse_no_spread(groups: Groups, flat: Array) -> NoReturn:
+    first = int(np.argmax(flat))
+    how = "Add data."
+    if (~flat).sum() > 1:
+        how += _leave_out(groups, groups.labels[first])
+    if (~flat & (groups.runouts < groups.n)).any():
+        how += remedy("Or fit one spread for all groups, with {}.", equal_var=True)
+    raise UndefinedError(f"Group {groups.labels[first]!r} {no_spread(groups, first)}. {how}")
 
 
 def _failures(groups: Groups, least: int, purpose: str) -> None:
@@ -178,4 +236,5 @@ _CHECKS = {
     Need.UNTIED_VALUES: untied_values,
     Need.TWO_FAILURES: two_failures_each,
     Need.LIKELIHOOD_MAXIMUM: likelihood_maximum,
+    Need.LIKELIHOOD_RATIO: likelihood_ratio,
 }

@@ -1,17 +1,72 @@
 """Frozen results that print well in a terminal and in Jupyter."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 
+import numpy as np
 import pandas as pd
 
 from ..checks import Array
 from ..display import Shown, heading_of
 from ..groups import Groups, Note
+from ._calibration import at_floor
+
+_BOUND_NOTE = "A p-value after < is a bound: no resample reached the statistic."
+
+
+def _as_text(pvalue: float, is_bound: bool) -> str:
+    if is_bound:  # rounded up, so that it stays true
+        return f"< {float(Context(2, ROUND_CEILING).create_decimal(f'{pvalue:.10g}')):g}"
+    return "" if np.isnan(pvalue) else f"{pvalue:.4g}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AnovaResult(Shown):
+class _View(Shown):
+    """A result with its p-values as text."""
+
+    result: Shown
+    pvalues: Sequence[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        width = max(map(len, [*self.pvalues, "pvalue"]))
+        return self.result.to_frame().assign(pvalue=[text.rjust(width) for text in self.pvalues])
+
+    def _heading(self) -> str:
+        return self.result._heading()
+
+    def _footnotes(self) -> list[str]:
+        return [*self.result._footnotes(), _BOUND_NOTE]
+
+
+class WithLimits(Shown):
+    """A result whose intervals can be one-sided. A column of infinite limits has no range to format by."""
+
+    def _view(self) -> Shown:
+        return self
+
+    def __repr__(self) -> str:
+        with np.errstate(invalid="ignore"):
+            return Shown.__repr__(self._view())
+
+    def _repr_html_(self) -> str:
+        with np.errstate(invalid="ignore"):
+            return Shown._repr_html_(self._view())
+
+
+class _Tested(WithLimits):
+    """Shows a p-value at the floor of its resamples as a bound. `to_frame` keeps the number."""
+
+    def _texts(self) -> Sequence[str]:
+        raise NotImplementedError
+
+    def _view(self) -> Shown:
+        texts = self._texts()
+        return _View(self, texts) if any(text.startswith("<") for text in texts) else self
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AnovaResult(_Tested):
     """A test of equal means.
 
     Attributes
@@ -29,6 +84,8 @@ class AnovaResult(Shown):
     failures : int
         Resamples on which the statistic was undefined. They are left out of `draws`.
     notes : tuple of str
+    left_out : tuple
+        The labels of groups that the test could not use; `notes` says why.
     """
 
     method: str
@@ -41,6 +98,20 @@ class AnovaResult(Shown):
     draws: Array | None = None
     failures: int = 0
     notes: tuple[Note, ...] = ()
+    left_out: tuple[Hashable, ...] = ()
+
+    @property
+    def pvalue_is_bound(self) -> bool:
+        """Whether no resample reached the statistic, so that `pvalue` is only an upper bound."""
+        return self.draws is not None and bool(at_floor(self.pvalue, self.draws))
+
+    @property
+    def pvalue_text(self) -> str:
+        """The p-value as it is shown, such as "0.0312" or "< 0.0001"."""
+        return _as_text(self.pvalue, self.pvalue_is_bound)
+
+    def _texts(self) -> Sequence[str]:
+        return [self.pvalue_text]
 
     def to_frame(self) -> pd.DataFrame:
         """The result as one row."""
@@ -56,15 +127,16 @@ class AnovaResult(Shown):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PairwiseResult(Shown):
-    """Simultaneous comparisons. Each array has one entry for each pair.
+class PairwiseResult(_Tested):
+    """Simultaneous comparisons. Each array has one entry for each pair, NaN if it is undefined.
 
     Attributes
     ----------
     first, second : tuple
         The labels of each pair.
     difference, low, high : ndarray
-        The first mean minus the second, and its simultaneous interval.
+        The first mean minus the second, and its simultaneous interval. If one group has only run-outs,
+        the difference is NaN and one end is infinite.
     pvalue, mc_error : ndarray
         Adjusted p-values and their numerical standard errors.
     critical_value : float or ndarray
@@ -87,6 +159,20 @@ class PairwiseResult(Shown):
     groups: Groups
     draws: Array | None = None
     notes: tuple[Note, ...] = ()
+    _is_bound: Array | None = None
+
+    @property
+    def pvalue_is_bound(self) -> Array:
+        """Whether each p-value is at the floor of its resamples, and so only an upper bound."""
+        return np.zeros(self.pvalue.size, bool) if self._is_bound is None else self._is_bound
+
+    @property
+    def pvalue_text(self) -> tuple[str, ...]:
+        """Each p-value as it is shown, such as "0.0312" or "< 0.002"; empty for an undefined pair."""
+        return tuple(map(_as_text, self.pvalue, self.pvalue_is_bound))
+
+    def _texts(self) -> Sequence[str]:
+        return self.pvalue_text
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each pair: first, second, difference, low, high, pvalue."""

@@ -20,7 +20,7 @@ from ..methods import (
     skew_ratio,
 )
 from ._batches import canonical_order, samples_of, subset, summaries_of
-from ._calibration import Calibration, Pairs, critical_draw, undefined_notes
+from ._calibration import Calibration, Pairs, at_floor, critical_draw, undefined_notes
 
 _VALUES_PER_PAIR = 10  # a pair's statistic costs as much as resampling so many values
 _LOG_GAPS = -30.0, 60.0  # the range in which an interval's end is looked for, in standard errors
@@ -61,6 +61,7 @@ def residual_bootstrap(
         mc_error=error,
         notes=undefined_notes(draws),
         limits=(difference - below * standard_error, difference + above * standard_error),
+        is_bound=at_floor(pvalue, defined),
     )
 
 

@@ -14,6 +14,8 @@ from ..methods import RANGES, km_curve, km_mean_and_variance
 from ..remedies import entry_point
 from ._batches import with_ties_restored
 
+_ROUNDING = 1e-10  # of a product of many steps
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class KaplanMeier(Shown):
@@ -23,6 +25,7 @@ class KaplanMeier(Shown):
     ----------
     mean, mean_variance : float
         The mean restricted to `upto`, and the variance of that mean without a small-sample factor.
+        NaN for a sample with only run-outs.
     time, at_risk, failures, runouts, survival : ndarray
     dropped : int
         Missing values that were dropped.
@@ -39,10 +42,31 @@ class KaplanMeier(Shown):
     dropped: int
 
     @property
+    def median(self) -> float:
+        """Where the curve falls to a half, or the middle of a step at a half. NaN if it stays above."""
+        steps = self.failures > 0
+        time, survival = self.time[steps], self.survival[steps]
+        reached = np.flatnonzero(survival <= 0.5 + _ROUNDING)
+        if not reached.size:
+            return np.nan
+        first = reached[0]
+        if survival[first] < 0.5 - _ROUNDING or reached.size == 1:
+            return float(time[first])
+        return float(time[first] / 2 + time[first + 1] / 2)
+
+    @property
+    def end(self) -> float:
+        """The time at which the area under the curve ends. NaN for a sample with only run-outs."""
+        if not self.failures.any():
+            return np.nan
+        return float(self.time[self.failures > 0][-1] if self.upto == "last_failure" else self.time[-1])
+
+    @property
     def corrected_mean_variance(self) -> float:
         """`mean_variance` times m / (m - 1), for m failures."""
         if (m := int(self.failures.sum())) < 2:
-            raise UndefinedError("The sample has one failure; the corrected variance needs two.")
+            found = "one failure" if m else "only run-outs"
+            raise UndefinedError(f"The sample has {found}; the corrected variance needs two.")
         return self.mean_variance * m / (m - 1)
 
     def to_frame(self) -> pd.DataFrame:
@@ -51,9 +75,12 @@ class KaplanMeier(Shown):
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
     def _heading(self) -> str:
-        end = self.upto.replace("_", " ")
+        if not self.failures.any():
+            return f"Kaplan-Meier curve of only run-outs: no failure up to {self.time[-1]:.6g}, so no mean"
+        median = "not reached" if np.isnan(self.median) else f"{self.median:.6g}"
         return (
-            f"Kaplan-Meier mean {self.mean:.6g} (to the {end}), variance of the mean {self.mean_variance:.4g}"
+            f"Kaplan-Meier mean {self.mean:.6g} (to the {self.upto.replace('_', ' ')}, {self.end:.6g}), "
+            f"variance of the mean {self.mean_variance:.4g}, median {median}"
         )
 
     def _footnotes(self) -> list[str]:
@@ -62,7 +89,7 @@ class KaplanMeier(Shown):
 
 @entry_point()
 def kaplan_meier(times: Any, censored: Any = None, *, upto: str = "last_failure") -> KaplanMeier:
-    """Estimate the survival curve of one sample, and its mean.
+    """Estimate the survival curve of one sample, its mean and its median.
 
     Assumes that censoring is independent of life. When the longest time is a run-out the curve
     does not reach zero, and the mean is a restricted mean: it understates the true one.
@@ -80,20 +107,18 @@ def kaplan_meier(times: Any, censored: Any = None, *, upto: str = "last_failure"
     Examples
     --------
     >>> km = kaplan_meier([3, 4, 5.7, 6.5, 6.5, 8.4, 10, 10, 12, 15], [0, 1, 1, 0, 0, 1, 0, 1, 0, 0])
-    >>> round(km.mean, 4), round(km.mean_variance, 4)
-    (10.0875, 1.9429)
+    >>> round(km.mean, 4), round(km.mean_variance, 4), km.median
+    (10.0875, 1.9429, 10.0)
     """
     one_of(upto, RANGES, "upto")
     sample = clean_sample(times, censored, "The sample")
-    if sample.censored.all():
-        raise UndefinedError("The sample has only run-outs, so its mean has no estimate.")
     curve = km_curve(with_ties_restored(sample.values)[None], sample.censored[None])
     mean, variance = km_mean_and_variance(curve, upto)
     time, first, counts = np.unique(curve.times[0], return_index=True, return_counts=True)
     failures = np.add.reduceat(curve.failed[0].astype(int), first)
     return KaplanMeier(
         mean=float(mean[0]),
-        mean_variance=float(variance[0]),
+        mean_variance=float(variance[0]) if failures.any() else np.nan,
         upto=upto,
         time=time,
         at_risk=sample.values.size - first,

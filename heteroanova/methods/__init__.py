@@ -13,6 +13,7 @@ from ._kaplan_meier import censoring_limits, km_curve, km_mean_and_variance, km_
 from ._likelihood import Likelihood
 from ._monte_carlo import TIE, default_resamples, null_draws, pivot_draws, share_reaching
 from ._pivots import PairwiseMaximum, Pivot, has_predictive_variance, inner_draws, variance_ratios
+from ._profile import Profile, lowest_difference, mean_profile, unfailed_bound, unfailed_profile
 from ._residual_bootstrap import (
     FEWEST_TO_RESAMPLE,
     FEWEST_UNTIED,
@@ -47,6 +48,7 @@ __all__ = [
     "Outcome",
     "PairwiseMaximum",
     "Pivot",
+    "Profile",
     "Resampler",
     "SampleTest",
     "Samples",
@@ -65,6 +67,8 @@ __all__ = [
     "km_mean_and_variance",
     "km_summaries",
     "largest_pair",
+    "lowest_difference",
+    "mean_profile",
     "moments_of",
     "null_draws",
     "parametric_bootstrap",
@@ -79,6 +83,8 @@ __all__ = [
     "satterthwaite_statistic",
     "share_reaching",
     "skew_ratio",
+    "unfailed_bound",
+    "unfailed_profile",
     "variance_ratios",
     "variances_about",
     "weibull_log_mean",

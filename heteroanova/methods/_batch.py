@@ -9,7 +9,7 @@ import numpy as np
 from ..checks import Array, one_of
 from ..errors import InputError
 
-FAMILIES = ("normal", "weibull")
+FAMILIES = ("normal", "weibull", "lognormal")
 RANGES = ("last_failure", "last_observation")
 
 
@@ -42,6 +42,9 @@ class Samples(NamedTuple):
 
     def rows(self, index: Array | slice) -> "Samples":
         return Samples(tuple(x[index] for x in self.values), tuple(c[index] for c in self.censored))
+
+    def only(self, *groups: int) -> "Samples":
+        return Samples(tuple(self.values[i] for i in groups), tuple(self.censored[i] for i in groups))
 
     def has_all_censored_group(self) -> Array:
         """For each data set, whether some group has only run-outs."""

@@ -13,6 +13,8 @@ from ._likelihood import Likelihood
 
 SampleTest = Callable[[Samples, Options], Outcome]
 
+_SAFELY_BELOW = 0.999  # of the observed ratio: too far from it to count as a tie
+
 
 def km_f(data: Samples, options: Options) -> Outcome:
     return f_test(km_summaries(data, options.upto), options)
@@ -65,11 +67,37 @@ def permutations(test: SampleTest, data: Samples, options: Options) -> Resampler
 
 def parametric_bootstrap(test: SampleTest, data: Samples, options: Options) -> Resampler:
     """Draw lives from the fit with equal means, and censor them as the data were censored."""
-    model, limits, total = Likelihood(data, options), censoring_limits(data), data.n.sum()
-    null = model.null(model.full())
+    noise, draw, _ = _null_model(data, options)
+    return Resampler(noise, lambda rows, noise: test(draw(rows, noise), options).statistic)
+
+
+def lr_bootstrap(data: Samples, options: Options) -> Resampler:
+    """The parametric bootstrap of the likelihood ratio, with a short cut for simulations.
+
+    They ask only whether a resample reaches the observed ratio. Any fit with equal means bounds the
+    ratio from above, so it can stop once that bound is below the observed one.
+    """
+    noise, draw, observed = _null_model(data, options)
 
     def statistic(rows: Array, noise: Array) -> Array:
-        lives = model.lives(null, rows, data.split(noise))
-        return test(Samples.stopped(lives, [limit[rows] for limit in limits]), options).statistic
+        model = Likelihood(draw(rows, noise), options)
+        full = model.full()
+        enough = full.loglik - _SAFELY_BELOW * observed[rows] / 2 if options.cutoff < 1 else None
+        return np.maximum(2 * (full.loglik - model.null(full, enough).loglik), 0)
 
-    return Resampler(lambda rng, count: model.noise(rng, (count, total)), statistic)
+    return Resampler(noise, statistic)
+
+
+def _null_model(
+    data: Samples, options: Options
+) -> tuple[Callable[[np.random.Generator, int], Array], Callable[[Array, Array], Samples], Array]:
+    """A source of noise, what turns it into resamples, and the observed likelihood ratio."""
+    model, limits, total = Likelihood(data, options), censoring_limits(data), data.n.sum()
+    full = model.full()
+    null = model.null(full)
+
+    def draw(rows: Array, noise: Array) -> Samples:
+        lives = model.lives(null, rows, data.split(noise))
+        return Samples.stopped(lives, [limit[rows] for limit in limits])
+
+    return lambda rng, count: model.noise(rng, (count, total)), draw, 2 * (full.loglik - null.loglik)

@@ -1,7 +1,8 @@
 """Censored log-likelihoods of one group, with their derivatives, for many data sets at once.
 
 Both families have a location and a scale: the normal on the values, the Weibull on their logs,
-where the scale is 1 / shape. Arrays here have data sets along the last axis.
+where the scale is 1 / shape. The lognormal is the normal on the logs. Arrays here have data sets
+along the last axis.
 """
 
 import copy
@@ -38,8 +39,9 @@ class Family:
         failed = ~censored
         self.failures = failed.sum(axis=0).astype(float)
         self.failure_mean = (y * failed).sum(axis=0) / np.maximum(self.failures, 1)
+        self.longest = y.max(axis=0)
         # Without a value beyond the first failure, the likelihood grows without bound as the scale shrinks.
-        self.has_spread = y.max(axis=0) > np.where(failed, y, np.inf).min(axis=0)
+        self.has_spread = self.longest > np.where(failed, y, np.inf).min(axis=0)
         seen = np.maximum(self.failures, 1) / len(y)
         self.start_scale = y.std(axis=0) * seen**_SPREAD_EXPONENT
         self.start_location = y.mean(axis=0) + _LOCATION_PULL * self.start_scale * (1 - seen) ** 2
@@ -113,26 +115,6 @@ class Weibull(Family):
 def weibull_log_mean(log_scale: Array) -> Array:
     """The log of the mean life, less the location."""
     return special.gammaln(1 + np.exp(log_scale))
-
-
-def in_log_mean(terms: Terms, log_scale: Array) -> Terms:
-    """Change the first Weibull parameter from the location to the log of the mean life."""
-    scale = np.exp(log_scale)
-    slope = scale * special.digamma(1 + scale)
-    # SciPy's trigamma would double the cost of a fit; this is within 1e-5, and only enters the Hessian.
-    x = 1 / (3 + scale)
-    trigamma = (1 + scale) ** -2 + (2 + scale) ** -2 + x * (1 + x * (0.5 + x * (1 / 6 - x * x / 30)))
-    ab = terms.ab - slope * terms.aa
-    bb = terms.bb - slope * (terms.ab + ab) + (slope + scale**2 * trigamma) * terms.a
-    return terms._replace(b=terms.b - slope * terms.a, ab=ab, bb=bb)
-
-
-def in_log_sd(terms: Terms, log_cv: Array) -> Terms:
-    """Change the second Weibull parameter from the log scale to the log standard deviation."""
-    slope, curvature = weibull_log_scale(log_cv, 1), weibull_log_scale(log_cv, 2)
-    b, ab = slope * terms.b, slope * terms.ab
-    bb = slope**2 * terms.bb - curvature * terms.b
-    return terms._replace(a=terms.a - b, b=b, aa=terms.aa - 2 * ab + bb, ab=ab - bb, bb=bb)
 
 
 def weibull_log_cv(log_scale: Array) -> Array:

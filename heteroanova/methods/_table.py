@@ -23,7 +23,8 @@ class Need(Enum):
     RESAMPLING_SIZES = auto()  # three values in each group
     UNTIED_VALUES = auto()  # in each group, unlike counts that are nearly all zero
     TWO_FAILURES = auto()  # distinct ones, in each group
-    LIKELIHOOD_MAXIMUM = auto()
+    LIKELIHOOD_MAXIMUM = auto()  # a mean and a spread for each group
+    LIKELIHOOD_RATIO = auto()  # a spread for some group, and a second group with a spread or only run-outs
 
 
 class Method(NamedTuple, Generic[_Data]):
@@ -206,7 +207,7 @@ _TESTS: list[Method] = [
         title="Likelihood ratio test",
         credit="Wilks, 1938",
         test=_censored.lr,
-        needs=(Need.LIKELIHOOD_MAXIMUM,),
+        needs=(Need.LIKELIHOOD_RATIO,),
         options=_FIT,
     ),
     _for_censored(
@@ -214,9 +215,9 @@ _TESTS: list[Method] = [
         title="Bootstrap likelihood ratio test",
         credit="Wilks, 1938; Efron, 1979",
         test=_censored.lr_statistic,
-        needs=(Need.LIKELIHOOD_MAXIMUM,),
+        needs=(Need.LIKELIHOOD_RATIO,),
         options=_FIT,
-        resampler=partial(_censored.parametric_bootstrap, _censored.lr_statistic),
+        resampler=_censored.lr_bootstrap,
         chi_square_limit="lr",
     ),
 ]

@@ -2,6 +2,7 @@
 
 from ._canvas import png_bytes
 from ._groups import plot_groups, plot_pairwise
+from ._probability import plot_probability
 from ._rates import method_style, plot_heatmap, plot_rates
 from ._regression import plot_residuals, plot_response
 from ._woehler import plot_woehler
@@ -11,6 +12,7 @@ __all__ = [
     "plot_groups",
     "plot_heatmap",
     "plot_pairwise",
+    "plot_probability",
     "plot_rates",
     "plot_residuals",
     "plot_response",
