@@ -5,7 +5,7 @@ import pandas as pd
 from ..checks import Seed
 from ..errors import UndefinedError
 from ..groups import Groups, require_groups
-from ..methods import METHODS, Options
+from ..methods import METHODS, Options, default_resamples
 from ..remedies import entry_point
 from ._anova import anova
 from ._arguments import LARGE, family_for, is_large
@@ -13,6 +13,7 @@ from ._results import AnovaResult
 
 # If no test applies, the reason to give is that of the test that needs the least.
 _LEAST_NEEDED_COMPLETE, _LEAST_NEEDED_CENSORED = "f", "lr"
+_THRIFT = 8  # beside a report's own test, a censored one resamples this many times fewer values
 
 
 @entry_point()
@@ -44,14 +45,14 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
 
 def other_tests(done: AnovaResult, family: str, rng: Seed) -> pd.DataFrame:
     """The table of `compare`, without the test that is already done. It can be empty."""
-    rows, skipped = _run(done.groups, [name for name in METHODS if name != done.method], family, rng)
+    rows, skipped = _run(done.groups, [name for name in METHODS if name != done.method], family, rng, _THRIFT)
     table = pd.concat(rows, ignore_index=True) if rows else done.to_frame().head(0)
     table.attrs["skipped"] = skipped
     return table
 
 
 def _run(
-    groups: Groups, names: list[str], family: str, rng: Seed
+    groups: Groups, names: list[str], family: str, rng: Seed, thrift: int | None = None
 ) -> tuple[list[pd.DataFrame], dict[str, str]]:
     """A row for each of these tests that suits the data, and why each one that might have was skipped."""
     Options(family)  # refuses an unknown family, even where no test would fit one
@@ -63,8 +64,11 @@ def _run(
         if method.raw and method.resampler and is_large(groups):
             skipped[name] = f"Too slow to run unasked on more than {LARGE:,} values."
             continue
+        count = None
+        if thrift and method.censored and method.resampler:
+            count = default_resamples(thrift * int(groups.n.sum()))
         try:
-            rows.append(anova(groups, name, rng=rng, family=family_for(name, family)).to_frame())
+            rows.append(anova(groups, name, n_resamples=count, rng=rng, family=family_for(name, family)).to_frame())
         except UndefinedError as error:
             skipped[name] = str(error)
     return rows, skipped

@@ -32,9 +32,9 @@ def mean_limits(groups: Groups, options: Options, equal_means: bool, alpha: floa
 
 
 def _limits(groups: Groups, group: int, options: Options, equal_means: bool, alpha: float) -> Array:
-    # The deviance that gives Student's interval on complete normal data. Failures stand in for the size.
+    # The deviance that gives Student's interval on complete normal data.
     means = 1 if equal_means and options.equal_var else len(groups.labels)
-    size = max((groups.n - groups.runouts).sum(), means + 1)
+    size = groups.n.sum()
     deviance = size * np.log1p(special.stdtrit(size - means, alpha / 2) ** 2 / (size - means))
     with np.errstate(all="ignore"):
         data = samples_of(groups)

@@ -1,0 +1,108 @@
+"""Sizes, power and coverage of the methods for censored groups, on simulated data.
+
+Run `python benchmarks/censored.py [PART...]`; the parts are lognormal, runouts, means, pairs and families.
+docs/censored.md states the results.
+"""
+
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special, stats
+
+import heteroanova as ha
+from heteroanova.inference import family_fits, family_warning
+
+FAMILIES = ("normal", "weibull", "lognormal")
+SEED = 2024
+
+
+def rates(design: ha.Design, family: str, runs: int) -> dict[str, object]:
+    table = ha.simulate(
+        design, ["lr", "lr_bootstrap"], runs=runs, n_resamples=200, family=family, rng=SEED, workers=1
+    )
+    row = {"family": family, "n": design.n, "sd": design.sd, "mean": design.mean, "stop": design.censor_at}
+    return row | dict(zip(table.method, table.rate)) | {"failed runs": table.failures.max()}
+
+
+def law(family: str, mean: float, sd: float) -> stats.rv_continuous:
+    ratio = np.log1p((sd / mean) ** 2)
+    if family == "normal":
+        return stats.norm(mean, sd)
+    if family == "lognormal":
+        return stats.lognorm(np.sqrt(ratio), scale=mean * np.exp(-ratio / 2))
+    scale = optimize.brentq(lambda s: special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s) - ratio, 1e-3, 9)
+    return stats.weibull_min(1 / scale, scale=mean / special.gamma(1 + scale))
+
+
+def data_sets(design: ha.Design, runs: int) -> Iterator[ha.Groups]:
+    rng, stop = np.random.default_rng(SEED), design.censor_at
+    laws = [law(design.family, mean, sd) for mean, sd in zip(design.mean, design.sd)]
+    for lives in zip(*(each.rvs((runs, n), random_state=rng) for each, n in zip(laws, design.n))):
+        yield ha.Groups.from_samples([np.minimum(x, stop) for x in lives], [x > stop for x in lives])
+
+
+def lognormal() -> Iterator[dict[str, object]]:
+    """Size on lognormal lives with unequal spreads."""
+    for n, sd, stop in [
+        ((5, 5), (30, 90), 200),
+        ((8, 16), (100, 30), 150),
+        ((15, 15), (30, 150), 120),
+        ((25, 25, 25), (30, 60, 120), 200),
+        ((6, 12, 18), (120, 60, 30), 130),
+        ((10,) * 5, (20, 40, 60, 80, 100), 150),
+        ((60, 60), (50, 200), 100),
+        ((12, 12), (50, 200), None),
+    ]:
+        yield rates(ha.Design(n, sd, 100, "lognormal", stop), "lognormal", 10_000)
+
+
+def runouts() -> Iterator[dict[str, object]]:
+    """Size where a group often has only run-outs, and power as that becomes the rule."""
+    for family in FAMILIES:
+        for n, sd, stop in [((3, 3), (5, 30), 108), ((4, 4, 4), (20, 20, 20), 100), ((6, 6), (10, 30), 100)]:
+            yield rates(ha.Design(n, sd, 100, family, stop), family, 3000)
+        yield rates(ha.Design((8, 8, 8), (10, 20, 30), 100, family, 92), family, 3000)
+        for mean in (115, 130, 145, 160, 200):
+            yield rates(ha.Design((8, 8), 20, (100, mean), family, 120), family, 1000)
+
+
+def means() -> Iterator[dict[str, object]]:
+    """Coverage of the 95% interval for one group's mean."""
+    for family in FAMILIES:
+        for n, stop in [(5, 130), (8, 90), (20, 110)]:
+            covered, runs = [], 1000
+            for groups in data_sets(ha.Design((n, 2), 40, 100, family, stop), runs):
+                fit = ha.fit_censored(groups.samples[0], family, censored=groups.censored[0])
+                covered.append(fit.low[0] <= 100 <= fit.high[0])
+            yield {"family": family, "n": n, "stop": stop, "coverage": np.mean(covered), "runs": runs}
+
+
+def pairs() -> Iterator[dict[str, object]]:
+    """How often all three 95% intervals cover. In the last design a group often has only run-outs."""
+    for family in FAMILIES:
+        for n, mean in [(12, (100, 100, 100)), (12, (60, 100, 125)), (6, (60, 100, 170))]:
+            design, covered, failed = ha.Design((n,) * 3, (15, 25, 35), mean, family, 135), [], 0
+            truth = np.subtract.outer(mean, mean)[np.triu_indices(3, 1)]
+            for run, groups in enumerate(data_sets(design, 300)):
+                found = ha.pairwise(groups, family=family, n_resamples=299, rng=run)
+                failed += np.isnan(found.pvalue).any()
+                covered.append(not ((truth < found.low) | (truth > found.high)).any())
+            yield {"family": family, "n": n, "mean": mean, "coverage": np.mean(covered), "undefined": failed}
+
+
+def families() -> Iterator[dict[str, object]]:
+    """How often each family draws the warning. Under the true family it is a false alarm."""
+    for family in FAMILIES:
+        for n, sd in [((8,) * 2, 20), ((5,) * 10, 20), ((25,) * 3, 20), ((25,) * 3, 60), ((100,) * 3, 20)]:
+            fits = [family_fits(groups) for groups in data_sets(ha.Design(n, sd, 100, family, 125), 400)]
+            warned = {name: np.mean([family_warning(f, name) is not None for f in fits]) for name in FAMILIES}
+            yield {"true": family, "groups": len(n), "n": n[0], "sd": sd} | warned
+
+
+PARTS = {part.__name__: part for part in (lognormal, runouts, means, pairs, families)}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or PARTS:
+        print(PARTS[name].__doc__, pd.DataFrame(PARTS[name]()).round(3).to_string(index=False), sep="\n")
