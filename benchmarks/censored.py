@@ -32,7 +32,9 @@ def law(family: str, mean: float, sd: float) -> stats.rv_continuous:
         return stats.norm(mean, sd)
     if family == "lognormal":
         return stats.lognorm(np.sqrt(ratio), scale=mean * np.exp(-ratio / 2))
-    scale = optimize.brentq(lambda s: special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s) - ratio, 1e-3, 9)
+    scale = optimize.brentq(
+        lambda s: special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s) - ratio, 1e-3, 9
+    )
     return stats.weibull_min(1 / scale, scale=mean / special.gamma(1 + scale))
 
 
@@ -63,7 +65,8 @@ def runouts() -> Iterator[dict[str, object]]:
     for family in FAMILIES:
         for n, sd, stop in [((3, 3), (5, 30), 108), ((4, 4, 4), (20, 20, 20), 100), ((6, 6), (10, 30), 100)]:
             yield rates(ha.Design(n, sd, 100, family, stop), family, 3000)
-        yield rates(ha.Design((8, 8, 8), (10, 20, 30), 100, family, 92), family, 3000)
+        for n, sd, stop in [((8, 8, 8), (10, 20, 30), 92), ((15, 15), (1, 25), 97), ((5,) * 5, 25, 105)]:
+            yield rates(ha.Design(n, sd, 100, family, stop), family, 2000)
         for mean in (115, 130, 145, 160, 200):
             yield rates(ha.Design((8, 8), 20, (100, mean), family, 120), family, 1000)
 

@@ -15,7 +15,7 @@ def unfailed_notes(groups: Groups, equal_var: bool = False) -> list[Note]:
         return []
     note = f"Group {listed(labels)} has only run-outs, so its mean is bounded from below only."
     if not equal_var:
-        note += " The test takes it to scatter as much as the widest group that it is compared with."
+        note += " The test is one-sided for it, and takes it to scatter no more than the widest other group."
     return [Note(note)]
 
 

@@ -40,6 +40,7 @@ _COST_OF_A_FIT = 50  # values
 _USUAL_RESAMPLES, _FEWEST_RESAMPLES = 4999, 199
 # As multiples of the resamples that can just reach Holm's threshold: what we aim for, and what is too few.
 _AMPLE, _TOO_COARSE = 10, 2
+_FEWEST_POSITIVE = 30  # draws, for a scale that is better than 1
 _NO_DIFFERENCE = 1e-12  # a statistic from which no standard error can be recovered
 _HAIR = 1e-9  # of an interval's end
 
@@ -140,13 +141,17 @@ def _estimates(data: Samples, method: Method, options: Options) -> tuple[Array, 
 
 def _critical(test: AnovaResult, level: float, scaled: bool) -> float:
     """The value of a pair's statistic above which its p-value is at most `level`."""
+    one_sided = bool((test.groups.runouts == test.groups.n).any())
+    limit = special.chdtri(1, min(2 * level, 1) if one_sided else level)
     if test.draws is None:
         assert test.df
-        return special.fdtri(*test.df, 1 - level) if len(test.df) == 2 else special.chdtri(1, level)
+        return special.fdtri(*test.df, 1 - level) if len(test.df) == 2 else limit
     if scaled:
-        return test.draws.mean() * special.chdtri(1, level)
+        return _scale(test.draws)[0] * limit
     rank = int(level * (test.draws.size + 1) + 1e-9)
-    return np.sort(test.draws)[-rank] / TIE if rank else np.inf
+    critical = np.sort(test.draws)[-rank] / TIE if rank else np.inf
+    # Run-outs that stop well before the other group's mean give draws of zero, which say nothing of the limit.
+    return max(critical, limit) if one_sided and test.statistic <= critical else critical
 
 
 def _by_t(mean: Array, variance: Array) -> _Interval:
@@ -229,6 +234,17 @@ def _plan(groups: Groups, method: Method, pairs: Pairs, alpha: float, count: int
 def _scaled_pvalue(result: AnovaResult) -> tuple[float, float]:
     """Bartlett's correction, and its error. It reaches the far tail, which a share of few draws cannot."""
     assert result.draws is not None
-    mean, spread = result.draws.mean(), result.draws.std() / np.sqrt(result.draws.size)
-    pvalue, above = special.chdtrc(1, result.statistic / np.array([mean, mean + spread]))
-    return pvalue, above - pvalue
+    if result.statistic == 0:
+        return 1.0, 0.0
+    scale, error = _scale(result.draws)
+    pvalue, above = special.chdtrc(1, result.statistic / np.array([scale, scale + error]))
+    sides = 2 if (result.groups.runouts == result.groups.n).any() else 1
+    return pvalue / sides, (above - pvalue) / sides
+
+
+def _scale(draws: Array) -> tuple[float, float]:
+    """The mean of the draws, and its error. The zeros of a one-sided test are no part of its chi-square."""
+    positive = draws[draws > 0]
+    if positive.size < _FEWEST_POSITIVE:
+        return 1.0, 0.0
+    return positive.mean(), positive.std() / np.sqrt(positive.size)

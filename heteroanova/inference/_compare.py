@@ -68,7 +68,9 @@ def _run(
         if thrift and method.censored and method.resampler:
             count = default_resamples(thrift * int(groups.n.sum()))
         try:
-            rows.append(anova(groups, name, n_resamples=count, rng=rng, family=family_for(name, family)).to_frame())
+            rows.append(
+                anova(groups, name, n_resamples=count, rng=rng, family=family_for(name, family)).to_frame()
+            )
         except UndefinedError as error:
             skipped[name] = str(error)
     return rows, skipped

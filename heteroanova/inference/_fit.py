@@ -182,7 +182,8 @@ def _fit(groups: Groups, options: Options, equal_means: bool) -> tuple[Array, Ar
         loglik -= np.log(failed).sum()  # the fit is of the logs
     if not model.weibull:
         loglik -= failed.size * np.log(2 * np.pi) / 2
-    return mean, sd, np.where(np.isnan(mean), np.nan, fit.log_scale[:, 0]), float(loglik)
+    unknown = np.isnan(mean) if options.equal_var else groups.runouts == groups.n
+    return mean, np.where(unknown, np.nan, sd), np.where(unknown, np.nan, fit.log_scale[:, 0]), float(loglik)
 
 
 def _culprits(groups: Groups, options: Options) -> list[object]:

@@ -9,10 +9,11 @@ from ..checks import Array
 from ._batch import Options, Outcome, Resampler, Samples, Summaries
 from ._classical import f_test, satterthwaite, satterthwaite_statistic, welch
 from ._kaplan_meier import censoring_limits, km_summaries
-from ._likelihood import Likelihood
+from ._likelihood import Fit, Likelihood
 
 SampleTest = Callable[[Samples, Options], Outcome]
 
+_NO_RATIO = 1e-7  # a likelihood ratio that is zero, but for the tolerance of its fits
 _SAFELY_BELOW = 0.999  # of the observed ratio: too far from it to count as a tie
 
 
@@ -43,12 +44,27 @@ def welch_mle(data: Samples, options: Options) -> Outcome:
 def lr_statistic(data: Samples, options: Options) -> Outcome:
     model = Likelihood(data, options)
     full = model.full()
-    return Outcome(np.maximum(2 * (full.loglik - model.null(full).loglik), 0))
+    return Outcome(_ratio(model, full))
+
+
+def _ratio(model: Likelihood, full: Fit, enough: Array | None = None) -> Array:
+    ratio = 2 * (full.loglik - model.null(full, enough).loglik)
+    return np.where(ratio < _NO_RATIO, 0, ratio)
 
 
 def lr(data: Samples, options: Options) -> Outcome:
     statistic, df = lr_statistic(data, options).statistic, len(data.values) - 1
-    return Outcome(statistic, special.chdtrc(df, statistic), (df,))
+    pvalue = special.chdtrc(df, statistic)
+    unfailed = np.sum([flags.all(axis=1) for flags in data.censored], axis=0)
+    if unfailed.any() and not options.equal_var:
+        # Groups with only run-outs can count against a low common mean but never against a high one.
+        # Together they add one degree of freedom, half of the time.
+        fewer = df - unfailed
+        halves = special.chdtrc(fewer + 1, statistic) + np.where(
+            fewer > 0, special.chdtrc(fewer, statistic), 0
+        )
+        pvalue = np.where((unfailed > 0) & (statistic > 0), halves / 2, pvalue)
+    return Outcome(statistic, pvalue, (df,))
 
 
 def permutations(test: SampleTest, data: Samples, options: Options) -> Resampler:
@@ -83,7 +99,7 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
         model = Likelihood(draw(rows, noise), options)
         full = model.full()
         enough = full.loglik - _SAFELY_BELOW * observed[rows] / 2 if options.cutoff < 1 else None
-        return np.maximum(2 * (full.loglik - model.null(full, enough).loglik), 0)
+        return _ratio(model, full, enough)
 
     return Resampler(noise, statistic)
 
@@ -95,6 +111,10 @@ def _null_model(
     model, limits, total = Likelihood(data, options), censoring_limits(data), data.n.sum()
     full = model.full()
     null = model.null(full)
+    if not options.equal_var:  # a group that this fit leaves with no spread never fails
+        null = null._replace(
+            centre=np.where(model.unfailed & (null.centre >= model.longest), np.inf, null.centre)
+        )
 
     def draw(rows: Array, noise: Array) -> Samples:
         lives = model.lives(null, rows, data.split(noise))

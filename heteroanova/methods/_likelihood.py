@@ -4,7 +4,8 @@ Every model has a mean parameter a and a spread parameter b for each group; eith
 Arrays of parameters have shape (groups, data sets).
 
 A group with only run-outs is fitted perfectly by any mean that is large enough, so it adds nothing to the
-full model. It says nothing of its spread either: under equal means it is held at the widest of the others'.
+full model. It says nothing of its spread either. A common mean beyond its last time fits it perfectly too,
+with no spread. Below that time, it is given the widest spread of the others.
 """
 
 import copy
@@ -53,6 +54,7 @@ class Likelihood:
                 self.groups.append(Normal(values - self.origin, censored))
         self.failures = np.array([group.failures for group in self.groups])
         self.unfailed = self.failures == 0
+        self.longest = np.array([group.longest for group in self.groups])
         spread = np.array([group.has_spread for group in self.groups])
         self.estimable = spread.any(axis=0)
         if not self.equal_var:
@@ -80,13 +82,8 @@ class Likelihood:
 
     def null(self, full: Fit, enough: Array | None = None) -> Fit:
         """One mean for all groups. A fit stops short of its maximum once its log-likelihood is `enough`."""
-        own, variance = full.centre, np.exp(2 * full.log_scale)
-        lowest = np.full(full.loglik.size, -np.inf)
-        if self.unfailed.any():
-            longest = np.array([group.longest for group in self.groups])
-            longest += self.law.log_mean(full.log_scale) if self.law else 0
-            own = np.where(self.unfailed, longest, own)
-            lowest = np.where(self.unfailed, longest - _FARTHEST_START * np.sqrt(variance), -np.inf).max(0)
+        own, variance = np.where(self.unfailed, self.longest, full.centre), np.exp(2 * full.log_scale)
+        lowest = np.where(self.unfailed, own - _FARTHEST_START * np.sqrt(variance), -np.inf).max(axis=0)
 
         def starting_at(centre: Array, columns: Array) -> Fit:
             centre = np.broadcast_to(np.maximum(centre, lowest), own.shape)
@@ -105,7 +102,11 @@ class Likelihood:
             return fit
         rough = [(self.failures * np.log1p((own - at) ** 2 / variance)).sum(0) for at in own]
         starts = np.take_along_axis(own, np.argsort(rough, axis=0)[:_RESTARTS], axis=0)
-        return _best([fit, *(starting_at(start, doubtful) for start in starts)])
+        fits = [fit, *(starting_at(start, doubtful) for start in starts)]
+        if self.unfailed.any():
+            beyond = np.where(self.unfailed, own, -np.inf).max(axis=0)
+            fits.append(starting_at(beyond, doubtful[np.isfinite(beyond[doubtful])]))
+        return _best(fits)
 
     def profile(self, fit: Fit, group: int, centres: Array, equal_means: bool) -> Array:
         """For a batch of one, the highest log-likelihood with this group's centre at each of `centres`."""
@@ -120,6 +121,7 @@ class Likelihood:
         copies = copy.copy(self)
         copies.groups = [each.take(np.zeros(centres.size, int)) for each in self.groups]
         copies.unfailed = np.broadcast_to(self.unfailed, shape)
+        copies.longest = np.broadcast_to(self.longest, shape)
         return copies._maximise(a, b, np.arange(centres.size), equal_means, held=held).loglik
 
     def mean_at(self, centre: Array) -> Array:
@@ -184,17 +186,27 @@ class Likelihood:
         terms = law.in_log_mean(terms, log_scale)
         return law.in_log_sd(terms, b - a) if by_sd else terms
 
-    def _allow_for(self, terms: Terms, unfailed: Array, held: Array | None, equal_means: bool) -> Terms:
-        """Take out what must not move. A unit curvature with no slope keeps a parameter in place."""
-        if unfailed.any():
-            if not equal_means:
-                terms = Terms(*(np.where(unfailed, 0, x) for x in terms))
-                terms.aa[unfailed] = 1
-            if not self.equal_var:
-                terms.b[unfailed], terms.ab[unfailed], terms.bb[unfailed] = 0, 0, 1
-        if held is not None:
-            terms.a[held], terms.ab[held], terms.aa[held] = 0, 0, 1
-        return terms
+    def _without_unfailed(
+        self, terms: Terms, a: Array, columns: Array, equal_means: bool
+    ) -> tuple[Terms, Array]:
+        """Take out what groups with only run-outs leave open, and give the least that a centre may become.
+
+        A unit curvature with no slope keeps a parameter in place.
+        """
+        unfailed, floor = self.unfailed.take(columns, axis=1), np.full((1, columns.size), -np.inf)
+        if not unfailed.any() or (equal_means and self.equal_var):
+            return terms, floor
+        perfect = unfailed
+        if equal_means:
+            # The likelihood jumps up at such a group's last time, so a climb that is past it stays so.
+            perfect = unfailed & (a >= self.longest[:, columns])
+            floor = np.where(perfect, self.longest[:, columns], -np.inf).max(axis=0, keepdims=True)
+        terms = Terms(*(np.where(perfect, 0, x) for x in terms))
+        if not equal_means:
+            terms.aa[unfailed] = 1
+        if not self.equal_var:
+            terms.b[unfailed], terms.ab[unfailed], terms.bb[unfailed] = 0, 0, 1
+        return terms, floor
 
     def _maximise(
         self,
@@ -215,21 +227,22 @@ class Likelihood:
         for _ in range(_MAX_STEPS):
             if not columns.size:
                 break
-            terms = self._allow_for(
-                self._terms(groups, trial_a, trial_b, by_sd),
-                self.unfailed.take(columns, axis=1),
-                None if held is None else held[:, columns],
-                equal_means,
-            )
+            terms = self._terms(groups, trial_a, trial_b, by_sd)
+            terms, floor = self._without_unfailed(terms, trial_a, columns, equal_means)
+            if held is not None:
+                still = held[:, columns]
+                terms.a[still], terms.ab[still], terms.aa[still] = 0, 0, 1
             total = terms.value.sum(axis=0)
-            step_a, step_b = _newton_step(terms, equal_means, self.equal_var)
+            step_a, step_b = _newton_step(terms, equal_means, self.equal_var, floor - trial_a[:1])
             gain = (terms.a * step_a + terms.b * step_b).sum(axis=0)
             better = (total >= value - _ROUNDING * np.abs(value)) & np.isfinite(gain)
             log_scale = trial_b - trial_a if by_sd else trial_b
             reach = np.maximum(np.abs(step_b), np.abs(step_a) * np.exp(-log_scale) / _LONGEST_MEAN_STEP)
             damping = 1 / np.maximum(reach.max(axis=0), 1)
             # From a better point take a bounded Newton step; from a worse one, go most of the way back.
-            next_a = np.where(better, trial_a + damping * step_a, a + (trial_a - a) / _RETREAT)
+            next_a = np.where(
+                better, np.maximum(trial_a + damping * step_a, floor), a + (trial_a - a) / _RETREAT
+            )
             next_b = np.where(better, trial_b + damping * step_b, b + (trial_b - b) / _RETREAT)
             a, b = np.where(better, trial_a, a), np.where(better, trial_b, b)
             trial_a, trial_b, value = next_a, next_b, np.where(better, total, value)
@@ -249,7 +262,9 @@ class Likelihood:
         return Fit(found_a, found_b, loglik)
 
 
-def _newton_step(terms: Terms, shared_a: bool, shared_b: bool) -> tuple[Array, Array]:
+def _newton_step(
+    terms: Terms, shared_a: bool, shared_b: bool, least_a: float | Array = -np.inf
+) -> tuple[Array, Array]:
     """Solve for the step by eliminating one parameter of each group. It always points uphill."""
     _, a, b, aa, ab, bb = terms
     if shared_a and shared_b:
@@ -263,7 +278,7 @@ def _newton_step(terms: Terms, shared_a: bool, shared_b: bool) -> tuple[Array, A
     slope, curvature, size = a - ratio * b, aa - ratio * ab, np.abs(aa)
     if shared_a:
         slope, curvature, size = (x.sum(axis=0, keepdims=True) for x in (slope, curvature, size))
-    step_a = slope / np.maximum(np.abs(curvature), _LEAST_CURVATURE * size)
+    step_a = np.maximum(slope / np.maximum(np.abs(curvature), _LEAST_CURVATURE * size), least_a)
     return step_a, b / bb - ratio * step_a
 
 

@@ -44,7 +44,7 @@ def mean_profile(model: Likelihood, fit: Fit, group: int, equal_means: bool = Fa
 
 
 def unfailed_profile(pair: Samples, options: Options, group: int) -> Profile:
-    """Of the group with only run-outs in a pair, at the spread that the other group lends it."""
+    """Of the group with only run-outs in a pair, with no spread or with that of the other group."""
     model = Likelihood(pair, options)
     log_scale, lives = model.full().log_scale[group], model.groups[group]
     location = lives.longest + _UNFAILED_KNOTS * np.exp(log_scale)
@@ -52,7 +52,10 @@ def unfailed_profile(pair: Samples, options: Options, group: int) -> Profile:
     loglik = np.concatenate([lives.take(np.zeros(x.size, int)).terms(x, log_scale).value for x in parts])
     top = location[0] + (model.law.log_mean(log_scale) if model.law else 0)
     down = _inverse(np.sqrt(-2 * loglik), location[0] - location)
-    return Profile(lambda root: model.mean_at(top - down(root)), lambda root: np.full(root.shape, np.inf))
+    return Profile(
+        lambda root: model.mean_at(np.minimum(top - down(root), lives.longest)),
+        lambda root: np.full(root.shape, np.inf),
+    )
 
 
 def lowest_difference(first: Profile, second: Profile, deviance: float) -> float:
