@@ -1,0 +1,13 @@
+"""The Woehler (S-N) curve, fitted to fatigue lives with run-outs: a line, or one with a fatigue limit."""
+
+from ._fit import WOEHLER_FAMILIES, WOEHLER_MODELS, fit_woehler
+from ._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
+
+__all__ = [
+    "DESIGN_CONFIDENCE",
+    "DESIGN_SHARE",
+    "WOEHLER_FAMILIES",
+    "WOEHLER_MODELS",
+    "WoehlerFit",
+    "fit_woehler",
+]

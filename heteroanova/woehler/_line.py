@@ -1,0 +1,107 @@
+"""The straight line on log scales, with bounds from its profile likelihood."""
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import UndefinedError
+from ._calibration import IN_A_DESIGN_LIFE, Equivalent
+from ._likelihood import Law, Series, errors_at, maximise, standardised
+
+_MOST_STEPS = 100
+_TOLERANCE = 1e-9  # of a bound's distance from its estimate
+_TINY_ROOT = 1e-4  # below it a likelihood ratio is rounding noise
+_MOST_VALUES = 2_000_000  # in one batch of fits
+
+
+class Line:
+    """The fit of one series. Inside, both logs are standardised."""
+
+    def __init__(self, series: Series, law: Law) -> None:
+        self._series, self._law, self._failed = series, law, series.failed
+        self._x, self._y = standardised(series.x), standardised(series.y)
+        self._x_unit, self._y_unit = series.x.std(), series.y.std() or 1.0
+        columns = np.column_stack([self._y, np.ones(self._x.size), self._x])
+        [self._point], [self._loglik], [information] = maximise(law, columns[None], series.failed)
+        if np.isnan(self._loglik):
+            raise UndefinedError(
+                "The fit did not converge: the failures lie on one line, or too nearly. Add data."
+            )
+        self._covariance = np.linalg.inv(information)
+        precision, level, slope = self._point
+        self._slope = -slope / precision
+        gradient = np.array([-self._slope, 0, -1]) / precision
+        self._slope_se = np.sqrt(gradient @ self._covariance @ gradient)
+
+        self.exponent = float(-self._slope * self._y_unit / self._x_unit)
+        self.exponent_se = float(self._slope_se * self._y_unit / self._x_unit)
+        self.sigma = float(self._y_unit / precision)
+        self.log_capacity = float(series.y.mean() - self.sigma * level + self.exponent * series.x.mean())
+        self.loglik = float(self._loglik - series.failed.sum() * np.log(self._y_unit))  # of the log lives
+
+    def ratio_for_no_slope(self) -> float:
+        ratio, _ = self._profile(np.zeros(1), self._x, np.ones((1, self._x.size)), np.zeros(1))
+        return float(ratio[0])
+
+    def exponent_interval(self, confidence: float) -> tuple[float, float]:
+        root = np.sqrt(Equivalent.of(self._failed, 2).critical_ratio(confidence))
+        both = np.ones(2)
+        roots, free = np.array([root, -root]), np.ones((2, self._x.size))
+        slopes = self._solve(self._slope * both, self._slope_se * both, roots, self._x, free, 0 * both)
+        low, high = -slopes * self._y_unit / self._x_unit
+        return float(low), float(high)
+
+    def lower_bound(self, log_load: Array, share: Array, confidence: float) -> Array:
+        """On the log life by which each share has failed at each load."""
+        batches = min(log_load.size, 1 + log_load.size * self._x.size // _MOST_VALUES)
+        pieces = zip(np.array_split(log_load, batches), np.array_split(share, batches))
+        bounds = np.concatenate([self._lower_bound(*piece, confidence) for piece in pieces])
+        return self._series.y.mean() + self._y_unit * bounds
+
+    def _lower_bound(self, log_load: Array, share: Array, confidence: float) -> Array:
+        at, error = (log_load - self._series.x.mean()) / self._x_unit, self._law.quantile(share)
+        precision, level, slope = self._point
+        estimate = (error - level - slope * at) / precision
+        gradient = -np.column_stack([estimate, np.ones(at.size), at]) / precision
+        covariances = gradient @ self._covariance
+        se = np.sqrt((covariances * gradient).sum(axis=1))
+        with_sigma = -covariances[:, 0] / (se * np.sqrt(self._covariance[0, 0]))
+        roots = Equivalent.of(self._failed, 2, IN_A_DESIGN_LIFE).critical_root(confidence, with_sigma)
+        return self._solve(estimate, se, roots, np.ones(self._x.size), self._x - at[:, None], error)
+
+    def _profile(self, value: Array, held: Array, free: Array, offset: Array) -> tuple[Array, Array]:
+        """The likelihood ratio for each `value` of the coefficient of column `held`, and its derivative."""
+        rest = self._y - value[:, None] * held
+        unit = np.hypot(1, value)  # keeps the column's size near 1, however far the value lies
+        columns = np.stack([rest / unit[:, None], free], axis=-1)
+        point, loglik, _ = maximise(self._law, columns, self._failed, offset[:, None])
+        ratio = 2 * (self._loglik - loglik + self._failed.sum() * np.log(unit))
+        slopes = self._law.terms(errors_at(columns, point, offset[:, None]), self._failed).slope
+        return np.maximum(ratio, 0), 2 * point[:, 0] / unit * (slopes @ held)
+
+    def _solve(
+        self, estimate: Array, se: Array, root: Array, held: Array, free: Array, offset: Array
+    ) -> Array:
+        """The values at which the likelihood ratio has these signed roots: Newton's method in a bracket."""
+        side, failures = np.sign(root), self._failed.sum()
+        # On this scale the ratio is linear in the distance for complete normal data, and else nearly.
+        target = np.sqrt(np.expm1(root**2 / failures))
+        distance = target * np.sqrt(failures) * se
+        near, far = np.zeros(root.size), np.full(root.size, np.inf)
+        rows = np.flatnonzero(np.abs(root) > _TINY_ROOT)
+        for _ in range(_MOST_STEPS):
+            if not rows.size:
+                break
+            now = distance[rows]
+            with np.errstate(all="ignore"):  # a step that overflows leaves the bracket, and is replaced
+                ratio, rise = self._profile(estimate[rows] + side[rows] * now, held, free[rows], offset[rows])
+                found = np.sqrt(np.expm1(ratio / failures))
+                step = (target[rows] - found) * 2 * failures * found / ((1 + found**2) * rise * side[rows])
+            inside = found < target[rows]
+            near[rows[inside]], far[rows[~inside]] = now[inside], now[~inside]
+            fallback = np.where(np.isinf(far[rows]), 2 * now, (near[rows] + far[rows]) / 2)
+            bracketed = (near[rows] <= now + step) & (now + step <= far[rows])
+            distance[rows] = np.where(bracketed, now + step, fallback)
+            rows = rows[np.abs(distance[rows] - now) > _TOLERANCE * now]
+        distance[rows] = np.inf  # no bound was found, so none is claimed
+        distance[np.isnan(distance)] = np.inf
+        return estimate + np.where(side > 0, distance, -distance)

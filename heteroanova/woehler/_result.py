@@ -1,0 +1,155 @@
+"""A fitted Woehler curve, and the lives that follow from it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+from ..checks import Array
+from ..checks import probability as checked_probability
+from ..display import Shown
+from ..errors import InputError
+from ..groups import Caution, Note, warn
+from ._checks import Check
+from ._fatigue_limit import FatigueLimit
+from ._likelihood import LAWS, Series
+from ._limit_law import LimitLaw
+from ._line import Line
+
+DESIGN_SHARE, DESIGN_CONFIDENCE = 0.1, 0.9
+_ROUNDING = 1e-9  # of a load at the end of the tested range
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WoehlerFit(Shown):
+    """log(cycles) = log_capacity - exponent log(load - limit) + sigma e, in natural logs.
+
+    Attributes
+    ----------
+    family : str
+        With `"lognormal"`, e is standard normal. With `"weibull"`, e is the log of a standard
+        exponential, and the Weibull shape is 1 / `sigma`.
+    exponent, exponent_se, log_capacity, sigma : float
+        Maximum likelihood estimates. The standard error is the large-sample one.
+    exponent_interval : tuple of float
+        The profile likelihood interval at `confidence_level`, calibrated for small samples.
+    statistic, pvalue : float
+        The likelihood ratio test that life does not depend on load, calibrated likewise.
+    loglik : float
+        The maximised log-likelihood of the cycles as given.
+    load, cycles, censored : ndarray
+        The data, less the `dropped` rows that had a missing value.
+    model : str
+        With `"line"` the limit is 0. With `"fatigue_limit"` each specimen has its own.
+    limit_mean, limit_sd : float, or None
+        Of the normal log limit.
+    lack_of_fit, constant_scatter : named tuple, or None
+        The line's tests, each with `against`, `statistic`, `df` and `pvalue`. If the data allow no
+        test, `pvalue` is NaN and `against` says why.
+    notes : tuple of str
+        How the flags were read, and each warning.
+    """
+
+    family: str
+    exponent: float
+    exponent_se: float
+    exponent_interval: tuple[float, float]
+    confidence_level: float
+    log_capacity: float
+    sigma: float
+    statistic: float
+    pvalue: float
+    loglik: float
+    load: Array
+    cycles: Array
+    censored: Array
+    dropped: int
+    model: str = "line"
+    limit_mean: float | None = None
+    limit_sd: float | None = None
+    lack_of_fit: Check | None = None
+    constant_scatter: Check | None = None
+    notes: tuple[Note, ...] = ()
+
+    def quantile(self, load: Any, probability: Any = 0.5) -> Any:
+        """The life by which this share of specimens fails at `load`. Arrays broadcast.
+
+        It is infinite if a fatigue limit keeps that share from failing. A load outside those tested draws
+        a `DataWarning`.
+        """
+        x, share = self._asked(load, probability)
+        if (law := self._limit_law()) is not None:
+            return _lives(law.log_quantile(x.ravel(), share.ravel()), x.shape)
+        error = LAWS[self.family].quantile(share)
+        return _lives(self.log_capacity - self.exponent * x + self.sigma * error, x.shape)
+
+    def design_life(
+        self, load: Any, probability: Any = DESIGN_SHARE, confidence_level: float = DESIGN_CONFIDENCE
+    ) -> Any:
+        """A lower confidence bound on `quantile(load, probability)`. Arrays broadcast.
+
+        By default, with 90% confidence 90% of specimens outlast it. For the line and complete lognormal
+        lives it is the exact tolerance bound. It is 0 where the data give no bound.
+
+        Examples
+        --------
+        >>> from heteroanova import fit_woehler
+        >>> fit = fit_woehler([10, 10, 20, 20], [400, 1600, 50, 200])
+        >>> round(fit.quantile(10, 0.1)), round(fit.design_life(10))
+        (329, 12)
+        """
+        confidence = checked_probability(confidence_level, "confidence_level")
+        if confidence < 0.5:
+            raise InputError(
+                f"A lower bound needs a confidence_level of 0.5 or more, such as 0.9, not {confidence:g}."
+            )
+        x, share = self._asked(load, probability)
+        if not x.size:
+            return np.empty(x.shape)
+        series = Series(np.log(self.load), np.log(self.cycles), ~self.censored)
+        if (law := self._limit_law()) is not None:
+            return _lives(FatigueLimit(series).lower_bound(law, x.ravel(), share.ravel(), confidence), x.shape)
+        return _lives(Line(series, LAWS[self.family]).lower_bound(x.ravel(), share.ravel(), confidence), x.shape)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The fit as one row."""
+        row = {"family": self.family, "exponent": self.exponent}
+        row |= dict(zip(("low", "high"), self.exponent_interval))
+        names = ["log_capacity", "sigma", "statistic", "pvalue", "loglik"]
+        if self.model == "fatigue_limit":
+            names += ["limit_mean", "limit_sd"]
+        return pd.DataFrame([row | {name: getattr(self, name) for name in names}])
+
+    def _limit_law(self) -> LimitLaw | None:
+        if self.limit_mean is None or self.limit_sd is None:
+            return None
+        return LimitLaw(self.log_capacity, self.exponent, self.sigma, self.limit_mean, self.limit_sd)
+
+    def _asked(self, load: Any, probability: Any) -> tuple[Array, Array]:
+        """Log loads and shares of one shape."""
+        try:
+            load, share = np.broadcast_arrays(np.asarray(load, float), np.asarray(probability, float))
+        except (TypeError, ValueError):
+            raise InputError("Give load and probability as numbers, or as arrays that broadcast.") from None
+        if not ((load > 0) & (load < np.inf) & (share > 0) & (share < 1)).all():
+            raise InputError("A quantile needs a positive load, and a probability between 0 and 1.")
+        low, high = self.load.min(), self.load.max()
+        if (outside := load[(load < low * (1 - _ROUNDING)) | (load > high * (1 + _ROUNDING))]).size:
+            doubt = f"load {outside[0]:g} is outside the tested range, {low:g} to {high:g}."
+            warn([Caution(f"{doubt} A life there is an extrapolation, which the data cannot check.")])
+        return np.log(load), share
+
+    def _heading(self) -> str:
+        limit = " with a random fatigue limit" if self.model == "fatigue_limit" else ""
+        return f"Woehler curve{limit}: {self.load.size:,} specimens, {self.censored.sum():,} run-outs"
+
+    def _footnotes(self) -> list[str]:
+        dropped = [f"Rows dropped for a missing value: {self.dropped}."] if self.dropped else []
+        return [*dropped, *(note for note in self.notes if isinstance(note, Caution))]
+
+
+def _lives(log_lives: Array, shape: tuple[int, ...]) -> Any:
+    with np.errstate(over="ignore"):
+        return np.exp(np.reshape(log_lives, shape))
