@@ -19,7 +19,9 @@ from ..methods import FAMILIES, METHODS
 from ..remedies import Caller, called_from
 from ..saving import interruptible, report_folder
 from ..simulation import Design, power, sample_size
-from ._reading import read, reading_arguments
+from ..woehler import WOEHLER_FAMILIES, WOEHLER_MODELS
+from ..woehler_report import woehler_report
+from ._reading import read, read_test_log, reading_arguments
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -45,7 +47,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _analyze(options: argparse.Namespace) -> None:
+def _check_out(options: argparse.Namespace) -> None:
+    """Refuse before the work, if the report could not be saved."""
     source = options.file.resolve()
     if (
         options.out
@@ -55,6 +58,10 @@ def _analyze(options: argparse.Namespace) -> None:
         raise InputError(f"The report could overwrite {options.file.name}. Give another folder to --out.")
     if options.out:
         report_folder(options.out, options.force, "--force")
+
+
+def _analyze(options: argparse.Namespace) -> None:
+    _check_out(options)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
         groups = read(options)
         groups = groups.transform("log") if options.log else groups
@@ -74,6 +81,22 @@ def _analyze(options: argparse.Namespace) -> None:
     if options.out:
         with interruptible():
             report.save(options.out, force=options.force)
+    print(report.to_json() if options.json else report)
+
+
+def _woehler(options: argparse.Namespace) -> None:
+    _check_out(options)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
+        report = woehler_report(
+            read_test_log(options),
+            family=options.family,
+            model=options.model,
+            confidence_level=options.confidence_level,
+            at=options.at or (),
+        )
+        if options.out:
+            with interruptible():
+                report.save(options.out, force=options.force)
     print(report.to_json() if options.json else report)
 
 
@@ -130,6 +153,7 @@ def _parser() -> argparse.ArgumentParser:
         return child
 
     _analyze_arguments(command("analyze", _analyze, "compare the group means in a CSV, TSV or xlsx file"))
+    _woehler_arguments(command("woehler", _woehler, "fit the S-N curve to a log of fatigue tests"))
     _power_arguments(
         command("power", _power, "simulate the power of a design, or find the group sizes it needs")
     )
@@ -156,6 +180,8 @@ def _force_argument(parser: argparse.ArgumentParser) -> None:
 
 def _analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+    add("--value", metavar="COL", help="the measurements of a long file")
+    add("--group", metavar="COL", help="the group labels")
     reading_arguments(parser)
     _test_arguments(parser)
     add("--log", action="store_true", help="analyse natural logs")
@@ -163,6 +189,23 @@ def _analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add("--family", choices=FAMILIES, default="normal", help="what likelihood methods fit")
     add("--pairwise", metavar="M", help="pb, games_howell, or a method for censored data")
     add("--control", metavar="LABEL", help="compare each group only with this one")
+    _report_arguments(parser)
+
+
+def _woehler_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--load", "--group", metavar="COL", help="each specimen's load or stress")
+    add("--cycles", "--value", metavar="COL", help="each specimen's life")
+    reading_arguments(parser)
+    add("--family", choices=WOEHLER_FAMILIES, default="lognormal", help="of the lives at one load")
+    add("--model", choices=WOEHLER_MODELS, default="line", help="by default a straight line on log scales")
+    add("--confidence-level", type=float, default=0.95, metavar="P", help="of the exponent (default 0.95)")
+    add("--at", type=float, nargs="+", action="extend", metavar="LOAD", help="give the lives at these loads")
+    _report_arguments(parser)
+
+
+def _report_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--json", action="store_true", help="print JSON")
     add("--out", type=Path, metavar="DIR", help="also save the report with its figures and tables")
     _force_argument(parser)

@@ -5,22 +5,29 @@ from pathlib import Path
 from typing import Any
 
 from ..groups import Groups
-from ..reading import LAYOUTS, read_groups, summary_columns
+from ..reading import LAYOUTS, Lives, read_groups, read_lives, summary_columns
 
-_READING = ["value", "group", "censored", "event", "runout", "count", "layout", "columns", "keep", "omit"]
+_READING = ["censored", "event", "runout", "count", "layout", "columns", "keep", "omit"]
 _READING += ["sheet", "encoding", "decimal", "delimiter"]
 
 
 def read(options: argparse.Namespace) -> Groups:
     summary = summary_columns(options.summary or ())
-    return read_groups(options.file, summary=summary, **{name: getattr(options, name) for name in _READING})
+    return read_groups(options.file, options.value, options.group, summary=summary, **_given(options))
+
+
+def read_test_log(options: argparse.Namespace) -> Lives:
+    layout = "summary" if options.summary else options.layout
+    return read_lives(options.file, options.load, options.cycles, **_given(options) | {"layout": layout})
+
+
+def _given(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in _READING}
 
 
 def reading_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path)
-    add("--value", metavar="COL", help="the measurements of a long file")
-    add("--group", metavar="COL", help="the group labels")
     add("--censored", metavar="COL", help="marks run-outs")
     add("--event", metavar="COL", help="marks failures")
     add("--runout", metavar="CODE", help="the code of a run-out, where the coding is ambiguous")

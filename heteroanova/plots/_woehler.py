@@ -4,18 +4,31 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter, ScalarFormatter
 
-from ..woehler import WoehlerFit
-from ._canvas import axes_for, mark_lives
+from ..woehler import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
+from ._canvas import ACCENT, axes_for, mark_lives
+
+_CURVE_LOADS, _DESIGN_LOADS = 60, 12  # each design life takes a search
+_MARGIN = 30  # the factor by which a curve may pass the lives before the plot cuts it off
 
 
 def plot_woehler(fit: WoehlerFit, ax: Axes | None = None) -> Axes:
-    """The S-N plot: lives against load, run-outs marked, with the 10%, 50% and 90% lines."""
+    """The S-N plot: lives against load, run-outs marked, the 10%, 50% and 90% curves, and the design life.
+
+    The curves end at the tested loads.
+    """
     ax = axes_for(ax)
-    loads = np.geomspace(fit.load.min() / 1.02, fit.load.max() * 1.02, 50)
+    loads = np.geomspace(fit.load.min(), fit.load.max(), _CURVE_LOADS)
     mark_lives(ax, fit.cycles, fit.load, fit.censored, ">")
     for share, style in ((0.1, ":"), (0.5, "-"), (0.9, "--")):
         ax.plot(fit.quantile(loads, share), loads, style, color="k", linewidth=1, label=f"{share:.0%} failed")
+    loads = np.geomspace(fit.load.min(), fit.load.max(), _DESIGN_LOADS)
+    design = fit.design_life(loads)
+    label = f"design life: {DESIGN_SHARE:.0%} failed, {DESIGN_CONFIDENCE:.0%} confidence"
+    ax.plot(np.where(design > 0, design, np.nan), loads, color=ACCENT, linewidth=1.8, label=label)
     ax.set(xscale="log", yscale="log", xlabel="cycles", ylabel="load")
+    left, right = ax.get_xlim()
+    if left < fit.cycles.min() / _MARGIN or right > fit.cycles.max() * _MARGIN:
+        ax.set_xlim(max(left, fit.cycles.min() / _MARGIN), min(right, fit.cycles.max() * _MARGIN))
     ax.yaxis.set_major_formatter(ScalarFormatter())
     ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
     ax.legend(fontsize=8)

@@ -28,6 +28,19 @@ def needed_columns(table: Table, request: Request) -> list[int]:
 def read_long(
     table: Table, columns: dict[int, Column], value_at: int, group_at: int, request: Request
 ) -> Groups:
+    return groups_by_label(*long_rows(table, columns, value_at, group_at, request))
+
+
+def long_rows(
+    table: Table,
+    columns: dict[int, Column],
+    value_at: int,
+    group_at: int,
+    request: Request,
+    *,
+    as_lives: bool = False,
+) -> tuple[Array, pd.Series, Array | None]:
+    """Each observation's value, label and run-out flag. `as_lives` reads both as positive numbers."""
     used = [value_at, group_at, *map(table.position, request.named_columns())]
     labels = labels_in(columns[group_at])
     if request.keep or request.omit:
@@ -36,8 +49,13 @@ def read_long(
         labels, columns = [labels[i] for i in rows], {at: column.take(rows) for at, column in columns.items()}
     _check_labels(columns[group_at], labels, table.notes)
 
-    [values], [runouts], notes = read_numbers([columns[value_at]], request.decimal, table.delimiter)
+    numeric = [columns[value_at], columns[group_at]] if as_lives else [columns[value_at]]
+    numbers, [runouts, *_], notes = read_numbers(numeric, request.decimal, table.delimiter)
+    values = numbers[0]
     table.notes += notes
+    if as_lives:
+        for column, found in zip(numeric, numbers):
+            _require_positive(column, found)
     if runouts.any():
         table.notes.append(PLUS)
     if request.status is not None:
@@ -52,14 +70,22 @@ def read_long(
     table.note_unused(used, "no option names them")
     table.notes += _forgotten([column for at, column in columns.items() if at not in used], request)
 
-    series = pd.Series(labels, name=columns[group_at].name)
+    series = pd.Series(numbers[1] if as_lives else labels, name=columns[group_at].name)
     if request.counts is None:
-        return groups_by_label(values, series, runouts)
+        return values, series, runouts
     column = columns[table.position(request.counts)]
     [counts], _, _ = read_numbers([column], request.decimal, table.delimiter)
     values, series, stopped, note = repeated_rows(values, series, runouts, counts, column.name, column.rows)
     table.notes.append(note)
-    return groups_by_label(values, series, stopped)
+    return values, series, stopped
+
+
+def _require_positive(column: Column, numbers: Array) -> None:
+    if (bad := numbers <= 0).any():
+        raise InputError(
+            f"{column.cite(int(bad.argmax()))}, but a Woehler curve takes logs. "
+            "Give loads as positive amplitudes, and leave out a specimen that broke at once."
+        )
 
 
 def _decoded(status: Column, request: Request) -> tuple[Array, list[Note]]:

@@ -96,16 +96,26 @@ def read_groups(
         omit=_names(omit),
         decimal=decimal,
     )
-    request = request._replace(layout=_stated_layout(request))
+    request = request._replace(layout=stated_layout(request))
+    table = open_table(path, request, sheet, encoding, delimiter)
+    groups = read_table(table, request)
+    notes = [*table.notes, *_doubts(groups)]
+    warn(notes)
+    return dataclasses.replace(groups, notes=(*notes, *groups.notes))
+
+
+def open_table(
+    path: str | os.PathLike[str],
+    request: Request,
+    sheet: str | None,
+    encoding: str | None,
+    delimiter: str | None,
+) -> Table:
     names = request.named_columns()
     table = find_table(grids(Path(path).expanduser(), sheet, encoding, delimiter), names)
     if len({table.position(name) for name in names}) < len(names):
         raise InputError(f"One column is named twice among {listed(names)}. Each needs its own.")
-
-    groups = _read_table(table, request)
-    notes = [*table.notes, *_doubts(groups)]
-    warn(notes)
-    return dataclasses.replace(groups, notes=(*notes, *groups.notes))
+    return table
 
 
 def summary_columns(words: Iterable[str]) -> dict[str, str]:
@@ -131,7 +141,7 @@ def _names(names: Sequence[object] | None) -> list[str]:
     return [str(names)] if isinstance(names, str | int | float) else [str(name) for name in names]
 
 
-def _stated_layout(request: Request) -> str | None:
+def stated_layout(request: Request) -> str | None:
     """The layout that the options imply, if they do. Options of two layouts are refused."""
     if request.keep and request.omit:
         raise InputError("Name the groups to keep or those to omit, not both.")
@@ -156,7 +166,7 @@ def _stated_layout(request: Request) -> str | None:
     return layouts.pop() if layouts else None
 
 
-def _read_table(table: Table, request: Request) -> Groups:
+def read_table(table: Table, request: Request) -> Groups:
     if request.value is not None and request.group is not None:
         needed = needed_columns(table, request)
         columns = dict(zip(needed, table.columns(needed)))

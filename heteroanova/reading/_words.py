@@ -53,6 +53,14 @@ def is_response(name: str) -> bool:
     return _is(_VALUE, name)
 
 
+def is_load(name: str) -> bool:
+    return bool(re.search(r"(?i)load|stress|strain|amplitude|force", name)) or _is("s|sa", name)
+
+
+def is_life(name: str) -> bool:
+    return bool(re.search(r"(?i)cycles|life|lives", name)) or _is("n|nf", name)
+
+
 def is_frequency(name: str) -> bool:
     is_phrase = re.match(r"(?i)(number|no\.?|#)[ _](of|in)[ _](?!cycles)", name)
     return bool(is_phrase) or (_is(_FREQUENCY, name) and "hz" not in name.casefold())

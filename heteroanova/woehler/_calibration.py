@@ -1,7 +1,8 @@
 """Small-sample distributions of likelihood ratios, borrowed from complete normal regression.
 
 There a likelihood ratio is a function of F, t or noncentral t, so the results are exact. Any other series
-is taken for a complete one of an equivalent size, in which a run-out counts as part of a failure.
+is taken for a complete one of an equivalent size, in which a run-out counts as its fitted chance of having
+failed: one that was bound to survive says nothing. benchmarks/woehler_coverage.py measures the result.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,6 @@ from scipy import special
 
 from ..checks import Array
 
-# What a run-out is worth, chosen on the tuning designs of benchmarks/woehler_coverage.py.
-IN_A_TEST, IN_A_DESIGN_LIFE = 0.4, 0.2
 _FEWEST_DF = 0.5
 
 
@@ -23,8 +22,9 @@ class Equivalent(NamedTuple):
     df: float
 
     @classmethod
-    def of(cls, failed: Array, coefficients: int, runout: float = IN_A_TEST) -> "Equivalent":
-        size = max(float(failed.sum() + runout * (~failed).sum()), coefficients + _FEWEST_DF)
+    def of(cls, terms: Array, failed: Array, coefficients: int) -> "Equivalent":
+        """From each specimen's term of the maximised log-likelihood: for a run-out, its log survival."""
+        size = max(float(failed.sum() - np.expm1(terms[~failed]).sum()), coefficients + _FEWEST_DF)
         return cls(size, size - coefficients)
 
     def pvalue(self, ratio: float, df: int = 1) -> float:

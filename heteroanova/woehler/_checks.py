@@ -43,11 +43,12 @@ def check_line(series: Series, law: Law, loglik: float) -> tuple[Check, Check]:
     df = design.shape[1] + np.unique(series.x[~kept]).size - 2
     if df < 1:
         return _untested("too few loads have failures"), scatter
-    [wider] = maximise(law, columns[None], failed).loglik - failed.sum() * np.log(series.y.std())
+    [point], [wider], _ = maximise(law, columns[None], failed)
     if failed.sum() <= design.shape[1] or np.isnan(wider):
         return _untested("too few distinct failures"), scatter
-    ratio = max(2 * float(wider - loglik), 0)
-    return Check(against, ratio, df, Equivalent.of(failed, design.shape[1]).pvalue(ratio, df)), scatter
+    ratio = max(2 * float(wider - failed.sum() * np.log(series.y.std()) - loglik), 0.0)
+    equivalent = Equivalent.of(law.terms(columns @ point, failed).value, failed, design.shape[1])
+    return Check(against, ratio, df, equivalent.pvalue(ratio, df)), scatter
 
 
 def _wider_curve(series: Series) -> tuple[str, Array, Array]:

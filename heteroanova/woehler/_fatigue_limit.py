@@ -9,7 +9,7 @@ from scipy import optimize, special
 from ..checks import Array
 from ..errors import UndefinedError
 from ..remedies import remedy
-from ._calibration import IN_A_DESIGN_LIFE, Equivalent
+from ._calibration import Equivalent
 from ._likelihood import Series
 from ._limit_law import LimitLaw
 
@@ -18,12 +18,12 @@ LEAST_SIGMA, LEAST_LIMIT_SD = 0.01, 1e-4  # floors, at which one kind of scatter
 _STARTS = ((0.5, 0.1), (0.8, 0.05), (0.95, 0.03))  # the limit over the lowest failing load, and its log's sd
 _PIVOT = -1.0  # a typical log excess of load over limit, at which level and exponent are least correlated
 _LARGEST_GRADIENT = 1e-3  # in standard errors, at a maximum
-_SLACK = 1e-4  # by which a bound may miss its constraints
+_SLACK = 1e-3  # in log-likelihood, by which a bound may miss the edge of the region
 _STEP = 1e-3  # in standard errors, for differences of the gradient
 _LEAST_GAIN = 0.05  # in log-likelihood over the line, below which the limit may as well be zero
 _LARGEST = 30.0  # of any coordinate, so that no search overflows
 _FARTHEST = 200.0  # standard errors from the estimate
-_SEARCH = {"maxiter": 200, "ftol": 1e-8}
+_SEARCH = {"maxiter": 60, "ftol": 1e-4}  # finer than the quadrature, it would never stop
 
 _Smooth = Callable[[Array], tuple[float, Array]]  # a value and its gradient
 
@@ -54,6 +54,10 @@ class FatigueLimit:
         law = law._replace(log_capacity=capacity, limit_mean=law.limit_mean + self._x_origin)
         return LimitLaw(*map(float, law)), loglik
 
+    def equivalent(self, law: LimitLaw) -> Equivalent:
+        terms, _ = self._law(self._point(law)).terms(*self._series)
+        return Equivalent.of(terms, self._series.failed, COEFFICIENTS)
+
     def exponent_se(self, law: LimitLaw) -> float:
         point = self._point(law)
         axes = self._axes(point)
@@ -64,7 +68,7 @@ class FatigueLimit:
 
     def exponent_interval(self, law: LimitLaw, confidence: float) -> tuple[float, float]:
         """An end that the search does not find is 0 or infinite."""
-        ratio = Equivalent.of(self._series.failed, COEFFICIENTS).critical_ratio(confidence)
+        ratio = self.equivalent(law).critical_ratio(confidence)
         point, along = self._point(law), np.eye(5)[1]
         low = self._least(lambda at: (at[1], along), point, ratio)
         high = -self._least(lambda at: (-at[1], -along), point, ratio)
@@ -72,8 +76,7 @@ class FatigueLimit:
 
     def lower_bound(self, law: LimitLaw, log_load: Array, share: Array, confidence: float) -> Array:
         """The least log quantile among the laws that the data allow; minus infinity if none is found."""
-        sample = Equivalent.of(self._series.failed, COEFFICIENTS, IN_A_DESIGN_LIFE)
-        ratios = sample.critical_root(confidence, _as_in_a_normal_sample(share)) ** 2
+        ratios = self.equivalent(law).critical_root(confidence, _as_in_a_normal_sample(share)) ** 2
         point = self._point(law)
         bounds = [self._least_life(point, *each) for each in zip(log_load - self._x_origin, share, ratios)]
         return self._y_origin + np.array(bounds)
@@ -105,7 +108,9 @@ class FatigueLimit:
         found = self._search(target, point, ratio, start)
         return -np.inf if found is None else float(target(found)[0])
 
-    def _search(self, target: _Smooth, point: Array, ratio: float, start: Array | None = None) -> Array | None:
+    def _search(
+        self, target: _Smooth, point: Array, ratio: float, start: Array | None = None
+    ) -> Array | None:
         """Where `target` is least among the points within this likelihood ratio of the estimate."""
         axes, floor = self._axes(point), self._loglik(point)[0] - ratio / 2
         loglik, aim = _along(self._loglik, point, axes), _along(target, point, axes)
@@ -121,7 +126,11 @@ class FatigueLimit:
             jac=True,
             method="SLSQP",
             bounds=[(-_FARTHEST, _FARTHEST)] * 5,
-            constraints={"type": "ineq", "fun": lambda at: loglik(at)[0] - floor, "jac": lambda at: loglik(at)[1]},
+            constraints={
+                "type": "ineq",
+                "fun": lambda at: loglik(at)[0] - floor,
+                "jac": lambda at: loglik(at)[1],
+            },
             options=_SEARCH,
         )
         on_the_edge = abs(loglik(found.x)[0] - floor) < _SLACK
@@ -192,7 +201,7 @@ def _as_in_a_normal_sample(share: Array) -> Array:
 
 
 def _along(function: _Smooth, origin: Array, axes: Array) -> _Smooth:
-    """The function of steps along `axes`. A search asks for a value and its gradient apart, so one is kept."""
+    """As a function of steps along `axes`. A search asks for value and gradient apart, so one is kept."""
     kept: dict[bytes, Any] = {}
 
     def stepped(steps: Array) -> tuple[float, Array]:

@@ -9,7 +9,6 @@ from ..checks import Array, numbers_of, one_of, probability
 from ..errors import InputError, UndefinedError
 from ..groups import Caution, Note, clean_sample, decode_runouts, status_column, tied_maximum, warn
 from ..remedies import entry_point, remedy
-from ._calibration import Equivalent
 from ._checks import cautions_of, check_line
 from ._fatigue_limit import COEFFICIENTS, LEAST_LIMIT_SD, LEAST_SIGMA, FatigueLimit
 from ._likelihood import LAWS, Series
@@ -92,7 +91,7 @@ def fit_woehler(
         log_capacity=line.log_capacity,
         sigma=line.sigma,
         statistic=statistic,
-        pvalue=Equivalent.of(series.failed, 2).pvalue(statistic),
+        pvalue=line.equivalent.pvalue(statistic),
         loglik=line.loglik - float(series.y[series.failed].sum()),
         load=load,
         cycles=cycles,
@@ -134,7 +133,7 @@ def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
         exponent_se=likelihood.exponent_se(law),
         exponent_interval=likelihood.exponent_interval(law, fit.confidence_level),
         statistic=statistic,
-        pvalue=Equivalent.of(series.failed, COEFFICIENTS).pvalue(statistic, COEFFICIENTS - 1),
+        pvalue=likelihood.equivalent(law).pvalue(statistic, COEFFICIENTS - 1),
         loglik=fit.loglik + loglik - line.loglik,
         notes=tuple(cautions),
     )

@@ -79,7 +79,9 @@ def errors_at(columns: Array, point: Array, offset: Array | float = 0.0) -> Arra
     return offset + (columns @ point[..., None])[..., 0]
 
 
-def maximise(law: Law, columns: Array, failed: Array, offset: Array | float = 0.0, power: float = 0.0) -> Maximum:
+def maximise(
+    law: Law, columns: Array, failed: Array, offset: Array | float = 0.0, power: float = 0.0
+) -> Maximum:
     """Newton's method, on the likelihood times sigma to this `power`.
 
     `columns` has the shape (data sets, specimens, parameters). The sets share the flags `failed`,

@@ -13,7 +13,7 @@ from ..checks import Array
 from ._likelihood import LOG_ROOT_TWO_PI
 
 _BREAKS = np.linspace(-7, 7, 8)
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _TINY = 1e-300
 _MOST_STEPS, _TOLERANCE = 80, 1e-10
 _WIDEST = 20  # the top of a quantile's bracket, in units of sigma + exponent

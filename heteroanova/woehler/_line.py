@@ -4,7 +4,7 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import UndefinedError
-from ._calibration import IN_A_DESIGN_LIFE, Equivalent
+from ._calibration import Equivalent
 from ._likelihood import Law, Series, errors_at, maximise, standardised
 
 _MOST_STEPS = 100
@@ -32,6 +32,8 @@ class Line:
         gradient = np.array([-self._slope, 0, -1]) / precision
         self._slope_se = np.sqrt(gradient @ self._covariance @ gradient)
 
+        terms = law.terms(columns @ self._point, series.failed).value
+        self.equivalent = Equivalent.of(terms, series.failed, 2)
         self.exponent = float(-self._slope * self._y_unit / self._x_unit)
         self.exponent_se = float(self._slope_se * self._y_unit / self._x_unit)
         self.sigma = float(self._y_unit / precision)
@@ -43,7 +45,7 @@ class Line:
         return float(ratio[0])
 
     def exponent_interval(self, confidence: float) -> tuple[float, float]:
-        root = np.sqrt(Equivalent.of(self._failed, 2).critical_ratio(confidence))
+        root = np.sqrt(self.equivalent.critical_ratio(confidence))
         both = np.ones(2)
         roots, free = np.array([root, -root]), np.ones((2, self._x.size))
         slopes = self._solve(self._slope * both, self._slope_se * both, roots, self._x, free, 0 * both)
@@ -65,7 +67,7 @@ class Line:
         covariances = gradient @ self._covariance
         se = np.sqrt((covariances * gradient).sum(axis=1))
         with_sigma = -covariances[:, 0] / (se * np.sqrt(self._covariance[0, 0]))
-        roots = Equivalent.of(self._failed, 2, IN_A_DESIGN_LIFE).critical_root(confidence, with_sigma)
+        roots = self.equivalent.critical_root(confidence, with_sigma)
         return self._solve(estimate, se, roots, np.ones(self._x.size), self._x - at[:, None], error)
 
     def _profile(self, value: Array, held: Array, free: Array, offset: Array) -> tuple[Array, Array]:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-
 from ..checks import Array
 from ..checks import probability as checked_probability
 from ..display import Shown
@@ -110,8 +109,12 @@ class WoehlerFit(Shown):
             return np.empty(x.shape)
         series = Series(np.log(self.load), np.log(self.cycles), ~self.censored)
         if (law := self._limit_law()) is not None:
-            return _lives(FatigueLimit(series).lower_bound(law, x.ravel(), share.ravel(), confidence), x.shape)
-        return _lives(Line(series, LAWS[self.family]).lower_bound(x.ravel(), share.ravel(), confidence), x.shape)
+            return _lives(
+                FatigueLimit(series).lower_bound(law, x.ravel(), share.ravel(), confidence), x.shape
+            )
+        return _lives(
+            Line(series, LAWS[self.family]).lower_bound(x.ravel(), share.ravel(), confidence), x.shape
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """The fit as one row."""

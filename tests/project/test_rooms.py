@@ -28,6 +28,7 @@ ROOMS = [
     "plots",
     "saving",
     "analysis",
+    "woehler_report",
     "records",
     "replication",
     "archive",

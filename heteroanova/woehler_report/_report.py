@@ -1,0 +1,142 @@
+"""The report on a test series, as text, HTML, JSON and files."""
+
+import base64
+import html
+import json
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._version import __version__
+from ..display import as_html, as_page, as_text, printable, write_csv
+from ..errors import InputError
+from ..reading import Lives
+from ..saving import REPORT, report_folder
+from ..woehler import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
+from . import _wording as wording
+
+_JSON_FORMAT = 1
+_LINE_WIDTH = 100
+_LIVES = {
+    "observed_median": "observed median",
+    "median": "fitted median",
+    "life_10": f"{DESIGN_SHARE:.0%} failed",
+    "design_life": "design life",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WoehlerReport:
+    source: Lives
+    fit: WoehlerFit
+    lives: pd.DataFrame
+    answer: str
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        blocks = []
+        for title, parts in self._sections():
+            lines = [
+                textwrap.fill(printable(part), _LINE_WIDTH, break_on_hyphens=False)
+                if isinstance(part, str)
+                else as_text(_right_aligned(part))
+                for part in parts
+            ]
+            blocks.append("\n".join([title, "-" * len(title), *lines]))
+        return "\n\n".join(blocks)
+
+    def to_json(self) -> str:
+        """The fit's fields, and the rest of the report. A number that is not finite is null."""
+        record = {"format": _JSON_FORMAT, "version": __version__, "answer": self.answer}
+        record |= {name: getattr(self.source, name) for name in ("file", "load_column", "cycles_column")}
+        record |= {field.name: getattr(self.fit, field.name) for field in fields(self.fit)}
+        record |= {"design_probability": DESIGN_SHARE, "design_confidence_level": DESIGN_CONFIDENCE}
+        record |= {"lives": self.lives.to_dict("records"), "warnings": self.warnings, "notes": self.notes}
+        return json.dumps(_plain(record), indent=1, allow_nan=False)
+
+    def save(self, folder: Path, *, force: bool) -> None:
+        """It replaces an earlier report of either kind, but no other file unless forced."""
+        try:
+            destination = report_folder(folder, force, "--force")
+            image = self._image()
+            page = as_page("Woehler curve", self._html(image))
+            with destination.writing(REPORT) as staged:
+                for suffix, text in {"html": page, "txt": self, "json": self.to_json()}.items():
+                    (staged / f"report.{suffix}").write_text(f"{text}\n", encoding="utf-8")
+                write_csv(self.fit.to_frame(), staged / "report_fit.csv")
+                write_csv(self.lives, staged / "report_lives.csv")
+                (staged / "report_woehler.png").write_bytes(image)
+        except OSError as error:
+            raise InputError(f"Cannot write to {str(folder)!r}: {error.strerror}.") from None
+
+    def _sections(self) -> Iterator[tuple[str, Sequence[str | pd.DataFrame]]]:
+        fit, source = self.fit, self.source
+        yield "Answer", [self.answer, *(f"Warning: {text}" for text in self.warnings)]
+        columns = "with the lives grouped by load"
+        if source.load_column is not None:
+            columns = f"loads in column {source.load_column!r} and lives in column {source.cycles_column!r}"
+        counts = (
+            f"Specimens: {fit.load.size:,}, at {np.unique(fit.load).size:,} loads from {fit.load.min():g} to "
+            f"{fit.load.max():g}. Run-outs: {fit.censored.sum():,}. Rows dropped for a missing value: "
+            f"{fit.dropped:,}."
+        )
+        yield "Data", [f"File {source.file}, {columns}. Units are the file's.", counts, *self.notes]
+        shown = self.lives.assign(**{name: self.lives[name].map(wording.number) for name in _LIVES})
+        shown = shown.assign(load=shown.load.map("{:g}".format))
+        if (self.lives.specimens < 2).all():  # the loads stand for a range, and not for levels
+            shown = shown.drop(columns=["specimens", "runouts", "observed_median"])
+        key = f"Design to the design life, {wording.DESIGN_LIFE}. The other fitted lives have no margin."
+        yield "Lives", [shown.rename(columns=_LIVES | {"runouts": "run-outs"}), key]
+        yield "Curve", wording.curve(fit)
+        yield "Tests: a small p-value speaks against the statement", wording.tests(fit)
+
+    def _image(self) -> bytes:
+        try:
+            from matplotlib import style  # slow to import
+        except ValueError as error:
+            raise InputError(f"Matplotlib does not start: {error}. Unset MPLBACKEND.") from None
+        from ..plots import plot_woehler, png_bytes
+
+        with style.context("default"):  # a user's settings can need LaTeX or missing fonts
+            ax = plot_woehler(self.fit)
+            ax.set_xlabel(printable(self.source.cycles_column or "cycles"), parse_math=False)
+            ax.set_ylabel(printable(self.source.load_column or "load"), parse_math=False)
+            return png_bytes(ax.figure)
+
+    def _html(self, image: bytes) -> str:
+        blocks = []
+        for title, parts in self._sections():
+            blocks.append(f"<h3>{html.escape(title)}</h3>")
+            blocks += [
+                f"<p>{html.escape(part)}</p>" if isinstance(part, str) else as_html(part) for part in parts
+            ]
+            if title == "Answer":
+                source = base64.b64encode(image).decode()
+                blocks.append(
+                    f'<p><img alt="Plot: lives and curve" src="data:image/png;base64,{source}"></p>'
+                )
+        return "\n".join(blocks)
+
+
+def _right_aligned(table: pd.DataFrame) -> pd.DataFrame:
+    """Numbers that are already text."""
+    cells = table.astype(str)
+    return cells.apply(lambda column: column.str.rjust(max(len(column.name), *map(len, column))))
+
+
+def _plain(item: Any) -> Any:
+    if hasattr(item, "_asdict"):
+        item = item._asdict()
+    if isinstance(item, np.ndarray):
+        item = item.tolist()
+    if isinstance(item, dict):
+        return {name: _plain(each) for name, each in item.items()}
+    if isinstance(item, list | tuple):
+        return [_plain(each) for each in item]
+    return None if isinstance(item, float) and not np.isfinite(item) else item
