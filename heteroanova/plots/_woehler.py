@@ -2,13 +2,14 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter, ScalarFormatter
+from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator, ScalarFormatter
 
 from ..woehler import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from ._canvas import ACCENT, axes_for, mark_lives
 
 _CURVE_LOADS, _DESIGN_LOADS = 60, 12  # each design life takes a search
-_MARGIN = 30  # the factor by which a curve may pass the lives before the plot cuts it off
+_NARROW = 4  # a ratio of loads that holds too few logarithmic ticks
+_MARGIN = 50  # the factor by which a curve may pass the lives before the plot cuts it off
 
 
 def plot_woehler(fit: WoehlerFit, ax: Axes | None = None) -> Axes:
@@ -23,13 +24,16 @@ def plot_woehler(fit: WoehlerFit, ax: Axes | None = None) -> Axes:
         ax.plot(fit.quantile(loads, share), loads, style, color="k", linewidth=1, label=f"{share:.0%} failed")
     loads = np.geomspace(fit.load.min(), fit.load.max(), _DESIGN_LOADS)
     design = fit.design_life(loads)
-    label = f"design life: {DESIGN_SHARE:.0%} failed, {DESIGN_CONFIDENCE:.0%} confidence"
+    label = f"design life ({DESIGN_SHARE:.0%} failed,\n{DESIGN_CONFIDENCE:.0%} confidence)"
     ax.plot(np.where(design > 0, design, np.nan), loads, color=ACCENT, linewidth=1.8, label=label)
     ax.set(xscale="log", yscale="log", xlabel="cycles", ylabel="load")
     left, right = ax.get_xlim()
     if left < fit.cycles.min() / _MARGIN or right > fit.cycles.max() * _MARGIN:
         ax.set_xlim(max(left, fit.cycles.min() / _MARGIN), min(right, fit.cycles.max() * _MARGIN))
     ax.yaxis.set_major_formatter(ScalarFormatter())
-    ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
+    if fit.load.max() < _NARROW * fit.load.min():
+        ax.yaxis.set(major_locator=MaxNLocator(8, steps=[1, 2, 5, 10]), minor_locator=NullLocator())
+    else:
+        ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
     ax.legend(fontsize=8)
     return ax

@@ -17,7 +17,7 @@ def test_plots_draw_what_they_are_given():
         "10% failed",
         "50% failed",
         "90% failed",
-        "design life: 10% failed, 90% confidence",
+        "design life (10% failed,\n90% confidence)",
     ]
     assert lines[1].get_xydata().tolist() == [[9, 1]]
     assert len({plots.method_style(method)["color"] for method in ha.METHODS}) == len(ha.METHODS)
