@@ -1,8 +1,9 @@
 """Small-sample distributions of likelihood ratios, borrowed from complete normal regression.
 
 There a likelihood ratio is a function of F, t or noncentral t, so the results are exact. Any other series
-is taken for a complete one of an equivalent size, in which a run-out counts as its fitted chance of having
-failed: one that was bound to survive says nothing. benchmarks/woehler_coverage.py measures the result.
+is taken for a complete one of an equivalent size. A run-out whose fitted chance to survive was S counts as
+1 - S^2, about its share of a failure's information: one that was bound to survive says nothing.
+benchmarks/woehler_coverage.py measures the result.
 """
 
 from typing import NamedTuple
@@ -24,7 +25,7 @@ class Equivalent(NamedTuple):
     @classmethod
     def of(cls, terms: Array, failed: Array, coefficients: int) -> "Equivalent":
         """From each specimen's term of the maximised log-likelihood: for a run-out, its log survival."""
-        size = max(float(failed.sum() - np.expm1(terms[~failed]).sum()), coefficients + _FEWEST_DF)
+        size = max(float(failed.sum() - np.expm1(2 * terms[~failed]).sum()), coefficients + _FEWEST_DF)
         return cls(size, size - coefficients)
 
     def pvalue(self, ratio: float, df: int = 1) -> float:

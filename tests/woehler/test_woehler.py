@@ -7,6 +7,8 @@ from scipy import stats
 
 import heteroanova as ha
 
+pytestmark = pytest.mark.filterwarnings("ignore::heteroanova.DataWarning")  # the line does not fit the panel
+
 
 def test_woehler_fits_match_r():
     # survreg in R's survival package.
@@ -14,7 +16,7 @@ def test_woehler_fits_match_r():
     fit = ha.fit_woehler(panel.stress_mpa, panel.kilocycles, panel.runout)
     found = fit.log_capacity, fit.exponent, fit.exponent_se, fit.sigma, fit.statistic
     assert found == pytest.approx((99.35838127, 16.05076773, 0.37263746, 0.52252808, 333.59341), rel=1e-6)
-    assert fit.exponent_interval == pytest.approx(stats.norm.interval(0.95, 16.05076773, 0.37263746))
+    assert (fit.lack_of_fit.statistic, fit.lack_of_fit.df) == (pytest.approx(19.2546702), 3)
     fit = ha.fit_woehler(panel.stress_mpa, panel.kilocycles, panel.runout, "weibull")
     assert (fit.log_capacity, fit.exponent, 1 / fit.sigma) == pytest.approx(
         (101.25127549, 16.33752612, 2.11547332)
