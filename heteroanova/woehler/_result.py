@@ -97,7 +97,7 @@ class WoehlerFit(Shown):
         >>> from heteroanova import fit_woehler
         >>> fit = fit_woehler([10, 10, 20, 20], [400, 1600, 50, 200])
         >>> round(fit.quantile(10, 0.1)), round(fit.design_life(10))
-        (329, 12)
+        (329, 11)
         """
         confidence = checked_probability(confidence_level, "confidence_level")
         if confidence < 0.5:

@@ -95,9 +95,9 @@ def test_a_short_series_says_that_its_fit_is_rough():
 def test_refusals_name_a_remedy():
     load = np.repeat([200.0, 250, 300, 350], 4)
     bent_the_other_way = np.exp(20 - (load / 100) ** 2 + np.tile([-0.3, -0.1, 0.1, 0.3], 4))
-    with pytest.raises(ha.UndefinedError, match="no fatigue limit.*model='line'"):
+    with pytest.raises(ha.UndefinedError, match=r"no fatigue limit.*model='line'"):
         ha.fit_woehler(load, bent_the_other_way, model="fatigue_limit")
-    with pytest.raises(ha.UndefinedError, match="there are 8 over 2.*model='line'"):
+    with pytest.raises(ha.UndefinedError, match=r"there are 8 over 2.*model='line'"):
         ha.fit_woehler(load[:8], bent_the_other_way[:8], model="fatigue_limit")
     with pytest.raises(ha.InputError, match="family='lognormal'"):
         ha.fit_woehler(load, bent_the_other_way, family="weibull", model="fatigue_limit")

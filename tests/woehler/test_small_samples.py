@@ -131,7 +131,7 @@ def test_the_laminate_panel_draws_both_warnings():
 def test_only_a_load_outside_those_tested_draws_a_warning(method):
     life = getattr(ha.fit_woehler([10, 10, 20, 20], [400, 1600, 50, 200]), method)
     assert life([10, 20]).shape == (2,)
-    with pytest.warns(ha.DataWarning, match="load 9 is outside the tested range, 10 to 20.*extrapolation"):
+    with pytest.warns(ha.DataWarning, match=r"load 9 is outside the tested range, 10 to 20.*extrapolation"):
         life([15, 9])
 
 
