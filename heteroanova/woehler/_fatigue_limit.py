@@ -18,12 +18,12 @@ LEAST_SIGMA, LEAST_LIMIT_SD = 0.01, 1e-4  # floors, at which one kind of scatter
 _STARTS = ((0.5, 0.1), (0.8, 0.05), (0.95, 0.03))  # the limit over the lowest failing load, and its log's sd
 _PIVOT = -1.0  # a typical log excess of load over limit, at which level and exponent are least correlated
 _LARGEST_GRADIENT = 1e-3  # in standard errors, at a maximum
-_SLACK = 1e-3  # in log-likelihood, by which a bound may miss the edge of the region
+_SLACK = 0.02  # in log-likelihood, by which a bound may miss the edge of the region
 _STEP = 1e-3  # in standard errors, for differences of the gradient
 _LEAST_GAIN = 0.05  # in log-likelihood over the line, below which the limit may as well be zero
 _LARGEST = 30.0  # of any coordinate, so that no search overflows
 _FARTHEST = 200.0  # standard errors from the estimate
-_SEARCH = {"maxiter": 60, "ftol": 1e-4}  # finer than the quadrature, it would never stop
+_SEARCH = {"maxiter": 200, "ftol": 1e-4}  # finer than the quadrature, it would never stop
 
 _Smooth = Callable[[Array], tuple[float, Array]]  # a value and its gradient
 

@@ -33,6 +33,8 @@ def woehler_report(
     cautions += [note for note in fit.notes if isinstance(note, Caution)]
     cautions += _doubts(fit, at)
     table = _lives(fit, np.array(at, float) if at else _tested_loads(fit))
+    if not table.design_life.all():
+        cautions.append(Caution("a design life of 0 means that no bound was found. Add specimens."))
     warnings = tuple(sentence_of(caution.message) for caution in cautions)
     notes = tuple(note for note in lives.notes if not isinstance(note, Caution))
     failing = table[table.load >= fit.load[~fit.censored].min()]
