@@ -65,7 +65,7 @@ def skewness_warning(groups: Groups) -> str | None:
         return None
     how = f"declare them skewed with {option(skewed=True)}"
     if min(x.min() for x in groups.samples) > 0:
-        how += f", or {taking_logs()}"
+        how += f", or, to compare geometric means instead, {taking_logs()}"
     found = f"The values are skewed within groups (skewness {skewness:.1f})."
     return f"{found} If that is expected of such data, {how}."
 

@@ -1,5 +1,6 @@
 """One call from groups to a full report."""
 
+import dataclasses
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
@@ -9,19 +10,23 @@ from ..checks import Seed, one_of, probability, seed_of
 from ..errors import InputError, UndefinedError
 from ..groups import Caution, Dropped, Groups, Note, require_groups
 from ..inference import (
+    AnovaResult,
     PairwiseResult,
     anova,
     family_for,
-    fit_censored,
     other_tests,
-    own_variances,
     pairwise,
-    summaries_of,
+    subset,
 )
-from ..methods import METHODS, Options, between
+from ..methods import METHODS
 from ..remedies import entry_point, option
 from ..simulation import level_doubt
-from ._advice import fallback_warning, recommend, skewness_warning, taking_logs
+from ._advice import fallback_warning, recommend, skewness_warning
+from ._answer import answer
+from ._effect import corrected_effect, plain_effect
+from ._families import judged_families
+from ._layout import Missing
+from ._means import is_logged, means_table, ratios_table, unlogged
 from ._report import Report
 from ._sentence import methods_sentence
 from ._size_check import simulated_size, size_warnings
@@ -49,19 +54,19 @@ def analyze(
     ----------
     groups : Groups
     method : str, optional
-        By default, the recommended test.
+        By default, the recommended test, which leaves out a group of one value.
     alpha : float
         The level of the size check. Intervals have confidence 1 - `alpha`.
     control, pairwise_method : optional
         `control` and `method` of `pairwise`.
-    family : {"normal", "weibull"}
+    family : {"normal", "weibull", "lognormal"}
         What likelihood methods fit.
     skewed : bool
         Say that data of this kind are known to be strongly skewed.
     rng : int or numpy.random.Generator, optional
         Without it the same groups always give the same report.
     value, group : str
-        Names for the axes of the figures.
+        Names for the answer and the figures. By default, those of the file's columns.
 
     Examples
     --------
@@ -70,90 +75,120 @@ def analyze(
     ('pb', True)
     """
     require_groups(groups)
-    alpha, seed, censored = probability(alpha, "alpha"), seed_of(rng), bool(groups.runouts.any())
-    if skewed and censored:
-        raise InputError(
-            f"Censored data cannot be declared skewed. "
-            f"Instead, fit a Weibull with {option(family='weibull')}, or {taking_logs()}."
-        )
-    recommended, reason = recommend(groups, skewed)
-    name = recommended if method is None else one_of(method, METHODS, "method")
-    if censored and not METHODS[name].censored:
-        raise UndefinedError(
-            f"Some values are censored, and {name} would take them for failures. "
-            f"Use {option(method=recommended)}."
-        )
-    if censored and pairwise_method in ("pb", "games_howell", "residual_bootstrap"):
-        how = option(pairwise=name) or option(pairwise_method=name)
-        raise UndefinedError(
-            f"Some values are censored, and {pairwise_method} would take them for failures. Use {how}."
-        )
+    alpha, seed = probability(alpha, "alpha"), seed_of(rng)
     rng = None if rng is None else seed
+    tested = _without_single_values(groups) if method is None else groups
+    recommended, reason = recommend(tested, skewed)
+    name = recommended if method is None else one_of(method, METHODS, "method")
+    if groups.runouts.any():
+        _refuse_for_censored(name, recommended, pairwise_method, skewed)
+
     warnings = [note.message for note in groups.notes if isinstance(note, Caution)]
-    try:
-        result = anova(groups, name, rng=rng, family=family_for(name, family) if censored else family)
-    except UndefinedError as error:
-        # No report will show these, and a slip in reading is often the real cause.
-        doubts = "".join(f" Also check: {warning}" for warning in warnings)
-        raise UndefinedError(f"{error}{doubts}") from None
+    result = _test(tested, name, family, rng, warnings)
     others = other_tests(result, family, rng)
-    if doubt := level_doubt(alpha):
-        warnings.append(doubt)
-    if fallback := fallback_warning(groups, name, skewed):
-        warnings.append(fallback)
+    if tested is not groups:
+        left_out = tuple(label for label in groups.labels if label not in tested.labels)
+        result = dataclasses.replace(result, groups=groups, left_out=left_out)
+    warnings += filter(None, [level_doubt(alpha), fallback_warning(tested, name, skewed)])
 
     def optional(part: str, compute: Callable[[], _Part]) -> _Part | None:
         """A part that these data cannot have leaves the rest of the report standing."""
         try:
             return compute()
         except InputError as error:
-            warnings.append(f"There is no {part}. {error}")
+            warnings.append(Missing(f"There is no {part}. {error}"))
             return None
 
     def compare_pairs() -> PairwiseResult:
-        chosen = pairwise_method or (name if censored or name == "residual_bootstrap" else "pb")
+        has_own_pairs = groups.runouts.any() or name == "residual_bootstrap" or METHODS[name].fits_a_family
+        chosen = pairwise_method or (name if has_own_pairs else "pb")
         fitted = family_for(chosen, family)
         return pairwise(groups, chosen, confidence_level=1 - alpha, control=control, rng=rng, family=fitted)
 
     asked = control is not None or pairwise_method is not None
     pairs = compare_pairs() if asked else optional("pairwise comparison", compare_pairs)
-    effect = optional("effect size", lambda: _effect_size(groups, family))
+    means = optional("interval for the means", lambda: means_table(groups, name, family, alpha, pairs))
+    effect_size = optional("effect size", lambda: plain_effect(tested, family))
+    effect = None if effect_size is None else corrected_effect(tested, family, alpha)
 
-    skew = None if skewed or family == "weibull" else skewness_warning(groups)
-    populations = [family]
-    if skewed or skew:
-        populations.append("shifted_exponential")
-    sizes = optional("size check", lambda: simulated_size(groups, name, populations, family, alpha, seed))
-    if skew:
-        warnings.append(skew)
+    families = None
+    if METHODS[name].fits_a_family:
+        families, misfit = judged_families(groups, family)
+        warnings += filter(None, [misfit])
+    skew = None if skewed or family != "normal" else skewness_warning(tested)
+    warnings += filter(None, [skew])
+    populations = [family, "shifted_exponential"] if skewed or skew else [family]
+    sizes = optional("size check", lambda: simulated_size(tested, name, populations, family, alpha, seed))
     if sizes is not None:
         relevant = sizes.tail(1) if skewed else sizes  # advice for normal data would mislead
-        warnings += size_warnings(relevant, groups, name, family, seed)
+        warnings += size_warnings(relevant, tested, name, family, seed)
 
     # The report has places of its own for cautions and for dropped rows.
     notes = [note for note in (*groups.notes, *result.notes) if not isinstance(note, Caution | Dropped)]
     notes += [Note(f"{skipped} was not run. {why}") for skipped, why in others.attrs["skipped"].items()]
+    value, group = _axis_names(groups, value, group)
     return Report(
+        answer=answer(result, pairs, alpha, unlogged(value) if is_logged(groups) else value, group),
         result=result,
         recommended=recommended,
         reason=reason,
         others=others,
-        effect_size=effect,
+        means=means,
+        effect=effect,
+        effect_size=effect_size,
         pairwise=pairs,
+        ratios=ratios_table(pairs) if pairs is not None and is_logged(groups) else None,
+        families=families,
         size=sizes,
-        sentence=methods_sentence(result, pairs, effect),
+        sentence=methods_sentence(result, pairs, effect, alpha),
         warnings=tuple(warnings),
         notes=tuple(notes),
         value=value,
         group=group,
+        alpha=alpha,
     )
 
 
-def _effect_size(groups: Groups, family: str) -> float:
-    """Cohen's f with each group weighted by n / variance. Censored groups use their fitted moments."""
-    if groups.runouts.any():
-        fit = fit_censored(groups, family)
-        groups = Groups.from_summary(groups.n, fit.mean, fit.sd)
-    own_variances(groups, Options())
-    data = summaries_of(groups)
-    return float(np.sqrt(between(data.mean, data.n / data.var)[0] / data.n.sum()))
+def _without_single_values(groups: Groups) -> Groups:
+    """They have no variance. The tests for censored data leave them out by themselves."""
+    others = np.flatnonzero(groups.n > 1)
+    if groups.runouts.any() or not 2 <= others.size < groups.n.size:
+        return groups
+    return subset(groups, others)
+
+
+def _refuse_for_censored(name: str, recommended: str, pairwise_method: str | None, skewed: bool) -> None:
+    if skewed:
+        raise InputError(
+            "Censored data cannot be declared skewed. Instead, fit a skewed family with "
+            f"{option(family='lognormal')} or {option(family='weibull')}."
+        )
+    if not METHODS[name].censored:
+        raise UndefinedError(
+            f"Some values are censored, and {name} would take them for failures. "
+            f"Use {option(method=recommended)}."
+        )
+    if pairwise_method in ("pb", "games_howell", "residual_bootstrap"):
+        how = option(pairwise=name) or option(pairwise_method=name)
+        raise UndefinedError(
+            f"Some values are censored, and {pairwise_method} would take them for failures. Use {how}."
+        )
+
+
+def _test(groups: Groups, name: str, family: str, rng: Seed, warnings: list[str]) -> AnovaResult:
+    try:
+        return anova(
+            groups, name, rng=rng, family=family_for(name, family) if groups.runouts.any() else family
+        )
+    except UndefinedError as error:
+        # No report will show these, and a slip in reading is often the real cause.
+        doubts = "".join(f" Also check: {warning}" for warning in warnings)
+        raise UndefinedError(f"{error}{doubts}") from None
+
+
+def _axis_names(groups: Groups, value: str, group: str) -> tuple[str, str]:
+    """Those of the file's columns, unless others were given."""
+    if value == "value":
+        value = groups.source.value or value
+        value = f"log({value})" if is_logged(groups) else value
+    return value, (groups.source.group or group) if group == "group" else group

@@ -1,10 +1,16 @@
-"""A report draws under Matplotlib's defaults, because a user's settings can need LaTeX or missing fonts."""
+"""A report's figures."""
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..groups import Groups
+from ._families import as_fitted
+from ._means import is_logged, unlogged
+
+if TYPE_CHECKING:
+    from ._report import Report
 
 # These cannot fail, and they let a report match the other figures of a notebook.
 _FOLLOWED: tuple[Any, ...] = (
@@ -18,7 +24,7 @@ _FOLLOWED: tuple[Any, ...] = (
 
 @contextlib.contextmanager
 def plain_settings() -> Iterator[None]:
-    """The user's settings are back when the block ends."""
+    """Matplotlib's defaults until the block ends, since a user's can need LaTeX or missing fonts."""
     try:
         import matplotlib.pyplot as plt  # slow to import
     except ValueError as error:
@@ -29,3 +35,33 @@ def plain_settings() -> Iterator[None]:
         plt.close(plt.figure())
     with plt.style.context(["default", {key: plt.rcParams[key] for key in _FOLLOWED}]):
         yield
+
+
+def draw(report: "Report") -> dict[str, Any]:
+    from .. import plots  # Matplotlib is slow to import
+
+    groups = report.result.groups
+    ax = plots.plot_groups(groups, value=report.value, group=report.group, means=report.means)
+    figures = {"groups": ax.figure}
+    if report.pairwise is not None:
+        figures["pairwise"] = plots.plot_pairwise(report.pairwise, ratios=is_logged(groups)).figure
+    if report.families is not None:
+        values, _ = as_fitted(groups, report.families.attrs["family"])
+        name = report.value if values is groups else unlogged(report.value)
+        figures["probability"] = _probability_plots(values, report.families.family.tolist(), name)
+    return figures
+
+
+def _probability_plots(groups: Groups, families: list[str], value: str) -> Any:
+    from matplotlib.figure import Figure
+
+    from ..plots import plot_probability
+
+    figure = Figure(figsize=(1 + 3.2 * len(families), 3.6), layout="constrained")
+    axes = figure.subplots(1, len(families), squeeze=False)[0]
+    for ax, family in zip(axes, families):
+        plot_probability(groups, ax, family=family, value=value)
+        ax.set_title(ax.get_title().replace(", with each group's fitted line", ""), fontsize=9)
+        if ax is not axes[-1]:
+            ax.get_legend().remove()
+    return figure

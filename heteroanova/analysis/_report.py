@@ -5,34 +5,29 @@ import html
 import json
 import os
 import textwrap
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .._version import __version__
-from ..display import as_html, as_page, as_text, heading_of, printable, write_csv
+from ..display import as_html, as_page, as_text, plain, printable, write_csv
 from ..errors import InputError
-from ..groups import Dropped, Groups, Note, dropped_rows
+from ..groups import Groups, Note
 from ..inference import AnovaResult, PairwiseResult
 from ..saving import REPORT, report_folder
-from ._drawing import plain_settings
+from ._drawing import draw, plain_settings
+from ._effect import Effect
+from ._layout import sections
+from ._means import is_logged
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
 
 _JSON_FORMAT = 1
-_MOST_PAIRS_SHOWN = 200
 _LINE_WIDTH, _SKETCH_WIDTH = 100, 60  # characters
-
-
-class _Section(NamedTuple):
-    title: str
-    parts: Sequence[str | pd.DataFrame]  # paragraphs and tables
-    picture: str | None = None  # its name in `Report.figures`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,13 +36,23 @@ class Report:
 
     Attributes
     ----------
+    answer : str
+        Whether the means differ, which, and by how much, in words.
+    means : DataFrame, or None
+        Each group's mean as the test sees it, with its interval (`low`, `high`) and `letters`.
+    ratios : DataFrame, or None
+        After logs, each pair's ratio of geometric means.
+    families : DataFrame, or None
+        Each family's fit, where the test fits one or values are censored.
     result : AnovaResult
         The chosen test. Its `groups` are the data.
     recommended, reason : str
     others : DataFrame
         The other tests that apply.
+    effect : named tuple, or None
+        Cohen's f with weights n / variance: its `estimate`, corrected for bias, and `low` and `high`.
     effect_size : float, or None
-        Cohen's f, with each group weighted by n / variance.
+        The same without the correction.
     pairwise : PairwiseResult, or None
     size : DataFrame, or None
         The chosen test's simulated size on populations like these groups.
@@ -71,9 +76,17 @@ class Report:
     notes: tuple[Note, ...]
     value: str
     group: str
+    answer: str = ""
+    means: pd.DataFrame | None = None
+    effect: Effect | None = None
+    ratios: pd.DataFrame | None = None
+    families: pd.DataFrame | None = None
+    alpha: float = 0.05
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """`groups`, `test`, `others` and, where they exist, `pairwise` and `size`."""
+        """`groups`, `test`, `others` and, where they exist, `pairwise`, `size`, `means`,
+        `ratios` and `families`.
+        """
         tables = {
             "groups": self.result.groups.to_frame(),
             "test": self.result.to_frame(),
@@ -81,47 +94,53 @@ class Report:
         }
         if self.pairwise is not None:
             tables["pairwise"] = self.pairwise.to_frame()
-        if self.size is not None:
-            tables["size"] = self.size
-        return tables
+        optional = {"size": self.size, "means": self.means, "ratios": self.ratios, "families": self.families}
+        return tables | {name: table for name, table in optional.items() if table is not None}
 
     def figures(self) -> "dict[str, Figure | SubFigure]":
-        """New Matplotlib figures: `groups` and, where there are pairs, `pairwise`."""
-        from .. import plots  # Matplotlib is slow to import
-
+        """New Matplotlib figures: `groups` and, where they exist, `pairwise` and `probability`."""
         with plain_settings():
-            axes = {"groups": plots.plot_groups(self.result.groups, value=self.value, group=self.group)}
-            if self.pairwise is not None:
-                axes["pairwise"] = plots.plot_pairwise(self.pairwise)
-        return {name: ax.figure for name, ax in axes.items()}
+            return draw(self)
 
     def to_json(self) -> str:
         """The report as JSON. A number that does not exist is null."""
-        result, groups = self.result, self.result.groups
+        result, groups, bounds = self.result, self.result.groups, self.others.attrs.get("bounds", [])
+        pairs = None
+        if self.pairwise is not None:
+            pairs = self.pairwise.to_frame().assign(pvalue_is_bound=self.pairwise.pvalue_is_bound)
         fields = {
             "format": _JSON_FORMAT,
             "version": __version__,
+            "answer": self.answer,
+            "source": groups.source,
+            "alpha": self.alpha,
             "method": result.method,
             "title": result.title,
             "statistic": result.statistic,
             "df": result.df,
             "pvalue": result.pvalue,
+            "pvalue_is_bound": result.pvalue_is_bound,
             "mc_error": result.mc_error,
+            "left_out": result.left_out,
+            "means": self.means,
             "groups": groups.to_frame().assign(runouts=groups.runouts, missing=groups.missing),
             "dropped": groups.dropped,
             "unlabelled": groups.unlabelled,
             "recommended": self.recommended,
             "reason": self.reason,
             "effect_size": self.effect_size,
-            "others": self.others,
+            "effect": self.effect,
+            "others": self.others.assign(pvalue_is_bound=self.others.method.isin(bounds)),
             "pairwise_method": None if self.pairwise is None else self.pairwise.method,
-            "pairwise": self.tables().get("pairwise"),
+            "pairwise": pairs,
+            "ratios": self.ratios,
+            "families": self.families,
             "size": self.size,
             "sentence": self.sentence,
             "warnings": self.warnings,
             "notes": self.notes,
         }
-        return json.dumps({name: _plain(field) for name, field in fields.items()}, indent=1, default=str)
+        return json.dumps(plain(fields), indent=1, default=str)
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write `report.html`, `report.txt`, `report.json`, and each table and figure as `report_NAME`.
@@ -149,37 +168,13 @@ class Report:
         with plain_settings():
             return {name: png_bytes(figure) for name, figure in self.figures().items()}
 
-    def _sections(self) -> Iterator[_Section]:
-        result, groups = self.result, self.result.groups
-        data = [groups.to_frame(), dropped_rows(groups)]
-        if groups.runouts.any():
-            data.append("Means and sds are of the values as recorded, run-outs included.")
-        yield _Section(f"Data: {heading_of(groups)}", data, picture="groups")
-
-        test = [result.to_frame(), f"Recommended: {self.recommended}. {self.reason}"]
-        if self.effect_size is not None:
-            test.append(
-                f"Effect size: Cohen's f = {self.effect_size:.3g}, with each group weighted by n / variance."
-            )
-        yield _Section(result.title, test)
-
-        if self.warnings:
-            yield _Section("Warnings", [text[:1].upper() + text[1:] for text in self.warnings])
-        if self.size is not None:
-            title = "Real size of this test, simulated with equal means at these sizes and spreads"
-            yield _Section(title, [self.size])
-        if self.pairwise is not None:
-            yield _pairs_section(self.pairwise)
-        yield _Section("Other tests, as a check and not to choose from", [self.others])
-        if self.notes:
-            yield _Section("Notes", self.notes)
-        yield _Section("For a methods section", [self.sentence])
-
     def __repr__(self) -> str:
         blocks = []
-        for title, parts, picture in self._sections():
+        for title, parts, picture in sections(self):
             lines = [
-                textwrap.fill(printable(part), _LINE_WIDTH) if isinstance(part, str) else as_text(part)
+                textwrap.fill(printable(part), _LINE_WIDTH, break_on_hyphens=False)
+                if isinstance(part, str)
+                else as_text(part)
                 for part in parts
             ]
             sketch = ["", _sketch(self.result.groups)] if picture == "groups" else []
@@ -188,12 +183,12 @@ class Report:
 
     def _html(self, images: dict[str, bytes]) -> str:
         blocks = []
-        for title, parts, picture in self._sections():
+        for title, parts, picture in sections(self):
             blocks.append(f"<h3>{html.escape(title)}</h3>")
             blocks += [
                 f"<p>{html.escape(part)}</p>" if isinstance(part, str) else as_html(part) for part in parts
             ]
-            if picture is not None:
+            if picture in images:
                 source = base64.b64encode(images[picture]).decode()
                 blocks.append(
                     f'<p><img alt="Plot: {html.escape(title)}" src="data:image/png;base64,{source}"></p>'
@@ -204,23 +199,6 @@ class Report:
         return self._html(self._images())
 
 
-def _pairs_section(pairs: PairwiseResult) -> _Section:
-    shown = pairs.to_frame()
-    notes = [note for note in pairs.notes if not isinstance(note, Dropped)]
-    if len(shown) > _MOST_PAIRS_SHOWN:
-        notes.append(
-            Note(f"The {_MOST_PAIRS_SHOWN} smallest of {len(shown):,} p-values. JSON and CSV have all.")
-        )
-        shown = shown.nsmallest(_MOST_PAIRS_SHOWN, "pvalue")
-    return _Section(heading_of(pairs), [shown, *notes], picture="pairwise")
-
-
-def _plain(field: Any) -> Any:
-    if isinstance(field, pd.DataFrame):
-        return [{name: _plain(cell) for name, cell in row.items()} for row in field.to_dict("records")]
-    return None if isinstance(field, float) and not np.isfinite(field) else field
-
-
 def _sketch(groups: Groups) -> str:
     """Box plots in characters, for a terminal."""
     if groups.samples is None:
@@ -229,6 +207,8 @@ def _sketch(groups: Groups) -> str:
     else:
         key = "range (-), quartiles (=) and median (o)"
         marks = np.array([np.quantile(x, [0, 0.25, 0.5, 0.75, 1]) for x in groups.samples])
+    if is_logged(groups):
+        key = f"logs: {key}"
     lines = []
     columns = np.rint((marks - marks.min()) / np.ptp(marks) * _SKETCH_WIDTH).astype(int)
     for low, first, middle, third, high in columns:

@@ -2,12 +2,16 @@
 
 import re
 
+import numpy as np
+
 from .._version import __version__
+from ..display import number, pvalue_in_a_sentence
 from ..groups import Transformed
 from ..inference import AnovaResult, PairwiseResult
 from ..methods import METHODS
+from ._effect import Effect
+from ._means import is_logged
 
-_SMALLEST_P = 1e-15
 _PROCEDURES = {
     "pb": "Zhang's (2014) parametric bootstrap",
     "games_howell": "the Games-Howell procedure",
@@ -15,38 +19,48 @@ _PROCEDURES = {
 }
 
 
-def methods_sentence(result: AnovaResult, pairs: PairwiseResult | None, effect: float | None) -> str:
+def methods_sentence(
+    result: AnovaResult, pairs: PairwiseResult | None, effect: Effect | None, alpha: float
+) -> str:
     groups = result.groups
-    data = f"N = {groups.n.sum():,}"
+    tested = np.array([label not in result.left_out for label in groups.labels])
+    data = f"N = {groups.n[tested].sum():,}"
     if groups.runouts.any():
-        data += f", {groups.runouts.sum():,} right-censored"
+        data += f", {groups.runouts[tested].sum():,} right-censored"
     sentences: list[str] = [note for note in groups.notes if isinstance(note, Transformed)]
-    test = f"{_in_a_sentence(result.title)} ({METHODS[result.method].credit})"
+    test = f"{in_a_sentence(result.title)} ({METHODS[result.method].credit})"
+    figures = figures_of(result)
+    if effect is not None:
+        figures.append(f"bias-corrected, {effect_in_words(effect, alpha)}")
+    means = "geometric means" if is_logged(groups) else "means"
     sentences.append(
-        f"The means of {len(groups.labels)} groups ({data}) were compared in heteroanova {__version__} "
-        f"with the {test}: {_figures(result, effect)}."
+        f"The {means} of {tested.sum()} groups ({data}) were compared in heteroanova {__version__} "
+        f"with the {test}: {'; '.join(figures)}."
     )
     if pairs is not None and pairs.method in _PROCEDURES:
         sentences.append(f"Simultaneous intervals for pairs come from {_PROCEDURES[pairs.method]}.")
     elif pairs is not None:
-        test = _in_a_sentence(METHODS[pairs.method].title)
+        test = in_a_sentence(METHODS[pairs.method].title)
         sentences.append(f"Pairs were compared by the {test}, with Holm's adjustment.")
     return " ".join(sentences)
 
 
-def _figures(result: AnovaResult, effect: float | None) -> str:
-    figures = [f"statistic = {result.statistic:.4g}"]
+def figures_of(result: AnovaResult) -> list[str]:
+    figures = [f"statistic = {number(result.statistic, 4)}"]
     if result.df:
-        figures.append("df = " + ", ".join(f"{df:.4g}" for df in result.df))
-    figures.append(f"p = {result.pvalue:.2g}" if result.pvalue > _SMALLEST_P else f"p < {_SMALLEST_P}")
+        figures.append("df = " + ", ".join(f"{df:.4g}" if df < 1000 else f"{df:.0f}" for df in result.df))
+    figures.append(pvalue_in_a_sentence(result.pvalue, result.pvalue_is_bound))
     if result.draws is not None:
         figures.append(f"{result.draws.size:,} resamples")
-    if effect is not None:
-        figures.append(f"variance-weighted Cohen's f = {effect:.2f}")
-    return "; ".join(figures)
+    return figures
 
 
-def _in_a_sentence(title: str) -> str:
+def effect_in_words(effect: Effect, alpha: float) -> str:
+    estimate, low, high = (f"{value:.2f}" if value < 10 else number(value) for value in effect)
+    return f"variance-weighted Cohen's f = {estimate} ({100 * (1 - alpha):.10g}% interval {low} to {high})"
+
+
+def in_a_sentence(title: str) -> str:
     """A title keeps its capital if it opens with a surname."""
     credits = " ".join(["Kaplan", *(method.credit for method in METHODS.values())])
     first_word = re.split(r"\W", title)[0]

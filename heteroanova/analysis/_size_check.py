@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Array
+from ..errors import UndefinedError
 from ..groups import Groups
 from ..inference import (
     fit_censored,
@@ -46,7 +47,7 @@ def simulated_size(
         design = _null_design(groups, population)
         cost = _COST_PER_GROUP * len(design.n)
         if chosen.raw or not is_plain_normal(design):
-            shrunk = np.round(groups.n * min(1, _SMALLEST_AT_MOST / groups.n.min()))
+            shrunk = np.round(np.array(design.n) * min(1, _SMALLEST_AT_MOST / min(design.n)))
             design = dataclasses.replace(design, n=tuple(np.minimum(shrunk, _LARGEST_AT_MOST)))
             cost += sum(design.n) * _cost_per_value(chosen)
         affordable = _BUDGET // cost // 100 * 100
@@ -107,17 +108,24 @@ def _noise(sizes: pd.DataFrame) -> pd.Series:
 
 def _null_design(groups: Groups, population: str) -> Design:
     """Rounded, because a design seeds its own runs and an estimate's last bit depends on the processor."""
-    if not groups.runouts.any() and population != "weibull":
+    is_life = population in ("weibull", "lognormal")
+    if not groups.runouts.any() and not is_life:
         own_variances(groups, Options())
         return Design(groups.n, _rounded(groups.sd / groups.sd.max()), 0, population)
-    fit = fit_censored(groups, population)
+    fit, unfailed = fit_censored(groups, population), groups.runouts == groups.n
+    has_spread = np.isfinite(fit.sd)
+    tested = has_spread | (unfailed & (groups.n > 1))
+    if tested.sum() < 2:
+        raise UndefinedError("Fewer than two groups have two values that could give a spread.")
     limits = np.array([np.median(limit) for limit in censoring_limits(samples_of(groups))]) * unit_of(groups)
     # Moved up to a higher common mean, a group that stops early would hardly ever fail.
-    mean = fit.mean[groups.runouts > 0].min(initial=np.average(fit.mean, weights=groups.n))
-    unit = fit.sd.max()
-    [centre] = _rounded([mean / unit if population == "weibull" else 0])
+    average = np.average(fit.mean[has_spread], weights=groups.n[has_spread])
+    mean = fit.mean[has_spread & (groups.runouts > 0)].min(initial=average)
+    unit = fit.sd[has_spread].max()
+    sd = np.where(has_spread, fit.sd / unit, 1)  # the test allows a group of run-outs the widest spread
+    [centre] = _rounded([mean / unit if is_life else 0])
     stops = centre + _rounded((limits - mean) / unit)
-    return Design(groups.n, _rounded(fit.sd / unit), centre, population, stops)
+    return Design(groups.n[tested], _rounded(sd[tested]), centre, population, stops[tested])
 
 
 def _rounded(values: Iterable[float]) -> Array:

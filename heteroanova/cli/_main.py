@@ -65,7 +65,6 @@ def _analyze(options: argparse.Namespace) -> None:
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
         groups = read(options)
         groups = groups.transform("log") if options.log else groups
-    value = options.value or "value"
     report = analyze(
         groups,
         options.method,
@@ -75,8 +74,6 @@ def _analyze(options: argparse.Namespace) -> None:
         family=options.family,
         skewed=options.skewed,
         rng=options.seed,
-        value=f"log({value})" if options.log else value,
-        group=options.group or "group",
     )
     if options.out:
         with interruptible():
@@ -184,7 +181,7 @@ def _analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add("--group", metavar="COL", help="the group labels")
     reading_arguments(parser)
     _test_arguments(parser)
-    add("--log", action="store_true", help="analyse natural logs")
+    add("--log", action="store_true", help="take logs, and so compare geometric means")
     add("--skewed", action="store_true", help="data of this kind are known to be strongly skewed")
     add("--family", choices=FAMILIES, default="normal", help="what likelihood methods fit")
     add("--pairwise", metavar="M", help="pb, games_howell, or a method for censored data")

@@ -10,7 +10,7 @@ from ._groups import (
     require_positive,
     require_samples,
 )
-from ._notes import Caution, Dropped, Note, Transformed, warn
+from ._notes import Caution, Dropped, Note, Source, Transformed, warn
 from ._runouts import MISSING_MARKS, decode_runouts, looks_like_status, status_column, tied_maximum
 from ._sample import clean_sample
 
@@ -20,6 +20,7 @@ __all__ = [
     "Dropped",
     "Groups",
     "Note",
+    "Source",
     "Transformed",
     "clean_sample",
     "decode_runouts",

@@ -15,7 +15,7 @@ from ..errors import InputError, UndefinedError
 from ..remedies import entry_point
 from ._counts import repeated_rows
 from ._labels import by_label, check_labels, numbered
-from ._notes import Dropped, Note, Transformed, warn
+from ._notes import Dropped, Note, Source, Transformed, warn
 from ._runouts import decode_runouts, status_column
 from ._sample import clean_sample
 
@@ -40,6 +40,8 @@ class Groups(Shown):
         Rows dropped for having no label.
     notes : tuple of str
         How the data were read, and any warning about them.
+    source : named tuple
+        The names of the `file`, and of its columns of `value`, `group` and run-out `flags`; or None.
     """
 
     labels: tuple[Hashable, ...]
@@ -51,6 +53,7 @@ class Groups(Shown):
     missing: Array
     unlabelled: int = 0
     notes: tuple[Note, ...] = ()
+    source: Source = dataclasses.field(default_factory=Source)
 
     @classmethod
     @entry_point()
@@ -217,11 +220,14 @@ class Groups(Shown):
         name = "natural log" if exponent == 0 else f"Box-Cox power {exponent:g}"
         samples = require_positive(self, f"the {name}")
         changed = {label: special.boxcox(x, exponent) for label, x in zip(self.labels, samples)}
+        note = Transformed(f"Values were transformed by the {name}.")
+        note.power = float(exponent)
         return dataclasses.replace(
             Groups.from_samples(changed, self.censored),
             missing=self.missing,
             unlabelled=self.unlabelled,
-            notes=(*self.notes, Transformed(f"Values were transformed by the {name}.")),
+            notes=(*self.notes, note),
+            source=self.source,
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -3,9 +3,18 @@
 import inspect
 import warnings
 from collections.abc import Iterable
-from typing import Self
+from typing import NamedTuple, Self
 
 from ..errors import DataWarning
+
+
+class Source(NamedTuple):
+    """Where groups were read from."""
+
+    file: str | None = None
+    value: str | None = None
+    group: str | None = None
+    flags: str | None = None
 
 
 class Note(str):
@@ -18,6 +27,8 @@ class Dropped(Note):
 
 class Transformed(Note):
     """What was done to the values, which a methods section must state."""
+
+    power: float | None = None  # of the Box-Cox transform; 0 for logs
 
 
 class Caution(Note):

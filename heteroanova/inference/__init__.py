@@ -2,7 +2,7 @@
 
 from ._anova import anova
 from ._arguments import default_method, family_for, has_many_failures, is_large
-from ._batches import samples_of, summaries_of, unit_of
+from ._batches import samples_of, subset, summaries_of, unit_of
 from ._compare import compare, other_tests
 from ._family_fits import family_fits, family_warning
 from ._fit import CensoredFit, fit_censored
@@ -31,6 +31,7 @@ __all__ = [
     "pairwise",
     "require_suitable",
     "samples_of",
+    "subset",
     "summaries_of",
     "unit_of",
 ]

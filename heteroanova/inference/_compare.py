@@ -21,8 +21,9 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
     """Run every method that applies: those for censored data if any value is censored, else the others.
 
     Returns one row for each, with `method`, `statistic`, `df`, `pvalue` and `mc_error`. The methods
-    that are undefined on these data are in `attrs["skipped"]`, with the reasons. Choose the test
-    to report before looking at this table.
+    that are undefined on these data are in `attrs["skipped"]`, with the reasons, and those whose
+    p-value is only an upper bound in `attrs["bounds"]`. Choose the test to report before looking
+    at this table.
 
     Examples
     --------
@@ -33,30 +34,34 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
     ['rank_f', 'residual_bootstrap']
     """
     require_groups(groups)
-    rows, skipped = _run(groups, list(METHODS), family, rng)
-    if not rows:
+    results, skipped = _run(groups, list(METHODS), family, rng)
+    if not results:
         raise UndefinedError(
             skipped[_LEAST_NEEDED_CENSORED if groups.runouts.any() else _LEAST_NEEDED_COMPLETE]
         )
-    table = pd.concat(rows, ignore_index=True)
-    table.attrs["skipped"] = skipped
-    return table
+    return _table(results, skipped)
 
 
 def other_tests(done: AnovaResult, family: str, rng: Seed) -> pd.DataFrame:
     """The table of `compare`, without the test that is already done. It can be empty."""
-    rows, skipped = _run(done.groups, [name for name in METHODS if name != done.method], family, rng, _THRIFT)
-    table = pd.concat(rows, ignore_index=True) if rows else done.to_frame().head(0)
+    names = [name for name in METHODS if name != done.method]
+    results, skipped = _run(done.groups, names, family, rng, _THRIFT)
+    return _table(results, skipped) if results else _table([done], skipped).head(0)
+
+
+def _table(results: list[AnovaResult], skipped: dict[str, str]) -> pd.DataFrame:
+    table = pd.concat([result.to_frame() for result in results], ignore_index=True)
     table.attrs["skipped"] = skipped
+    table.attrs["bounds"] = [result.method for result in results if result.pvalue_is_bound]
     return table
 
 
 def _run(
     groups: Groups, names: list[str], family: str, rng: Seed, thrift: int | None = None
-) -> tuple[list[pd.DataFrame], dict[str, str]]:
-    """A row for each of these tests that suits the data, and why each one that might have was skipped."""
+) -> tuple[list[AnovaResult], dict[str, str]]:
+    """The result of each of these tests that suits the data, and why each one that might have was skipped."""
     Options(family)  # refuses an unknown family, even where no test would fit one
-    rows, skipped = [], {}
+    results, skipped = [], {}
     for name in names:
         method = METHODS[name]
         if method.censored != groups.runouts.any():
@@ -68,9 +73,7 @@ def _run(
         if thrift and method.censored and method.resampler:
             count = default_resamples(thrift * int(groups.n.sum()))
         try:
-            rows.append(
-                anova(groups, name, n_resamples=count, rng=rng, family=family_for(name, family)).to_frame()
-            )
+            results.append(anova(groups, name, n_resamples=count, rng=rng, family=family_for(name, family)))
         except UndefinedError as error:
             skipped[name] = str(error)
-    return rows, skipped
+    return results, skipped

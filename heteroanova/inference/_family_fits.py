@@ -32,7 +32,7 @@ def family_fits(groups: Groups) -> pd.DataFrame:
     return table
 
 
-def family_warning(fits: pd.DataFrame, family: str) -> Caution | None:
+def family_warning(fits: pd.DataFrame, family: str, instead_of_logs: bool = False) -> Caution | None:
     """A warning, not a change of family, if `family` is clearly behind in the table of `family_fits`."""
     behind = fits.set_index("family").behind_best
     if one_of(family, FAMILIES, "family") not in behind or behind[family] <= _CLEARLY_WORSE:
@@ -41,5 +41,5 @@ def family_warning(fits: pd.DataFrame, family: str) -> Caution | None:
     return Caution(
         f"The {family} family fits clearly worse than the {best}: its log-likelihood is lower by "
         f"{behind[family]:.1f}. With the wrong family, means and p-values can mislead."
-        + remedy("Consider {}.", family=best)
+        + remedy("Consider {}, without taking logs." if instead_of_logs else "Consider {}.", family=best)
     )

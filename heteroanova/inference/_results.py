@@ -2,23 +2,22 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context
 
 import numpy as np
 import pandas as pd
 
 from ..checks import Array
-from ..display import Shown, heading_of
+from ..display import Shown, heading_of, pvalue_text
+from ..errors import InputError
 from ..groups import Groups, Note
 from ._calibration import at_floor
+from ._letters import compact_letters
 
 _BOUND_NOTE = "A p-value after < is a bound: no resample reached the statistic."
 
 
 def _as_text(pvalue: float, is_bound: bool) -> str:
-    if is_bound:  # rounded up, so that it stays true
-        return f"< {float(Context(2, ROUND_CEILING).create_decimal(f'{pvalue:.10g}')):g}"
-    return "" if np.isnan(pvalue) else f"{pvalue:.4g}"
+    return pvalue_text(pvalue, is_bound) if is_bound or np.isnan(pvalue) else f"{pvalue:.4g}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -173,6 +172,35 @@ class PairwiseResult(_Tested):
 
     def _texts(self) -> Sequence[str]:
         return self.pvalue_text
+
+    @property
+    def differs(self) -> Array:
+        """Whether each pair's adjusted p-value is at most 1 - `confidence_level`."""
+        return self.pvalue <= round(1 - self.confidence_level, 14)
+
+    def letters(self) -> dict[Hashable, str]:
+        """Each group's letters. Two groups share one exactly when they are not shown to differ.
+
+        The group with the highest mean has "a". A group that is in no defined pair has none.
+
+        Examples
+        --------
+        >>> from heteroanova import pairwise
+        >>> pairwise(Groups.from_summary([9, 9, 9], [2, 1, 0], [1, 1, 1], [*"xyz"])).letters()
+        {'x': 'a', 'y': 'ab', 'z': 'b'}
+        """
+        labels = self.groups.labels
+        if self.pvalue.size < len(labels) * (len(labels) - 1) // 2:
+            raise InputError("Letters need all pairs. Compare them without a control.")
+        position = {label: i for i, label in enumerate(labels)}
+        first, second = (np.array([position[label] for label in side]) for side in (self.first, self.second))
+        alike = np.ones((len(labels),) * 2, bool)
+        alike[first, second] = alike[second, first] = ~self.differs
+        defined = np.isfinite(self.pvalue)
+        tested = np.union1d(first[defined], second[defined])
+        order = tested[np.argsort(-self.groups.mean[tested], kind="stable")]
+        found = dict(zip(order, compact_letters(alike[np.ix_(order, order)])))
+        return {label: found.get(i, "") for i, label in enumerate(labels)}
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each pair: first, second, difference, low, high, pvalue."""

@@ -3,20 +3,33 @@
 import math
 
 import numpy as np
+import pandas as pd
+from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from ..checks import Array
 from ..groups import Groups
 from ..inference import PairwiseResult
 from ._canvas import ACCENT, POINTS, axes_for, mark_lives, short_label
 
 _MOST_POINTS, _MOST_PAIRS, _MOST_TICKS = 5000, 40, 60
+_FURTHEST = 3  # times the range of the estimates, to which an interval is drawn
+_BESIDE = 0.36  # of the distance between groups
 _CHARACTERS_ACROSS = 55  # beyond this, the groups' labels are turned upright
 
 
 def plot_groups(
-    groups: Groups, ax: Axes | None = None, *, value: str = "value", group: str = "group"
+    groups: Groups,
+    ax: Axes | None = None,
+    *,
+    value: str = "value",
+    group: str = "group",
+    means: pd.DataFrame | None = None,
 ) -> Axes:
-    """Box plots under the values, with run-outs marked. Summaries show as mean ± sd."""
+    """Box plots under the values, with run-outs marked. Summaries show as mean ± sd.
+
+    `means` is a report's table of that name. Its means, intervals and letters are then drawn too.
+    """
     k = len(groups.labels)
     ax = axes_for(ax, (np.clip(0.22 * k, 6, 14), 3.8))
     if groups.samples is None or groups.censored is None:
@@ -30,16 +43,13 @@ def plot_groups(
         rng = np.random.default_rng(0)
         shown = np.sort(rng.permutation(x.size)[:_MOST_POINTS])
         mark_lives(ax, x[shown] + rng.uniform(-0.18, 0.18, shown.size), y[shown], censored[shown], "^")
-        ax.plot(
-            range(k),
-            groups.mean,
-            "D",
-            color=ACCENT,
-            markersize=5,
-            label="mean as recorded" if censored.any() else "mean",
-        )
+        if means is None:
+            name = "mean as recorded" if censored.any() else "mean"
+            ax.plot(range(k), groups.mean, "D", color=ACCENT, markersize=5, label=name)
         if shown.size < x.size:
             ax.set_title(f"Boxes show all values; points are {shown.size:,} drawn at random", fontsize=9)
+    if means is not None:
+        _mark_means(ax, means)
     ticks = range(0, k, math.ceil(k / _MOST_TICKS))
     labels = [short_label(groups.labels[i]) for i in ticks]
     crowded = len(labels) * max(map(len, labels)) > _CHARACTERS_ACROSS
@@ -51,22 +61,75 @@ def plot_groups(
     return ax
 
 
-def plot_pairwise(result: PairwiseResult, ax: Axes | None = None) -> Axes:
-    """Each difference with its interval. Of more than 40 pairs, those with the smallest p-values."""
-    shown = np.sort(np.argsort(result.pvalue, kind="stable")[:_MOST_PAIRS])
+def _mark_means(ax: Axes, means: pd.DataFrame) -> None:
+    """Beside the boxes, with the letters above. An interval that is far wider than the data is cut off."""
+    x = np.arange(len(means)) + _BESIDE
+    bottom, top = ax.get_ylim()
+    marks = means[["mean", "low", "high"]].to_numpy()
+    marks = marks[np.isfinite(marks)].clip(bottom - (top - bottom) / 2, top + (top - bottom))
+    bottom, top = marks.min(initial=bottom), marks.max(initial=top)
+    room = 0.04 * (top - bottom)
+    ax.vlines(x, means.low.clip(lower=bottom - room), means.high.clip(upper=top + room), color=ACCENT)
+    name = "fitted mean" if means.runouts.any() else "mean"
+    ax.plot(x, means["mean"], "D", color=ACCENT, markersize=4, label=f"{name}, with its interval")
+    ax.set_ylim(bottom - room, top + room)
+    if "letters" in means and len(means) <= _MOST_TICKS:
+        upright = len(means) * means.letters.str.len().max() > _CHARACTERS_ACROSS
+        above = ax.secondary_xaxis("top")
+        above.set_xticks(range(len(means)), means.letters, fontweight="bold", rotation=90 if upright else 0)
+        above.tick_params(length=0)
+        above.spines["top"].set_visible(False)
+
+
+def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: bool = False) -> Axes:
+    """Each difference with its interval. Of more than 40 pairs, those with the smallest p-values.
+
+    An arrow marks an interval that goes on. With `ratios`, differences of logs are drawn as ratios.
+    """
+    defined = np.flatnonzero(np.isfinite(result.pvalue))
+    shown = np.sort(defined[np.argsort(result.pvalue[defined], kind="stable")[:_MOST_PAIRS]])
     ax = axes_for(ax, (6, 1.3 + 0.22 * shown.size))
-    rows = np.arange(shown.size)
-    colours = np.where(result.pvalue[shown] <= 1 - result.confidence_level, ACCENT, POINTS).tolist()
-    ax.hlines(rows, result.low[shown], result.high[shown], colors=colours)
-    ax.scatter(result.difference[shown], rows, c=colours, s=18)
-    ax.axvline(0, color="k", linewidth=0.8)
-    labels = [f"{short_label(result.first[i])} − {short_label(result.second[i])}" for i in shown]
+    rows, colours = np.arange(shown.size), np.where(result.differs[shown], ACCENT, POINTS)
+    middle, low, high = result.difference[shown], result.low[shown], result.high[shown]
+    left, right = _range_to_draw(middle, low, high)
+    scaled = np.exp if ratios else np.positive
+    ax.hlines(rows, scaled(low.clip(left)), scaled(high.clip(max=right)), colors=colours.tolist())
+    ax.scatter(scaled(middle), rows, c=colours.tolist(), s=18)
+    for beyond, edge, arrow in [(low < left, left, "<"), (high > right, right, ">")]:
+        if beyond.any():
+            ax.scatter([scaled(edge)] * beyond.sum(), rows[beyond], c=colours[beyond].tolist(), marker=arrow)
+    ax.axvline(scaled(0.0), color="k", linewidth=0.8)
+    sign, what = ("/", "ratio of geometric means") if ratios else ("−", "difference in means")
+    if ratios:
+        _as_ratios(ax)
+    labels = [f"{short_label(result.first[i])} {sign} {short_label(result.second[i])}" for i in shown]
     ax.set_yticks(rows, labels, parse_math=False)
     ax.set_ylim(shown.size - 0.4, -0.6)
-    ax.set_xlabel(f"difference in means, with {100 * result.confidence_level:g}% simultaneous interval")
+    ax.set_xlabel(f"{what}, with {100 * result.confidence_level:g}% simultaneous interval")
     ax.set_ylabel("pair")
     title = f"Red: adjusted p ≤ {1 - result.confidence_level:.3g}"
-    if shown.size < result.pvalue.size:
-        title += f". The {shown.size} smallest p-values of {result.pvalue.size:,}"
+    if shown.size < defined.size:
+        title += f". The {shown.size} smallest p-values of {defined.size:,}"
     ax.set_title(title, fontsize=9)
     return ax
+
+
+def _range_to_draw(middle: Array, low: Array, high: Array) -> tuple[float, float]:
+    """All of every interval, unless one goes on so far that it would squeeze the others."""
+    nearer = np.where(np.abs(low) < np.abs(high), low, high)
+    core = np.concatenate([[0], middle, nearer])
+    core, ends = core[np.isfinite(core)], np.concatenate([core, low, high])
+    reach = _FURTHEST * np.ptp(core) or np.inf
+    ends = ends[np.isfinite(ends)].clip(core.min() - reach, core.max() + reach)
+    room = 0.05 * np.ptp(ends)
+    return ends.min() - room, ends.max() + room
+
+
+def _as_ratios(ax: Axes) -> None:
+    ax.set_xscale("log")
+    decades = np.ptp(np.log10(ax.get_xlim()))
+    if decades < 3:
+        locator = ticker.MaxNLocator(6) if decades < 1 else ticker.LogLocator(subs=(1, 2, 5))
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_minor_locator(ticker.NullLocator())
+    ax.xaxis.set_major_formatter("{x:g}")

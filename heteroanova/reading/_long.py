@@ -1,11 +1,22 @@
 """A row for each observation, or for each count of equal ones."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 
 from ..checks import Array
 from ..errors import InputError
-from ..groups import Caution, Groups, Note, decode_runouts, groups_by_label, looks_like_status, repeated_rows
+from ..groups import (
+    Caution,
+    Groups,
+    Note,
+    Source,
+    decode_runouts,
+    groups_by_label,
+    looks_like_status,
+    repeated_rows,
+)
 from ..remedies import option, remedy
 from ._cells import Column, as_text, is_blank
 from ._numbers import is_missing, is_number, read_numbers, refuse_uncalculated
@@ -28,7 +39,10 @@ def needed_columns(table: Table, request: Request) -> list[int]:
 def read_long(
     table: Table, columns: dict[int, Column], value_at: int, group_at: int, request: Request
 ) -> Groups:
-    return groups_by_label(*long_rows(table, columns, value_at, group_at, request))
+    groups = groups_by_label(*long_rows(table, columns, value_at, group_at, request))
+    flags = None if request.status is None else columns[table.position(request.status)].name
+    source = Source(value=columns[value_at].name, group=columns[group_at].name, flags=flags)
+    return dataclasses.replace(groups, source=source)
 
 
 def long_rows(

@@ -101,7 +101,8 @@ def read_groups(
     groups = read_table(table, request)
     notes = [*table.notes, *_doubts(groups)]
     warn(notes)
-    return dataclasses.replace(groups, notes=(*notes, *groups.notes))
+    source = groups.source._replace(file=Path(path).name)
+    return dataclasses.replace(groups, notes=(*notes, *groups.notes), source=source)
 
 
 def open_table(

@@ -7,13 +7,12 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._version import __version__
-from ..display import as_html, as_page, as_text, printable, write_csv
+from ..display import as_html, as_page, as_text, number, plain, printable, with_numbers, write_csv
 from ..errors import InputError
 from ..reading import Lives
 from ..saving import REPORT, report_folder
@@ -45,7 +44,7 @@ class WoehlerReport:
             lines = [
                 textwrap.fill(printable(part), _LINE_WIDTH, break_on_hyphens=False)
                 if isinstance(part, str)
-                else as_text(_right_aligned(part))
+                else as_text(part)
                 for part in parts
             ]
             blocks.append("\n".join([title, "-" * len(title), *lines]))
@@ -58,7 +57,7 @@ class WoehlerReport:
         record |= {field.name: getattr(self.fit, field.name) for field in fields(self.fit)}
         record |= {"design_probability": DESIGN_SHARE, "design_confidence_level": DESIGN_CONFIDENCE}
         record |= {"lives": self.lives.to_dict("records"), "warnings": self.warnings, "notes": self.notes}
-        return json.dumps(_plain(record), indent=1, allow_nan=False)
+        return json.dumps(plain(record), indent=1, allow_nan=False)
 
     def save(self, folder: Path, *, force: bool) -> None:
         """It replaces an earlier report of either kind, but no other file unless forced."""
@@ -87,12 +86,13 @@ class WoehlerReport:
             f"{fit.dropped:,}."
         )
         yield "Data", [f"File {source.file}, {columns}. Units are the file's.", counts, *self.notes]
-        shown = self.lives.assign(**{name: self.lives[name].map(wording.number) for name in _LIVES})
+        shown = self.lives.assign(**{name: self.lives[name].map(number) for name in _LIVES})
         shown = shown.assign(load=shown.load.map("{:g}".format))
         if (self.lives.specimens < 2).all():  # the loads stand for a range, and not for levels
             shown = shown.drop(columns=["specimens", "runouts", "observed_median"])
+        shown = shown.rename(columns=_LIVES | {"runouts": "run-outs"})
         key = f"Design to the design life, {wording.DESIGN_LIFE}. The other fitted lives have no margin."
-        yield "Lives", [shown.rename(columns=_LIVES | {"runouts": "run-outs"}), key]
+        yield "Lives", [with_numbers(shown, shown.columns), key]
         yield "Curve", wording.curve(fit)
         yield "Tests: a small p-value speaks against the statement", wording.tests(fit)
 
@@ -122,21 +122,3 @@ class WoehlerReport:
                     f'<p><img alt="Plot: lives and curve" src="data:image/png;base64,{source}"></p>'
                 )
         return "\n".join(blocks)
-
-
-def _right_aligned(table: pd.DataFrame) -> pd.DataFrame:
-    """Numbers that are already text."""
-    cells = table.astype(str)
-    return cells.apply(lambda column: column.str.rjust(max(len(column.name), *map(len, column))))
-
-
-def _plain(item: Any) -> Any:
-    if hasattr(item, "_asdict"):
-        item = item._asdict()
-    if isinstance(item, np.ndarray):
-        item = item.tolist()
-    if isinstance(item, dict):
-        return {name: _plain(each) for name, each in item.items()}
-    if isinstance(item, list | tuple):
-        return [_plain(each) for each in item]
-    return None if isinstance(item, float) and not np.isfinite(item) else item

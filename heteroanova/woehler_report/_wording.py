@@ -3,28 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ..display import number
 from ..woehler import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 
 _SMALLEST_PVALUE = 1e-4
-_PLAIN = (1e-3, 1e12)  # the numbers that are written without a power of ten
 
 DESIGN_LIFE = f"which {1 - DESIGN_SHARE:.0%} of specimens outlast with {DESIGN_CONFIDENCE:.0%} confidence"
-
-
-def number(value: float, digits: int = 3) -> str:
-    """Rounded to significant digits, with separators.
-
-    >>> number(181581.5), number(7.2789), number(14.02), number(float("inf"))
-    ('182,000', '7.28', '14.0', 'infinite')
-    """
-    if np.isnan(value):
-        return ""
-    if np.isinf(value):
-        return "infinite" if value > 0 else "minus infinite"
-    rounded = float(f"{value:.{digits}g}")
-    if not _PLAIN[0] <= abs(rounded) < _PLAIN[1]:
-        return f"{rounded:g}"
-    return f"{rounded:,.{max(digits - 1 - int(np.floor(np.log10(abs(rounded)))), 0)}f}"
 
 
 def pvalue(value: float) -> str:

@@ -2,16 +2,14 @@
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .checks import read_only
-
-__all__ = ["Shown", "as_html", "as_latex", "as_page", "as_text", "heading_of", "printable", "write_csv"]
+from ..checks import read_only
 
 _DIGITS, _PVALUE_DIGITS, _ERROR_DIGITS, _MOST_DIGITS = 5, 4, 2, 16
 _DIFFERENCE_DIGITS = 3  # that a column of means keeps of the differences between them
@@ -72,12 +70,26 @@ def _column(name: str, column: pd.Series) -> list[str]:
         digits = _PVALUE_DIGITS
     else:
         digits = _DIGITS
-    spread = np.ptp(column.dropna().to_numpy()) if column.count() else 0
+    finite = column[np.isfinite(column)].to_numpy()
+    spread = np.ptp(finite) if finite.size else 0
     if name == "mean" and 0 < spread < np.inf:  # show the differences, however large the offset
         digits = int(
-            np.clip(_DIFFERENCE_DIGITS + np.log10(column.abs().max() / spread), digits, _MOST_DIGITS)
+            np.clip(_DIFFERENCE_DIGITS + np.log10(np.abs(finite).max() / spread), digits, _MOST_DIGITS)
         )
     return ["" if np.isnan(item) else f"{item:.{digits}g}" for item in column]
+
+
+def with_numbers(frame: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
+    """The table, with these columns of text aligned as numbers are."""
+    frame = frame.copy()
+    frame.attrs["numbers"] = tuple(columns)
+    return frame
+
+
+def _numeric(frame: pd.DataFrame) -> list[bool]:
+    return [
+        kind.kind in "fiu" or name in frame.attrs.get("numbers", ()) for name, kind in frame.dtypes.items()
+    ]
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
@@ -92,7 +104,7 @@ def printable(text: str) -> str:
 def as_text(frame: pd.DataFrame) -> str:
     rows = [[printable(cell) for cell in row] for row in _cells(frame)]
     widths = [max(map(len, column)) for column in zip(*rows)]
-    pads = [str.rjust if kind.kind in "fiu" else str.ljust for kind in frame.dtypes]
+    pads = [str.rjust if is_numeric else str.ljust for is_numeric in _numeric(frame)]
     return "\n".join(
         "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths)).rstrip() for row in rows
     )
@@ -101,8 +113,8 @@ def as_text(frame: pd.DataFrame) -> str:
 def as_html(frame: pd.DataFrame) -> str:
     header, *rows = cells = _cells(frame)
     styles = []
-    for kind, width in zip(frame.dtypes, _widths(cells)):
-        if kind.kind in "fiu":
+    for is_numeric, width in zip(_numeric(frame), _widths(cells)):
+        if is_numeric:
             styles.append("")
         else:
             styles.append(_PROSE if width > _LONGEST_LABEL else _LABEL)

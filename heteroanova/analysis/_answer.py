@@ -1,0 +1,95 @@
+"""The report's opening: whether the means differ, which, and by how much."""
+
+import numpy as np
+
+from ..display import pvalue_in_a_sentence, to_match
+from ..groups import Groups, Transformed
+from ..inference import AnovaResult, PairwiseResult
+from ..methods import METHODS
+from ._means import is_logged
+from ._sentence import in_a_sentence
+
+_MOST_PAIRS_NAMED = 3
+
+
+def answer(result: AnovaResult, pairs: PairwiseResult | None, alpha: float, value: str, group: str) -> str:
+    differ = result.pvalue <= alpha
+    count = len(result.groups.labels) - len(result.left_out)
+    groups = f"the {count:,} groups" + ("" if group == "group" else f" of {group!r}")
+    subject = compared(result.groups, result.method) + ("" if value == "value" else f" of {value!r}")
+    test = f"{in_a_sentence(result.title).replace(' (', ', ').rstrip(')')}, "
+    test += pvalue_in_a_sentence(result.pvalue, result.pvalue_is_bound)
+    if differ:
+        sentences = [f"The {subject} differ between {groups} ({test})."]
+    else:
+        sentences = [f"These data do not show that the {subject} differ between {groups} ({test})."]
+    if pairs is not None:
+        sentences.append(_which(pairs, differ))
+    if result.left_out:
+        names = ", ".join(repr(str(label)) for label in result.left_out[:_MOST_PAIRS_NAMED])
+        more = " and others" if len(result.left_out) > _MOST_PAIRS_NAMED else ""
+        sentences.append(f"The test leaves out {names}{more}, for want of values that give a spread.")
+    return " ".join(sentences)
+
+
+def compared(groups: Groups, method: str) -> str:
+    """What the test is about."""
+    if method == "rank_f":
+        return "mean ranks"
+    restricted = "restricted " if "upto" in METHODS[method].options else ""
+    if is_logged(groups):
+        return f"{restricted}geometric means"
+    if any(isinstance(note, Transformed) for note in groups.notes):
+        return f"{restricted}transformed means"
+    return f"{restricted}means"
+
+
+def _which(pairs: PairwiseResult, overall: bool) -> str:
+    tested = np.flatnonzero(np.isfinite(pairs.pvalue))
+    differing = np.flatnonzero(pairs.differs)
+    level = f"{100 * pairs.confidence_level:g}% interval"
+    if not differing.size:
+        largest = int(tested[np.argmax(np.nan_to_num(np.abs(pairs.difference[tested]), nan=-1))])
+        gap = _gap(pairs, largest, level)
+        if tested.size == 1:
+            return f"In these samples {gap}."
+        return f"{'But no' if overall else 'No'} single pair differs clearly; at the widest gap, {gap}."
+    opening = "" if overall else "Compared as a pair, though, "
+    if differing.size <= _MOST_PAIRS_NAMED:
+        gaps = "; ".join(_gap(pairs, at, level if at == differing[0] else "") for at in differing)
+        rest = "" if differing.size == tested.size else "; no other pair differs clearly"
+        return f"{opening}{'group' if opening else 'Group'} {gaps}{rest}."
+    # The gap that is surely largest: a wide interval should not win on its estimate.
+    surest = differing[np.argmax(np.maximum(pairs.low, -pairs.high)[differing])]
+    count = f"{differing.size:,} of the {tested.size:,}"
+    if differing.size == tested.size:
+        count = f"{'all' if opening else 'All'} {tested.size:,}"
+    return f"{opening}{count} pairs differ; most of all, {_gap(pairs, surest, level)}."
+
+
+def _gap(pairs: PairwiseResult, at: int, level: str) -> str:
+    """One pair, with the higher group first."""
+    names = [repr(str(pairs.first[at])), repr(str(pairs.second[at]))]
+    gap, low, high = pairs.difference[at], pairs.low[at], pairs.high[at]
+    if gap < 0 or (np.isnan(gap) and high < np.inf):
+        names, (gap, low, high) = names[::-1], (-gap, -high, -low)
+    wording = "{} is above {} by {}"
+    if is_logged(pairs.groups):
+        wording = "{0} is {2} times {1}"
+        with np.errstate(over="ignore"):
+            gap, low, high = np.exp([gap, low, high])
+    middle, lower, upper = to_match(gap, low, high)
+    if np.isnan(gap):
+        if not pairs.differs[at]:
+            return f"{names[0]} has only run-outs, too early to set it above {names[1]}"
+        return wording.format(*names, f"at least {lower}")
+    interval = (
+        f"{lower} to {upper}" if np.isfinite([low, high]).all() else _one_sided(low, high, lower, upper)
+    )
+    return f"{wording.format(*names, middle)} ({f'{level} {interval}'.strip()})"
+
+
+def _one_sided(low: float, high: float, lower: str, upper: str) -> str:
+    if np.isfinite(low):
+        return f"from {lower}, with no upper limit"
+    return f"up to {upper}, with no lower limit" if np.isfinite(high) else "without limits"

@@ -1,0 +1,87 @@
+"""Numbers with the digits that a reader needs, and without NaN for JSON."""
+
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_PLAIN = (1e-3, 1e12)  # the numbers that are written without a power of ten
+_MOST_DIGITS, _DIGITS_WITHOUT_MARGIN = 15, 4
+_FAR = 20  # margins from the estimate
+_SMALLEST_PVALUE = 1e-15
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, with separators.
+
+    >>> number(181581.5), number(7.2789), number(14.02), number(float("inf"))
+    ('182,000', '7.28', '14.0', 'infinite')
+    """
+    if np.isnan(value):
+        return ""
+    if np.isinf(value):
+        return "infinite" if value > 0 else "minus infinite"
+    rounded = float(f"{value:.{digits}g}")
+    if not _PLAIN[0] <= abs(rounded) < _PLAIN[1]:
+        return f"{rounded + 0:.{digits}g}"
+    return f"{rounded:,.{max(digits - 1 - int(np.floor(np.log10(abs(rounded)))), 0)}f}"
+
+
+def to_match(estimate: float, low: float, high: float, margin: float | None = None) -> tuple[str, str, str]:
+    """An estimate and its limits, to two digits of `margin`: by default, the interval's shorter side.
+
+    >>> to_match(1000.1234, 999.87, 1000.38), to_match(15321.0, 8012.3, 2.5123e6)
+    (('1,000.12', '999.87', '1,000.38'), ('15,300', '8,000', '2,510,000'))
+    """
+    if margin is None:
+        margin = np.fmin(estimate - low, high - estimate)
+
+    def rounded(value: float) -> str:
+        if np.isinf(value):
+            return "∞" if value > 0 else "-∞"
+        if not (0 < margin < np.inf and abs(value) > 0):
+            return number(value, _DIGITS_WITHOUT_MARGIN)
+        # A limit that is far out needs fewer digits.
+        reach = np.fmax(margin, abs(value - estimate) / _FAR)
+        digits = np.floor(np.log10(abs(value))) - np.floor(np.log10(reach)) + 2
+        return number(value, int(np.clip(digits, 1, _MOST_DIGITS)))
+
+    return rounded(estimate), rounded(low), rounded(high)
+
+
+def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
+    """To two digits. A bound is rounded up, so that it stays true.
+
+    >>> pvalue_text(0.03127), pvalue_text(0.00201, is_bound=True), pvalue_text(0.0502)
+    ('0.031', '< 0.0021', '0.0502')
+    """
+    if np.isnan(pvalue):
+        return ""
+    if is_bound:
+        return f"< {float(Context(2, ROUND_CEILING).create_decimal(f'{pvalue:.10g}')):g}"
+    if pvalue < _SMALLEST_PVALUE:
+        return f"< {_SMALLEST_PVALUE:g}"
+    text = f"{pvalue:.2g}"
+    # Rounding must not put it on one of the usual levels.
+    return f"{pvalue:.3g}" if text in ("0.1", "0.05", "0.01") else text
+
+
+def pvalue_in_a_sentence(pvalue: float, is_bound: bool = False) -> str:
+    text = pvalue_text(pvalue, is_bound)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"
+
+
+def plain(item: Any) -> Any:
+    """As JSON can hold it: a table as a list of rows, and None for a number that is not finite."""
+    if isinstance(item, pd.DataFrame):
+        item = item.to_dict("records")
+    elif hasattr(item, "_asdict"):
+        item = item._asdict()
+    elif isinstance(item, np.ndarray):
+        item = item.tolist()
+    if isinstance(item, dict):
+        return {name: plain(each) for name, each in item.items()}
+    if isinstance(item, list | tuple):
+        return [plain(each) for each in item]
+    return None if isinstance(item, float) and not np.isfinite(item) else item
