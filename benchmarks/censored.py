@@ -1,7 +1,7 @@
 """Sizes, power and coverage of the methods for censored groups, on simulated data.
 
-Run `python benchmarks/censored.py [PART...]`; the parts are lognormal, runouts, means, pairs and families.
-docs/censored.md states the results.
+Run `python benchmarks/censored.py [PART...]`; the parts are lognormal, runouts, power, means, pairs and
+families. docs/censored.md states the results.
 """
 
 import sys
@@ -61,14 +61,20 @@ def lognormal() -> Iterator[dict[str, object]]:
 
 
 def runouts() -> Iterator[dict[str, object]]:
-    """Size where a group often has only run-outs, and power as that becomes the rule."""
+    """Size where a group often has only run-outs."""
     for family in FAMILIES:
         for n, sd, stop in [((3, 3), (5, 30), 108), ((4, 4, 4), (20, 20, 20), 100), ((6, 6), (10, 30), 100)]:
             yield rates(ha.Design(n, sd, 100, family, stop), family, 3000)
         for n, sd, stop in [((8, 8, 8), (10, 20, 30), 92), ((15, 15), (1, 25), 97), ((5,) * 5, 25, 105)]:
             yield rates(ha.Design(n, sd, 100, family, stop), family, 2000)
-        for mean in (115, 130, 145, 160, 200):
-            yield rates(ha.Design((8, 8), 20, (100, mean), family, 120), family, 1000)
+
+
+def power() -> Iterator[dict[str, object]]:
+    """Power as a group with only run-outs becomes the rule. The test stops 1 or 2 sd above the lower mean."""
+    for family in FAMILIES:
+        for stop in (25, 30):
+            for mean in (24, 28, 32, 36, 50):
+                yield rates(ha.Design((10, 10), 5, (20, mean), family, stop), family, 1000)
 
 
 def means() -> Iterator[dict[str, object]]:
@@ -89,7 +95,7 @@ def pairs() -> Iterator[dict[str, object]]:
             design, covered, failed = ha.Design((n,) * 3, (15, 25, 35), mean, family, 135), [], 0
             truth = np.subtract.outer(mean, mean)[np.triu_indices(3, 1)]
             for run, groups in enumerate(data_sets(design, 300)):
-                found = ha.pairwise(groups, family=family, n_resamples=299, rng=run)
+                found = ha.pairwise(groups, "lr_bootstrap", family=family, n_resamples=299, rng=run)
                 failed += np.isnan(found.pvalue).any()
                 covered.append(not ((truth < found.low) | (truth > found.high)).any())
             yield {"family": family, "n": n, "mean": mean, "coverage": np.mean(covered), "undefined": failed}
@@ -104,7 +110,7 @@ def families() -> Iterator[dict[str, object]]:
             yield {"true": family, "groups": len(n), "n": n[0], "sd": sd} | warned
 
 
-PARTS = {part.__name__: part for part in (lognormal, runouts, means, pairs, families)}
+PARTS = {part.__name__: part for part in (lognormal, runouts, power, means, pairs, families)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -150,7 +150,7 @@ def _critical(test: AnovaResult, level: float, scaled: bool) -> float:
         return _scale(test.draws)[0] * limit
     rank = int(level * (test.draws.size + 1) + 1e-9)
     critical = np.sort(test.draws)[-rank] / TIE if rank else np.inf
-    # Run-outs that stop well before the other group's mean give draws of zero, which say nothing of the limit.
+    # Run-outs that stop well before the other mean give draws of zero, which say nothing of the limit.
     return max(critical, limit) if one_sided and test.statistic <= critical else critical
 
 

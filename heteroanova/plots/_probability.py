@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy import special
 
 from ..checks import Array
@@ -43,10 +43,7 @@ def plot_probability(
             ends = np.array([heights[-1].min() - _MARGIN, heights[-1].max() + _MARGIN])
             ax.plot(_fitted_time(fit, i, ends), ends, color=colour, linewidth=1)
     if family != "normal":
-        ax.set_xscale("log")
-        if np.ptp(np.log10(ax.get_xlim())) < 2:  # too narrow for powers of ten alone
-            ax.xaxis.set_major_formatter(LogFormatter())
-            ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+        _log_axis(ax)
     ax.set_yticks(_paper(family, _PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
     ax.set_ylim(np.concatenate(heights).min() - _MARGIN, np.concatenate(heights).max() + _MARGIN)
     ax.set_xlabel(value, parse_math=False)
@@ -59,6 +56,15 @@ def plot_probability(
     for text in ax.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1)).get_texts():
         text.set_parse_math(False)
     return ax
+
+
+def _log_axis(ax: Axes) -> None:
+    ax.set_xscale("log")
+    decades = np.ptp(np.log10(ax.get_xlim()))
+    if decades < 2:  # too narrow for powers of ten alone
+        ax.xaxis.set_major_locator(MaxNLocator(6) if decades < 1 else LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter(lambda x, _: f"{x:,.10g}")
+        ax.xaxis.set_minor_locator(NullLocator())
 
 
 def _positions(values: Array, censored: Array) -> tuple[Array, Array]:

@@ -5,7 +5,8 @@ import itertools
 import numpy as np
 import pytest
 from helpers import CENSORED, censored_groups, laminate, normal_samples
-from scipy import optimize, special, stats
+from literal import distribution, literal_loglik
+from scipy import optimize, stats
 
 import heteroanova as ha
 from heteroanova.methods import Options, Samples
@@ -54,28 +55,7 @@ def test_likelihood_ratio_on_the_laminate_panel_matches_r():
     assert ha.anova(groups, "lr").statistic == pytest.approx(12.12321881, abs=1e-6)
 
 
-def distribution(family, mean, sd):
-    if family == "normal":
-        return stats.norm(mean, sd)
-
-    def excess(shape):
-        return (
-            special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape) - np.log1p((sd / mean) ** 2)
-        )
-
-    shape = optimize.brentq(excess, 0.02, 1e4, xtol=1e-13)
-    return stats.weibull_min(shape, scale=mean / special.gamma(1 + 1 / shape))
-
-
-def literal_loglik(groups, family, means, sds):
-    total = 0
-    for x, censored, mean, sd in zip(groups.samples, groups.censored, means, sds):
-        law = distribution(family, mean, sd)
-        total += law.logpdf(x[~censored]).sum() + law.logsf(x[censored]).sum()
-    return total
-
-
-@pytest.mark.parametrize("family", ["normal", "weibull"])
+@pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
 @pytest.mark.parametrize(("equal_var", "equal_means"), list(itertools.product([False, True], repeat=2)))
 def test_fit_matches_a_general_optimiser(family, equal_var, equal_means):
     groups = censored_groups(4, staggered=equal_var)
@@ -98,6 +78,30 @@ def test_weibull_fit_matches_scipy():
     for i, (x, censored) in enumerate(zip(groups.samples, groups.censored)):
         shape, _, scale = stats.weibull_min.fit(stats.CensoredData.right_censored(x, censored), floc=0)
         assert (fit.shape[i], fit.scale[i]) == pytest.approx((shape, scale), rel=1e-4)
+
+
+def test_lognormal_fit_matches_scipy():
+    groups = censored_groups(1, staggered=True)
+    fit = ha.fit_censored(groups, "lognormal")
+    for i, (x, censored) in enumerate(zip(groups.samples, groups.censored)):
+        shape, _, scale = stats.lognorm.fit(stats.CensoredData.right_censored(x, censored), floc=0)
+        assert (fit.shape[i], fit.scale[i]) == pytest.approx((shape, scale), rel=1e-3)
+        assert fit.mean[i] == pytest.approx(stats.lognorm.mean(shape, scale=scale), rel=1e-3)
+
+
+def test_lognormal_null_fit_takes_the_highest_peak():
+    # Without censoring, the best variance at a given arithmetic mean solves a quadratic.
+    rng, n = np.random.default_rng(0), (3, 5, 7)
+    logs = [rng.normal(mean, sd, (300, size)) for mean, sd, size in zip((0, 1, 3), (0.2, 1.5, 0.5), n)]
+    data = Samples(tuple(map(np.exp, logs)), tuple(np.zeros(x.shape, bool) for x in logs))
+    with np.errstate(all="ignore"):
+        found = lr_statistic(data, Options("lognormal"))
+    log_mean, profile = np.linspace(-2, 8, 10_001)[:, None], 0
+    for size, y in zip(n, logs):
+        gap, v = y.mean(axis=1) - log_mean, y.var(axis=1)
+        best = 2 * (np.sqrt(1 + v + gap**2) - 1)
+        profile += size * (np.log(best / v) + (v + (gap + best / 2) ** 2) / best - 1)
+    assert found.statistic == pytest.approx(profile.min(axis=0), abs=5e-3)
 
 
 def test_null_fit_takes_the_highest_of_several_peaks():
@@ -125,7 +129,7 @@ def test_permutation_test_matches_full_enumeration():
     assert abs(result.pvalue - np.mean(every >= every[0] - 1e-9)) < 4 * result.mc_error
 
 
-@pytest.mark.parametrize("family", ["normal", "weibull"])
+@pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
 @pytest.mark.parametrize(("method", "plain"), [("lr_bootstrap", "lr"), ("km_bootstrap", "km_satterthwaite")])
 def test_bootstrap_draws_match_a_literal_bootstrap(method, plain, family):
     groups, rng = censored_groups(3, n=(20, 25)), np.random.default_rng(1)
@@ -154,8 +158,8 @@ def test_shift_scale_and_order_change_nothing(method):
         assert found == pytest.approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize("method", CENSORED)
-def test_an_all_censored_group_is_an_error_not_a_rejection(method):
+@pytest.mark.parametrize("method", [name for name in CENSORED if not name.startswith("lr")])
+def test_a_test_of_estimated_means_refuses_a_group_with_only_runouts(method):
     groups = ha.Groups.from_samples({"a": [1, 2, 4], "strong": [9, 9, 9]}, {"a": [0] * 3, "strong": [1] * 3})
     with pytest.raises(ha.UndefinedError, match="'strong' has only run-outs"):
         ha.anova(groups, method)
@@ -171,9 +175,11 @@ def test_one_failure_has_a_likelihood_but_no_kaplan_meier_variance():
         ha.anova(groups, "km_f")
 
 
-def test_weibull_needs_positive_lives():
+@pytest.mark.parametrize("family", ["weibull", "lognormal"])
+@pytest.mark.parametrize("function", [ha.anova, ha.pairwise])
+def test_lives_must_be_positive(function, family):
     with pytest.raises(ha.UndefinedError, match="'b' has the value -1"):
-        ha.anova(ha.Groups.from_samples({"a": [1, 2, 4], "b": [-1, 3, 5]}), "lr", family="weibull")
+        function(ha.Groups.from_samples({"a": [1, 2, 4], "b": [-1, 3, 5]}), "lr", family=family)
 
 
 def test_a_fit_that_does_not_converge_names_its_group(monkeypatch):
@@ -191,6 +197,35 @@ def test_censoring_is_never_ignored_unasked():
         ha.anova(groups, "f")
     ignored = ha.anova(groups, "f", ignore_censoring=True)
     assert ignored.pvalue == pytest.approx(stats.f_oneway(*groups.samples).pvalue)
+
+
+@pytest.mark.parametrize(
+    ("times", "censored", "median"),
+    [
+        ([1, 2, 7], [0, 0, 0], 2),
+        ([1, 2, 4, 7, 9, 20], [0] * 6, 5.5),
+        ([1, 2, 3, 8], [0, 0, 1, 0], 5),  # the curve is at a half from 2 to 8
+        ([1, 2, 3, 4, 5], [1, 1, 0, 0, 1], 4),  # it is 2/3, then 1/3
+        ([1, 5, 5], [0, 1, 1], np.nan),
+    ],
+)
+def test_kaplan_meier_median(times, censored, median):
+    assert ha.kaplan_meier(times, censored).median == pytest.approx(median, nan_ok=True)
+
+
+def test_only_runouts_have_a_flat_curve_and_no_mean():
+    curve = ha.kaplan_meier([4, 9, 9], [1, 1, 1])
+    assert (curve.survival.tolist(), curve.at_risk.tolist()) == ([1, 1], [3, 2])
+    assert np.isnan([curve.mean, curve.mean_variance, curve.median, curve.end]).all()
+    assert "no failure up to 9" in repr(curve)
+
+
+@pytest.mark.parametrize(
+    ("upto", "ends"), [("last_failure", "4 for 'a', 7"), ("last_observation", "4 for 'a', 9")]
+)
+def test_a_kaplan_meier_test_says_where_its_means_end(upto, ends):
+    groups = ha.Groups.from_samples({"a": [1, 2, 4], "b": [3, 7, 9]}, {"a": [0] * 3, "b": [0, 0, 1]})
+    assert f"({ends} for 'b')" in repr(ha.anova(groups, "km_f", upto=upto))
 
 
 def test_rounding_noise_does_not_put_a_failure_after_a_runout():

@@ -2,8 +2,9 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import censored_groups, normal_samples
-from scipy import stats
+from helpers import CENSORED, censored_groups, laminate, normal_samples
+from literal import literal_loglik
+from scipy import optimize, stats
 from statsmodels.stats.multitest import multipletests
 
 import heteroanova as ha
@@ -69,10 +70,108 @@ def test_censored_pairs_get_holms_adjustment():
         ha.pairwise(groups, "pb")
 
 
-def test_censored_intervals_are_welchs_on_complete_data():
-    result = ha.pairwise(ha.Groups.from_samples(SAMPLES[:2]), "lr")
+@pytest.mark.parametrize("method", ["welch_mle", "welch_km", "km_satterthwaite"])
+def test_censored_intervals_are_welchs_on_complete_data(method):
+    result = ha.pairwise(ha.Groups.from_samples(SAMPLES[:2]), method)
     expected = stats.ttest_ind(*SAMPLES[:2], equal_var=False).confidence_interval()
     assert (result.low[0], result.high[0]) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
+def test_likelihood_intervals_end_where_a_literal_profile_reaches_the_critical_value(family):
+    groups = censored_groups(5, n=(9, 12))
+    result, fit = ha.pairwise(groups, "lr", family=family), ha.fit_censored(groups, family)
+    assert result.difference[0] == pytest.approx(fit.mean[0] - fit.mean[1])
+    for end in (result.low[0], result.high[0]):
+
+        def loss(logs, end=end):
+            mean, *sds = np.exp(logs)
+            return -literal_loglik(groups, family, [mean + end, mean], sds)
+
+        best = optimize.minimize(loss, np.log([fit.mean.mean() - end / 2, *fit.sd]), method="Nelder-Mead")
+        assert 2 * (fit.loglik + best.fun) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
+
+
+@pytest.mark.parametrize("method", CENSORED)
+def test_censored_intervals_and_pvalues_agree_at_the_boundary(method):
+    groups = censored_groups(8)
+    options = {"n_resamples": 299} if method.endswith(("bootstrap", "permutation")) else {}
+    pvalues = ha.pairwise(groups, method, **options).pvalue
+    levels = [p * side for p in pvalues for side in (0.999, 1.001) if 0.02 < p < 0.99]
+    assert levels
+    for alpha in levels:
+        result = ha.pairwise(groups, method, confidence_level=1 - alpha, **options)
+        assert (((result.low > 0) | (result.high < 0)) == (result.pvalue <= alpha)).all()
+        assert ((result.low < result.difference) & (result.difference < result.high)).all()
+
+
+def test_laminate_pairs_are_bounds_beside_intervals_that_exclude_zero():
+    groups = ha.Groups.from_frame(laminate(), "kilocycles", "stress_mpa", "runout")
+    result = ha.pairwise(groups, n_resamples=499)
+    assert (result.high < 0).all()
+    assert result.pvalue[0] == pytest.approx(10 / 500)
+    assert result.pvalue_is_bound[0]
+    assert "< 0.02" in repr(result)
+    assert "&lt; 0.02" in result._repr_html_()
+    assert result.to_frame().pvalue.dtype == float
+
+
+def test_many_censored_pairs_use_a_scaled_chi_square_that_agrees_with_its_intervals(monkeypatch):
+    monkeypatch.setattr("heteroanova.inference._censored_pairs._BUDGET_IF_SCALABLE", 1)
+    lives = [*normal_samples(1, (8,) * 4, (2,) * 4, (10, 11, 15, 16)), np.full(8, 30)]
+    result = ha.pairwise(ha.Groups.from_samples([x.clip(max=20) for x in lives], [x > 20 for x in lives]))
+    assert any("scaled" in note for note in result.notes)
+    assert (((result.low > 0) | (result.high < 0)) == (result.pvalue <= 0.05)).all()
+    assert 0 < (result.pvalue <= 0.05).sum() < 10
+    assert not result.pvalue_is_bound.any()
+
+
+@pytest.mark.parametrize("method", ["pb", "cat", "residual_bootstrap", "km_permutation", "lr_bootstrap"])
+@pytest.mark.parametrize(("gap", "is_bound"), [(0, False), (30, True)])
+def test_a_pvalue_is_a_bound_only_at_the_floor(method, gap, is_bound):
+    groups = ha.Groups.from_samples(normal_samples(0, (30, 30), (1, 1), (0, gap)))
+    result = ha.anova(groups, method, n_resamples=299)
+    assert result.pvalue_is_bound == is_bound
+    assert ("< 0.0034" in repr(result)) == is_bound  # 1/300, rounded up
+    if method != "cat":
+        assert ha.pairwise(groups, method, n_resamples=299).pvalue_is_bound.tolist() == [is_bound]
+    assert not ha.anova(groups, "welch").pvalue_is_bound
+
+
+CONSTANT = {"a": [1, 2, 4, 3], "b": [5, 5, 5, 5], "d": [3, 6, 4, 9]}
+
+
+def test_games_howell_takes_a_constant_group():
+    """The values are the studentized range for three groups, on 3, 4.36 and 3 degrees of freedom."""
+    result = ha.pairwise(ha.Groups.from_samples(CONSTANT), "games_howell")
+    assert result.pvalue == pytest.approx([0.0607, 0.2106, 0.9261], abs=1e-4)
+
+
+def test_against_a_constant_group_the_bootstrap_is_students_test():
+    result = ha.pairwise(ha.Groups.from_samples({label: CONSTANT[label] for label in "ab"}))
+    assert result.pvalue[0] == pytest.approx(stats.ttest_1samp(CONSTANT["a"], 5).pvalue, rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["pb", "games_howell"])
+def test_two_constant_groups_cost_only_their_own_pair(method):
+    result = ha.pairwise(ha.Groups.from_samples(CONSTANT | {"e": [7, 7]}), method)
+    assert np.isnan(result.pvalue).tolist() == [False] * 4 + [True, False]
+    assert "'b', 'e' are constant" in repr(result)
+    with pytest.raises(ha.UndefinedError, match="No group varies"):
+        ha.pairwise(ha.Groups.from_samples([[1, 1], [2, 2]]), method)
+
+
+@pytest.mark.parametrize("method", ["pb", "games_howell", "residual_bootstrap", *CENSORED])
+def test_a_group_of_one_leaves_the_other_pairs_as_they_were(method):
+    options = {"n_resamples": 199} if method.endswith(("bootstrap", "permutation")) else {}
+    expected = ha.pairwise(GROUPS, method, **options).to_frame()
+    groups = ha.Groups.from_samples({"one": [2.0]} | dict(zip("abcd", SAMPLES)))
+    result = ha.pairwise(groups, method, **options)
+    assert np.isnan(result.pvalue[:4]).all()
+    assert result.to_frame().iloc[4:, 2:].to_numpy() == pytest.approx(expected.iloc[:, 2:].to_numpy())
+    assert "pairs of group 'one' are not compared" in repr(result)
+    with pytest.raises(ha.UndefinedError, match="'one'"):
+        ha.pairwise(groups, method, control="one")
 
 
 def test_a_hundred_groups():
