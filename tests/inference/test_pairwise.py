@@ -142,7 +142,7 @@ CONSTANT = {"a": [1, 2, 4, 3], "b": [5, 5, 5, 5], "d": [3, 6, 4, 9]}
 
 
 def test_games_howell_takes_a_constant_group():
-    """The values are the studentized range for three groups, on 3, 4.36 and 3 degrees of freedom."""
+    """The values are the studentized range for three groups, on 3, 4.35 and 3 degrees of freedom."""
     result = ha.pairwise(ha.Groups.from_samples(CONSTANT), "games_howell")
     assert result.pvalue == pytest.approx([0.0607, 0.2106, 0.9261], abs=1e-4)
 
