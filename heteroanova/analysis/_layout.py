@@ -1,6 +1,6 @@
 """A report's sections, with its numbers rounded for reading. JSON and CSV keep every digit."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Array, listed, probability, read_only
+from ..display import Shown
 from ..errors import InputError, UndefinedError
 from ..groups import Groups, Note, clean_sample, dropped_notes
 from ..methods import Likelihood, Options, weibull_log_mean
@@ -15,11 +16,10 @@ from ..remedies import entry_point
 from ._batches import samples_of, subset, unit_of
 from ._mean_limits import mean_limits
 from ._requirements import fitted_groups, has_no_spread, no_spread
-from ._results import WithLimits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CensoredFit(WithLimits):
+class CensoredFit(Shown):
     """Maximum likelihood estimates for each group. NaN where a group has none; `notes` says why.
 
     Attributes

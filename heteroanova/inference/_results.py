@@ -38,26 +38,17 @@ class _View(Shown):
         return [*self.result._footnotes(), _BOUND_NOTE]
 
 
-class WithLimits(Shown):
-    """A result whose intervals can be one-sided. A column of infinite limits has no range to format by."""
-
-    def _view(self) -> Shown:
-        return self
-
-    def __repr__(self) -> str:
-        with np.errstate(invalid="ignore"):
-            return Shown.__repr__(self._view())
-
-    def _repr_html_(self) -> str:
-        with np.errstate(invalid="ignore"):
-            return Shown._repr_html_(self._view())
-
-
-class _Tested(WithLimits):
+class _Tested(Shown):
     """Shows a p-value at the floor of its resamples as a bound. `to_frame` keeps the number."""
 
     def _texts(self) -> Sequence[str]:
         raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return Shown.__repr__(self._view())
+
+    def _repr_html_(self) -> str:
+        return Shown._repr_html_(self._view())
 
     def _view(self) -> Shown:
         texts = self._texts()

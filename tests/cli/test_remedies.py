@@ -41,10 +41,10 @@ READING = {
     "a guessed code page": (THREE.replace("A", "Süd").encode("cp1252"), LONG, "is a guess"),
 }
 ANALYSING = {
-    "one value": (THREE + "C,7\n", LONG, "has one value"),
+    "one value": (THREE + "C,7\n", LONG | {"method": "pb"}, "has one value"),
     "a constant group": (THREE + "C,7\nC,7\n", LONG, "is constant"),
-    "only run-outs": (THREE + "C,9+\nC,9+\n", LONG | {"method": "lr"}, "only run-outs"),
-    "one failure": (THREE + "B,9+\nC,7\n", LONG | {"method": "lr"}, "no value above"),
+    "only run-outs": (THREE + "C,9+\nC,9+\n", LONG | {"method": "welch_mle"}, "only run-outs"),
+    "one failure": (THREE + "B,9+\nC,7\n", LONG | {"method": "welch_mle"}, "no value above"),
     "a test for complete data": (THREE + "B,9+\n", LONG | {"method": "welch"}, "take them for failures"),
     "pairs for complete data": (THREE + "B,9+\n", LONG | {"method": "lr", "pairwise": "pb"}, "for failures"),
     "skewed": (SKEWED, LONG | {"method": "welch"}, "are skewed"),
