@@ -125,7 +125,7 @@ def analyze(
 
     # The report has places of its own for cautions and for dropped rows.
     notes = [note for note in (*groups.notes, *result.notes) if not isinstance(note, Caution | Dropped)]
-    notes += [Note(f"{skipped} was not run. {why}") for skipped, why in others.attrs["skipped"].items()]
+    notes += _not_run(others.attrs["skipped"])
     value, group = _axis_names(groups, value, group)
     return Report(
         answer=answer(result, pairs, alpha, unlogged(value) if is_logged(groups) else value, group),
@@ -184,6 +184,15 @@ def _test(groups: Groups, name: str, family: str, rng: Seed, warnings: list[str]
         # No report will show these, and a slip in reading is often the real cause.
         doubts = "".join(f" Also check: {warning}" for warning in warnings)
         raise UndefinedError(f"{error}{doubts}") from None
+
+
+def _not_run(skipped: dict[str, str]) -> list[Note]:
+    """One note for each reason."""
+    notes = []
+    for why in dict.fromkeys(skipped.values()):
+        names = [name for name in skipped if skipped[name] == why]
+        notes.append(Note(f"{', '.join(names)} {'were' if names[1:] else 'was'} not run. {why}"))
+    return notes
 
 
 def _axis_names(groups: Groups, value: str, group: str) -> tuple[str, str]:

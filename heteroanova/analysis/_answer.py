@@ -56,7 +56,7 @@ def _which(pairs: PairwiseResult, overall: bool) -> str:
         return f"{'But no' if overall else 'No'} single pair differs clearly; at the widest gap, {gap}."
     opening = "" if overall else "Compared as a pair, though, "
     if differing.size <= _MOST_PAIRS_NAMED:
-        gaps = "; ".join(_gap(pairs, at, level if at == differing[0] else "") for at in differing)
+        gaps = "; ".join(_gap(pairs, int(at), level if at == differing[0] else "") for at in differing)
         rest = "" if differing.size == tested.size else "; no other pair differs clearly"
         return f"{opening}{'group' if opening else 'Group'} {gaps}{rest}."
     # The gap that is surely largest: a wide interval should not win on its estimate.

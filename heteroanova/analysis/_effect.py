@@ -31,9 +31,9 @@ def corrected_effect(groups: Groups, family: str, alpha: float) -> Effect:
     """From Welch's statistic, which is nearly a noncentral F whose noncentrality is N times f squared."""
     moments = _moments(groups, family)
     if groups.runouts.any():
-        # A run-out tells less than a failure. Fitted spreads have divisor n, and Welch's have n - 1.
-        failures = groups.n - groups.runouts
-        moments = Groups.from_summary(failures, moments.mean, moments.sd * np.sqrt(failures / (failures - 1)))
+        # A run-out counts as half a failure. Fitted spreads have divisor n, and Welch's have n - 1.
+        n = groups.n - groups.runouts // 2
+        moments = Groups.from_summary(n, moments.mean, moments.sd * np.sqrt(n / (n - 1)))
     outcome = welch(summaries_of(moments), Options())
     assert outcome.df
     statistic, df1, df2 = (float(np.ravel(x)[0]) for x in (outcome.statistic, *outcome.df))

@@ -7,7 +7,7 @@ from ._batch import FAMILIES, RANGES, Batch, Options, Outcome, Resampler, Sample
 from ._censored import SampleTest, parametric_bootstrap, permutations
 from ._classical import between, f_test, satterthwaite, satterthwaite_df, satterthwaite_statistic, welch
 from ._common_mean import common_mean, profile_deviance, variances_about
-from ._families import Family, Normal, Weibull, weibull_log_mean, weibull_log_scale
+from ._families import weibull_log_mean, weibull_log_scale
 from ._integration import RELATIVE_ERROR, Mixture, precise_pvalue, refined_mixture
 from ._kaplan_meier import censoring_limits, km_curve, km_mean_and_variance, km_summaries
 from ._likelihood import Likelihood
