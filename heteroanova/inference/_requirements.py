@@ -14,6 +14,7 @@ from ..methods import (
     Method,
     Need,
     Options,
+    has_few_residuals,
     has_predictive_variance,
     is_mostly_tied,
 )
@@ -138,7 +139,12 @@ def resampling_sizes(groups: Groups, options: Options) -> None:
 
 
 def untied_values(groups: Groups, options: Options) -> None:
-    for label, values in zip(groups.labels, samples_of(groups).values):
+    data = samples_of(groups)
+    for label, values in zip(groups.labels, data.values):
+        if not np.ptp(values):
+            raise UndefinedError(
+                f"Group {label!r} is constant but for rounding. Add data.{_leave_out(groups, label)}"
+            )
         if is_mostly_tied(values)[0]:
             raise _BeyondEveryTestError(
                 f"Most values of group {label!r} are tied at one end of its range, and fewer than "
@@ -146,6 +152,11 @@ def untied_values(groups: Groups, options: Options) -> None:
                 "Add data, or use a model for counts or proportions, such as Fisher's exact test."
                 f"{_leave_out(groups, label)}"
             )
+    if has_few_residuals(data)[0]:
+        raise UndefinedError(
+            f"Group {groups.labels[np.argmin(groups.n)]!r} has three values, and ties leave the groups too "
+            "few different residuals to resample. Add data."
+        )
 
 
 def two_failures_each(groups: Groups, options: Options) -> None:

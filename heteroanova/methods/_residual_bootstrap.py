@@ -23,6 +23,7 @@ FEWEST_UNTIED = 5  # values that must differ, in a group with so many tied at it
 _LOST_DF = 1.5  # a group weighs n less this, which makes its term nearly chi-square on normal data
 _STEPS = 3  # towards the common mean; more change no size
 _NO_VARIANCE = 1e-10  # of residuals whose variance is 1
+_SAME_RESIDUAL = 1e-7
 _PAIR_VALUES = 2**15  # numbers in a temporary array that should stay in the processor's cache
 
 
@@ -84,8 +85,16 @@ def is_mostly_tied(values: Array) -> Array:
     return (others < FEWEST_UNTIED) & (values.shape[1] - others >= FEWEST_UNTIED)
 
 
+def has_few_residuals(data: Samples) -> Array:
+    """For each data set, whether ties leave a group of three so few resamples that they have no tail."""
+    if data.n.min() > FEWEST_TO_RESAMPLE or data.n.size < 2:
+        return np.zeros(len(data.values[0]), bool)
+    pool = np.sort(np.hstack(_residuals(data)), axis=1)
+    return 1 + (np.diff(pool, axis=1) > _SAME_RESIDUAL).sum(axis=1) < 2 * FEWEST_TO_RESAMPLE
+
+
 def residual_test(data: Samples, options: Options) -> Outcome:
-    refused = np.any([is_mostly_tied(values) for values in data.values], axis=0)
+    refused = np.any([has_few_residuals(data), *map(is_mostly_tied, data.values)], axis=0)
     return Outcome(np.where(refused, np.nan, skew_ratio(moments_of(data))))
 
 

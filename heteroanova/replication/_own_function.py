@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..methods import SIMULATED
 
 
 def find_function(name: str, file: str, variables: Mapping[str, Any]) -> Callable[..., Any]:
@@ -23,7 +24,10 @@ def find_function(name: str, file: str, variables: Mapping[str, Any]) -> Callabl
             found = pkgutil.resolve_name(name)
     if not callable(found):
         where = repr(file) if file else "this notebook or the installed packages"
-        raise InputError(f"There is no function {name} in {where}. Set the parameter test to its name.")
+        how = (
+            "Ours go in the parameter rivals." if name in SIMULATED else "Set the parameter test to its name."
+        )
+        raise InputError(f"There is no function {name} in {where}. {how}")
     return found
 
 

@@ -14,6 +14,7 @@ from ._shapes import Shape, is_distribution, shape_of
 FAMILIES = ("normal", "weibull", "lognormal", "shifted_exponential")
 RAW_VALUES = 2**20  # simulated values held at a time
 _LARGEST_GROUP = 10**9
+_GRAIN = 2.0**-32  # of the smallest standard deviation: far above rounding error, and far below any effect
 
 _PerGroup = float | Sequence[float | str] | Array
 _Family = str | Shape
@@ -114,7 +115,20 @@ def family_name(design: Design) -> str:
 
 def unit_of_values(design: Design) -> float:
     """What drawn values must be multiplied by to be in the design's own units."""
-    return max(design.sd) if design.transform is None else 1.0
+    return _unit(design) if design.transform is None else 1.0
+
+
+def _has_shapes(design: Design) -> bool:
+    return any(isinstance(family, Shape) for family in _families(design.family, len(design.n)))
+
+
+def _unit(design: Design) -> float:
+    """The largest standard deviation; or a power of two near it, which keeps counts whole."""
+    return _power_of_two(max(design.sd)) if _has_shapes(design) else max(design.sd)
+
+
+def _power_of_two(near: float) -> float:
+    return float(np.ldexp(1.0, np.frexp(near)[1]))
 
 
 def _stopping_times(censor_at: _PerGroup | None, groups: int) -> float | tuple[float, ...] | None:
@@ -170,14 +184,18 @@ def samples_behind(design: Design, summaries: Summaries, rng: np.random.Generato
 
 
 def draw_samples(design: Design, runs: int, rng: np.random.Generator) -> Samples:
-    """In units of the largest standard deviation. Runs whose logs are undefined are left out."""
-    unit = max(design.sd)
+    """In units of about the largest standard deviation. Runs whose logs are undefined are left out."""
+    unit = _unit(design)
     lives = [
         _lives(family, mean / unit, sd / unit, (runs, n), rng)
         for n, mean, sd, family in zip(
             design.n, design.mean, design.sd, _families(design.family, len(design.n))
         )
     ]
+    if _has_shapes(design):
+        # Moving and scaling must not break the ties between two groups of counts.
+        grain = _GRAIN * _power_of_two(min(design.sd) / unit)
+        lives = [np.round(x / grain) * grain for x in lives]
     limits = np.broadcast_to(np.inf if design.censor_at is None else design.censor_at, len(lives))
     samples = Samples.stopped(lives, limits / unit)
     if design.transform is None:

@@ -15,7 +15,7 @@ from ..remedies import entry_point, remedy
 from ._cache import Cache
 from ._choice import Tests, as_methods
 from ._design import Design, family_name, is_plain_normal
-from ._functions import FunctionTest, is_function
+from ._functions import FunctionTest, NoAnswerError, is_function
 from ._task import Counts, Task, runs_per_task
 from ._workers import run_tasks
 
@@ -53,7 +53,8 @@ def simulate(
     methods : str, function, or sequence of these
         Names from `METHODS`, `"pb_pairwise"`, or functions. `function(*samples, axis)` gets an array for
         each group and returns p-values, or something with `.pvalue`; NaN means no answer. Without `axis`
-        it gets one data set at a time, and with `rng` a seeded generator. `{name: function}` names it.
+        it gets one data set at a time; so it does with `rng`, a seeded generator. `{name: function}`
+        names it.
     runs : int
         Data sets for each design.
     n_resamples : int
@@ -162,8 +163,9 @@ def _can_travel(methods: tuple[Method, ...], scheduler: str | None) -> bool:
     stuck = [m.name for m in methods if isinstance(m.test, FunctionTest) and m.test.parcel is None]
     if stuck and scheduler:
         raise InputError(
-            f"The test {stuck[0]} holds something that cannot be sent to a cluster, such as an open file. "
-            "Create that inside the function, or run without a scheduler."
+            f"The test {stuck[0]} holds something that cannot be sent to a cluster, such as an open file, "
+            "a cached function, or an import of your own module inside a function. Remove that, or run "
+            "without a scheduler."
         )
     return not stuck
 
@@ -173,7 +175,7 @@ def _refuse_silent_functions(table: pd.DataFrame, methods: tuple[Method, ...]) -
     for method in filter(is_function, methods):
         own = table[table.method == method.name]
         if (own.failures == own.runs).all():
-            raise InputError(
+            raise NoAnswerError(
                 f"The test {method.name} returned NaN on every data set. "
                 f"Check it on groups of sizes {own.n.iloc[0]}."
             )

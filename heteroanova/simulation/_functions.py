@@ -18,6 +18,11 @@ _BATCH_VALUES = 2**15  # few enough that a function can resample them a thousand
 _TELLING_PVALUE = 0.3  # near 0 or 1, a wrong statistic can give the same p-value
 _ROUNDING = 1e-9  # by which a p-value may leave the range from 0 to 1
 _LONGEST_QUOTE = 80
+_ENOUGH_TO_TELL = 20  # data sets, to tell decisions from p-values
+
+
+class NoAnswerError(InputError):
+    """A function gave no p-value on any data set."""
 
 
 class FunctionTest:
@@ -29,8 +34,9 @@ class FunctionTest:
         parameters = _parameters(function)
         takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
         self._names_axis = "axis" in parameters
-        self._may_take_batches = self._names_axis or takes_any
         self._takes_rng = "rng" in parameters and parameters["rng"].default in (None, inspect.Parameter.empty)
+        # Batches are trusted only after a check, which a test that draws random numbers cannot pass.
+        self._may_take_batches = (self._names_axis or takes_any) and not self._takes_rng
 
     @functools.cached_property
     def parcel(self) -> bytes | None:
@@ -46,6 +52,9 @@ class FunctionTest:
 
     def pvalues(self, data: Samples, unit: float, rng: np.random.Generator) -> Array:
         """One for each data set. The function sees the values times `unit`."""
+        if self._function is None:
+            assert self.parcel
+            self._function = unpacked(self.parcel, self.name, rng)
         runs, step = len(data.values[0]), max(1, _BATCH_VALUES // int(data.n.sum()))
         found, in_batches = [], self._may_take_batches
         for start in range(0, runs, step):
@@ -60,9 +69,7 @@ class FunctionTest:
         return self._within_range(np.concatenate(found))
 
     def _call(self, samples: list[Array], with_axis: bool, rng: np.random.Generator) -> Any:
-        if self._function is None:
-            assert self.parcel
-            self._function = unpacked(self.parcel, self.name)
+        assert self._function is not None
         arguments: dict[str, Any] = {"axis": -1} if with_axis else {}
         if self._takes_rng:
             arguments["rng"] = rng
@@ -80,15 +87,8 @@ class FunctionTest:
     def _mixes_rows(self, samples: list[Array], pvalues: Array, rng: np.random.Generator) -> bool:
         """Whether a data set's p-value depends on its batch, as it does where one `axis=` is forgotten."""
         row = np.argsort(np.abs(pvalues - _TELLING_PVALUE))[0]
-        one = [x[row, None] for x in samples]
-        alone = self._of_batch(one, rng)
-        if alone is None:
-            return True
-        if np.allclose(alone, pvalues[row], rtol=1e-6, atol=1e-300, equal_nan=True):
-            return False
-        # A test that draws random numbers differs from itself too, and cannot be checked in this way.
-        again = self._of_batch(one, rng)
-        return again is None or np.array_equal(alone, again, equal_nan=True)
+        alone = self._of_batch([x[row, None] for x in samples], rng)
+        return alone is None or not np.allclose(alone, pvalues[row], rtol=1e-6, atol=1e-300, equal_nan=True)
 
     def _of_one(self, samples: list[Array], rng: np.random.Generator) -> float:
         try:
@@ -113,6 +113,10 @@ class FunctionTest:
             raise InputError(
                 f"The test {self.name} returned {outside[0]:g}, but a p-value lies from 0 to 1. "
                 "Have it return the p-value, not the statistic."
+            )
+        if pvalues.size >= _ENOUGH_TO_TELL and set(pvalues.tolist()) == {0, 1}:
+            raise InputError(
+                f"The test {self.name} returned only 0 and 1. Have it return the p-value, not a decision."
             )
         return pvalues
 

@@ -18,13 +18,14 @@ from ..remedies import entry_point, remedy
 from ._choice import Test, Tests, as_methods
 from ._design import Design
 from ._engine import as_designs, simulate
-from ._functions import is_function
+from ._functions import NoAnswerError, is_function
 from ._rates import level_doubt
 
 # The nominal levels among which a test's true level is looked for, at alpha = 0.05.
 _LEVELS = np.concatenate([np.geomspace(1e-20, 1e-3, 35)[:-1], np.geomspace(1e-3, 0.25, 50)]).tolist()
 
 _RUNS = 20_000
+_ENOUGH_FOR_ANY_TEST = 100  # values in a group; a reader's function may decline fewer
 _SLOW_RUNS, _SLOW_RESAMPLES = 2000, 200  # for a test that resamples raw values
 
 
@@ -140,7 +141,13 @@ def sample_size(
 
     def with_smallest(size: int) -> PowerResult:
         n = tuple(math.ceil(size * share / min(design.n)) for share in design.n)
-        return power(dataclasses.replace(design, n=n), method, rng=seed, **options)
+        sized = dataclasses.replace(design, n=n)
+        try:
+            return power(sized, method, rng=seed, **options)
+        except NoAnswerError:
+            if size >= min(_ENOUGH_FOR_ANY_TEST, max_n):
+                raise
+            return PowerResult(sized, "", alpha=0, power=0, mc_error=0, runs=0, failures=0)  # only too small
 
     too_small = _largest_size_refused(_one_method(method, design))
     enough = with_smallest(too_small + 1)

@@ -94,6 +94,11 @@ def test_groups_that_cannot_be_resampled_are_refused():
         ha.anova(ha.Groups.from_samples({"a": [1, 2], "b": [3, 5, 9]}), NAME)
     with pytest.raises(ha.UndefinedError, match="three values"):
         ha.simulate(ha.Design((2, 5)), NAME)
+    for samples in ([[1, 1, 2], [2, 2, 3]], [[1, 2, 3], [3, 4, 5]]):
+        with pytest.raises(ha.UndefinedError, match="too few different residuals"):
+            ha.anova(ha.Groups.from_samples(samples), NAME)
+    with pytest.raises(ha.UndefinedError, match="constant but for rounding"):
+        ha.pairwise(ha.Groups.from_samples([[0.3, 0.1 + 0.2, 0.3, 0.3], [1, 2, 4, 8, 3]]), NAME)
     for sign in (1, -1):
         zeros = ha.Groups.from_samples({"a": sign * np.array([0] * 16 + [1, 3, 8, 2]), "b": range(9)})
         with pytest.raises(ha.UndefinedError, match="'a' are tied") as caught:

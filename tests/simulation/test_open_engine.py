@@ -11,6 +11,7 @@ import pytest
 from scipy import stats
 
 import heteroanova as ha
+from heteroanova.simulation._shipping import packed
 
 NORMAL = ha.Design((4, 6, 9), (30, 20, 10), (100, 110, 120))
 SKEWED = ha.Design((4, 6, 9), (3, 2, 1), (0, 1, 1), [stats.gamma(2), "normal", stats.poisson(9)])
@@ -115,12 +116,44 @@ def test_an_unusable_family_is_refused(family, words):
         (lambda *samples: (0.3, 0.2), r"returned \(0.3, 0.2\)"),
         (lambda *samples, axis: samples[0].mean(axis) > 0, "returned np.True_"),
         (lambda *samples, axis: samples[0].mean(axis), "not the statistic"),
+        (lambda *samples: int(samples[0].mean() > 100), "not a decision"),
         (lambda *samples: np.nan, "NaN on every"),
     ],
 )
 def test_a_broken_function_is_named(function, words):
     with pytest.raises(ha.InputError, match=f"The test mine .*{words}"):
         rates(["f", {"mine": function}])
+
+
+def test_counts_stay_whole_so_that_groups_tie():
+    shapes = [stats.poisson(0.3), stats.nbinom(30, 30 / 30.3)]
+    design = ha.Design((50, 50), [f.std() for f in shapes], [f.mean() for f in shapes], shapes)
+    assert all(np.array_equal(x, x.round()) for x in values_seen(design, 20))
+    assert rates("rank_f", design)[0] < 0.12
+
+
+def test_a_functions_own_generator_is_not_replayed_on_workers():
+    generator = np.random.default_rng(5)
+    designs = [ha.Design((n, n)) for n in range(5, 9)]
+    assert len(set(rates(lambda *samples: generator.random(), designs, runs=2000, workers=2))) > 1
+
+
+def test_what_a_worker_would_look_up_by_name_runs_here():
+    def lazy(*samples):
+        import helpers
+
+        return helpers.RAW
+
+    assert packed(one_at_a_time)
+    assert packed(lazy) is packed(functools.cache(one_at_a_time)) is None
+
+
+def test_sample_size_passes_over_sizes_that_a_function_declines():
+    def fussy(*samples, axis):
+        return stats.f_oneway(*samples, axis=axis).pvalue * (1 if samples[0].shape[axis] >= 5 else np.nan)
+
+    design, options = ha.Design((2, 2), mean=(0, 1.5)), {"runs": 1000, "workers": 1}
+    assert ha.sample_size(design, fussy, **options).n == ha.sample_size(design, "f", **options).n
 
 
 def test_two_methods_cannot_share_a_name():
