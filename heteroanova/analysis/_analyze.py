@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Hashable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from ..remedies import entry_point, option
 from ..simulation import level_doubt
 from ._advice import fallback_warning, recommend, skewness_warning
 from ._answer import answer
+from ._caveats import caveats
 from ._effect import corrected_effect, plain_effect
 from ._families import judged_families
 from ._layout import Missing
@@ -102,8 +103,11 @@ def analyze(
     def compare_pairs() -> PairwiseResult:
         has_own_pairs = groups.runouts.any() or name == "residual_bootstrap" or METHODS[name].fits_a_family
         chosen = pairwise_method or (name if has_own_pairs else "pb")
-        fitted = family_for(chosen, family)
-        return pairwise(groups, chosen, confidence_level=1 - alpha, control=control, rng=rng, family=fitted)
+        count = None
+        if chosen == name and result.draws is not None and len(groups.labels) - len(result.left_out) == 2:
+            count = result.draws.size + result.failures  # so that the one pair has the test's p-value
+        settings: dict[str, Any] = {"rng": rng, "family": family_for(chosen, family), "n_resamples": count}
+        return pairwise(groups, chosen, confidence_level=1 - alpha, control=control, **settings)
 
     asked = control is not None or pairwise_method is not None
     pairs = compare_pairs() if asked else optional("pairwise comparison", compare_pairs)
@@ -111,6 +115,7 @@ def analyze(
     effect_size = optional("effect size", lambda: plain_effect(tested, family))
     effect = None if effect_size is None else corrected_effect(tested, family, alpha)
 
+    warnings += caveats(result, means, alpha)
     families = None
     if METHODS[name].fits_a_family:
         families, misfit = judged_families(groups, family)
@@ -187,11 +192,13 @@ def _test(groups: Groups, name: str, family: str, rng: Seed, warnings: list[str]
 
 
 def _not_run(skipped: dict[str, str]) -> list[Note]:
-    """One note for each reason."""
+    """One note for each reason, without its advice to use another test: the report has one."""
     notes = []
     for why in dict.fromkeys(skipped.values()):
         names = [name for name in skipped if skipped[name] == why]
-        notes.append(Note(f"{', '.join(names)} {'were' if names[1:] else 'was'} not run. {why}"))
+        notes.append(
+            Note(f"{', '.join(names)} {'were' if names[1:] else 'was'} not run. {why.split(' Or use ')[0]}")
+        )
     return notes
 
 

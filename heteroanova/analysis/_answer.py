@@ -14,8 +14,9 @@ _MOST_PAIRS_NAMED = 3
 
 def answer(result: AnovaResult, pairs: PairwiseResult | None, alpha: float, value: str, group: str) -> str:
     differ = result.pvalue <= alpha
-    count = len(result.groups.labels) - len(result.left_out)
-    groups = f"the {count:,} groups" + ("" if group == "group" else f" of {group!r}")
+    count = len(result.groups.labels)
+    some = f"{count - len(result.left_out):,} of " if result.left_out else ""
+    groups = f"{some}the {count:,} groups" + ("" if group == "group" else f" of {group!r}")
     subject = compared(result.groups, result.method) + ("" if value == "value" else f" of {value!r}")
     test = f"{in_a_sentence(result.title).replace(' (', ', ').rstrip(')')}, "
     test += pvalue_in_a_sentence(result.pvalue, result.pvalue_is_bound)
@@ -28,7 +29,7 @@ def answer(result: AnovaResult, pairs: PairwiseResult | None, alpha: float, valu
     if result.left_out:
         names = ", ".join(repr(str(label)) for label in result.left_out[:_MOST_PAIRS_NAMED])
         more = " and others" if len(result.left_out) > _MOST_PAIRS_NAMED else ""
-        sentences.append(f"The test leaves out {names}{more}, for want of values that give a spread.")
+        sentences.append(f"The test leaves out {names}{more}, where there are too few values for a spread.")
     return " ".join(sentences)
 
 
@@ -60,11 +61,12 @@ def _which(pairs: PairwiseResult, overall: bool) -> str:
         rest = "" if differing.size == tested.size else "; no other pair differs clearly"
         return f"{opening}{'group' if opening else 'Group'} {gaps}{rest}."
     # The gap that is surely largest: a wide interval should not win on its estimate.
-    surest = differing[np.argmax(np.maximum(pairs.low, -pairs.high)[differing])]
+    surest = int(differing[np.argmax(np.maximum(pairs.low, -pairs.high)[differing])])
     count = f"{differing.size:,} of the {tested.size:,}"
     if differing.size == tested.size:
         count = f"{'all' if opening else 'All'} {tested.size:,}"
-    return f"{opening}{count} pairs differ; most of all, {_gap(pairs, surest, level)}."
+    which = "pairs" if tested.size == pairs.pvalue.size else "pairs that can be compared"
+    return f"{opening}{count} {which} differ; most clearly, {_gap(pairs, surest, level)}."
 
 
 def _gap(pairs: PairwiseResult, at: int, level: str) -> str:
@@ -82,7 +84,10 @@ def _gap(pairs: PairwiseResult, at: int, level: str) -> str:
     if np.isnan(gap):
         if not pairs.differs[at]:
             return f"{names[0]} has only run-outs, too early to set it above {names[1]}"
-        return wording.format(*names, f"at least {lower}")
+        if lower == ("1.00" if is_logged(pairs.groups) else "> 0"):
+            return f"{names[0]} is above {names[1]}, by an amount that run-outs alone cannot show"
+        confidence = f" ({level.replace('interval', 'confidence')})" if level else ""
+        return wording.format(*names, f"at least {lower}") + confidence
     interval = (
         f"{lower} to {upper}" if np.isfinite([low, high]).all() else _one_sided(low, high, lower, upper)
     )

@@ -62,6 +62,7 @@ def _probability_plots(groups: Groups, families: list[str], value: str) -> Any:
     for ax, family in zip(axes, families):
         plot_probability(groups, ax, family=family, value=value)
         ax.set_title(ax.get_title().replace(", with each group's fitted line", ""), fontsize=9)
+        ax.tick_params("x", which="both", labelsize=8, labelrotation=45)
         if ax is not axes[-1]:
             ax.get_legend().remove()
     return figure

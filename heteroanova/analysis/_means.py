@@ -18,6 +18,7 @@ class _Estimates(NamedTuple):
     high: Array
     sd: Array
     how: str
+    name: str = "mean"
 
 
 def is_logged(groups: Groups) -> bool:
@@ -32,7 +33,7 @@ def unlogged(name: str) -> str:
 def means_table(
     groups: Groups, method: str, family: str, alpha: float, pairs: PairwiseResult | None
 ) -> pd.DataFrame:
-    """One row for each group. `attrs["how"]` says in words what its means and intervals are."""
+    """One row for each group. `attrs` say in words what its means and intervals are."""
     if "upto" in METHODS[method].options:
         found = _restricted(groups, alpha)
     elif METHODS[method].fits_a_family:
@@ -46,7 +47,7 @@ def means_table(
     k = len(groups.labels)
     if pairs is not None and pairs.pvalue.size == k * (k - 1) // 2:
         table["letters"] = list(pairs.letters().values())
-    table.attrs["how"] = found.how
+    table.attrs = {"how": found.how, "name": found.name}
     return table
 
 
@@ -84,9 +85,9 @@ def _unskewed(t: Array, lean: Array) -> Array:
 
 def _fitted(groups: Groups, family: str, alpha: float) -> _Estimates:
     fit = fit_censored(groups, family, confidence_level=1 - alpha)
-    how = f"Means are those of a {family} distribution fitted to each group"
+    how = f"Means are those of a {family.replace('weibull', 'Weibull')} distribution fitted to each group"
     how += ", which allows for the run-outs." if groups.runouts.any() else "."
-    return _Estimates(fit.mean, fit.low, fit.high, fit.sd, " ".join([how, *fit.notes]))
+    return _Estimates(fit.mean, fit.low, fit.high, fit.sd, " ".join([how, *fit.notes]), "fitted mean")
 
 
 def _restricted(groups: Groups, alpha: float) -> _Estimates:
@@ -96,4 +97,4 @@ def _restricted(groups: Groups, alpha: float) -> _Estimates:
     error = np.sqrt([curve.corrected_mean_variance for curve in curves])
     margin = -special.stdtrit(groups.n - groups.runouts - 1, alpha / 2) * error
     how = "Means are Kaplan-Meier means up to each group's last failure, which understate the whole means."
-    return _Estimates(mean, mean - margin, mean + margin, np.full(mean.size, np.nan), how)
+    return _Estimates(mean, mean - margin, mean + margin, np.full(mean.size, np.nan), how, "restricted mean")

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .._version import __version__
-from ..display import as_html, as_page, as_text, plain, printable, write_csv
+from ..display import as_html, as_page, as_text, plain, printable, to_match, write_csv
 from ..errors import InputError
 from ..groups import Groups, Note
 from ..inference import AnovaResult, PairwiseResult
@@ -214,6 +214,5 @@ def _sketch(groups: Groups) -> str:
     for low, first, middle, third, high in columns:
         line = " " * low + "-" * (first - low) + "=" * (middle - first) + "o"
         lines.append(line + "=" * (third - middle) + "-" * (high - third))
-    return as_text(
-        pd.DataFrame({"": groups.labels, f"{key}, from {marks.min():.4g} to {marks.max():.4g}": lines})
-    )
+    _, left, right = to_match(marks.mean(), marks.min(), marks.max(), np.ptp(marks) / 10)
+    return as_text(pd.DataFrame({"": groups.labels, f"{key}, from {left} to {right}": lines}))

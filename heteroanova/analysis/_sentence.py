@@ -29,6 +29,8 @@ def methods_sentence(
         data += f", {groups.runouts[tested].sum():,} right-censored"
     sentences: list[str] = [note for note in groups.notes if isinstance(note, Transformed)]
     test = f"{in_a_sentence(result.title)} ({METHODS[result.method].credit})"
+    if result.method == "residual_bootstrap":  # not a published test
+        test = f"package's own {test.replace('(', '(after ')}"
     figures = figures_of(result)
     if effect is not None:
         figures.append(f"bias-corrected, {effect_in_words(effect, alpha)}")

@@ -93,7 +93,12 @@ def _better(groups: Groups, method: str, own: pd.Series, family: str, seed: int)
         if holds:
             break
     if not tried:
-        return "No other test that we tried does clearly better there. Add data to the smallest groups."
+        how = (
+            "Add specimens, or test for longer."
+            if groups.runouts.any()
+            else "Add data to the smallest groups."
+        )
+        return f"No other test that we tried does clearly better there. {how}"
     best = min(tried, key=lambda name: _miss(tried[name]))
     return f"{best} does better, at {tried[best]['size']:.1%}.{remedy('Use {}.', method=best)}"
 

@@ -1,6 +1,6 @@
 """Numbers with the digits that a reader needs, and without NaN for JSON."""
 
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 _PLAIN = (1e-3, 1e12)  # the numbers that are written without a power of ten
 _MOST_DIGITS, _DIGITS_WITHOUT_MARGIN = 15, 4
+_HAIR = 1e-200  # a limit this close to zero says only on which side of it the interval lies
 _FAR = 20  # margins from the estimate
 _SMALLEST_PVALUE = 1e-15
 
@@ -37,17 +38,25 @@ def to_match(estimate: float, low: float, high: float, margin: float | None = No
     if margin is None:
         margin = np.fmin(estimate - low, high - estimate)
 
-    def rounded(value: float) -> str:
+    def rounded(value: float, outward: str) -> str:
         if np.isinf(value):
             return "∞" if value > 0 else "-∞"
+        if 0 < abs(value) < _HAIR:
+            return "> 0" if value > 0 else "< 0"
+        if np.isnan(estimate) and not np.isnan(value):  # a bound, which must stay true
+            return number(_rounded(value, 3, outward))
         if not (0 < margin < np.inf and abs(value) > 0):
             return number(value, _DIGITS_WITHOUT_MARGIN)
         # A limit that is far out needs fewer digits.
-        reach = np.fmax(margin, abs(value - estimate) / _FAR)
-        digits = np.floor(np.log10(abs(value))) - np.floor(np.log10(reach)) + 2
-        return number(value, int(np.clip(digits, 1, _MOST_DIGITS)))
+        place = int(np.floor(np.log10(np.fmax(margin, abs(value - estimate) / _FAR)))) - 1
+        value = round(float(value), -place) or value  # its sign may matter
+        return number(value, int(np.clip(np.floor(np.log10(abs(value))) - place + 1, 1, _MOST_DIGITS)))
 
-    return rounded(estimate), rounded(low), rounded(high)
+    return rounded(estimate, ROUND_FLOOR), rounded(low, ROUND_FLOOR), rounded(high, ROUND_CEILING)
+
+
+def _rounded(value: float, digits: int, direction: str) -> float:
+    return float(Context(digits, direction).create_decimal(f"{value:.10g}"))
 
 
 def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
@@ -59,12 +68,12 @@ def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
     if np.isnan(pvalue):
         return ""
     if is_bound:
-        return f"< {float(Context(2, ROUND_CEILING).create_decimal(f'{pvalue:.10g}')):g}"
+        return f"< {_rounded(pvalue, 2, ROUND_CEILING):g}"
     if pvalue < _SMALLEST_PVALUE:
         return f"< {_SMALLEST_PVALUE:g}"
-    text = f"{pvalue:.2g}"
     # Rounding must not put it on one of the usual levels.
-    return f"{pvalue:.3g}" if text in ("0.1", "0.05", "0.01") else text
+    texts = (f"{pvalue:.{digits}g}" for digits in range(2, 6))
+    return next((text for text in texts if text not in ("0.1", "0.05", "0.01")), f"{pvalue:.2g}")
 
 
 def pvalue_in_a_sentence(pvalue: float, is_bound: bool = False) -> str:

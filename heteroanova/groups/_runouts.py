@@ -140,7 +140,8 @@ def tied_maximum(samples: Sequence[Array], censored: Sequence[Array]) -> list[Ca
     """A warning if several failures share a sample's longest life, among lives that otherwise differ."""
     at_the_top = np.concatenate([x[(x == x.max()) & ~flags] for x, flags in zip(samples, censored)])
     tops, ties = np.unique(at_the_top, return_counts=True)
-    suspect = ties >= _FEWEST_TIED
+    # A constant group below every other value is not one whose test was stopped.
+    suspect = (ties >= _FEWEST_TIED) & (tops > min(x.min() for x in samples))
     if not suspect.any():
         return []
     failures = np.concatenate([values[~flags] for values, flags in zip(samples, censored)])
@@ -153,9 +154,8 @@ def tied_maximum(samples: Sequence[Array], censored: Sequence[Array]) -> list[Ca
         censored="COLUMN",
     )
     longest, count = tops[suspect][-1], ties[suspect][-1]
-    return [
-        Caution(f"{count:,} values are tied at the maximum, {longest:,.12g}, and none is a run-out.{how}")
-    ]
+    top = "the maximum" if longest == max(x.max() for x in samples) else "their group's maximum"
+    return [Caution(f"{count:,} values are tied at {top}, {longest:,.12g}, and none is a run-out.{how}")]
 
 
 def status_column(censored: _Status | None, event: _Status | None, runout: object) -> _Status | None:

@@ -13,7 +13,7 @@ def unfailed_notes(groups: Groups, equal_var: bool = False) -> list[Note]:
     labels = [label for label, none in zip(groups.labels, groups.runouts == groups.n) if none]
     if not labels:
         return []
-    note = f"Group {listed(labels)} has only run-outs, so its mean is bounded from below only."
+    note = f"There are only run-outs in {listed(labels)}, and such a group's mean is bounded from below only."
     if not equal_var:
         note += " The test is one-sided for it, and takes it to scatter no more than the widest other group."
     return [Note(note)]

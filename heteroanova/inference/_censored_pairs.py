@@ -42,7 +42,7 @@ _USUAL_RESAMPLES, _FEWEST_RESAMPLES = 4999, 199
 _AMPLE, _TOO_COARSE = 10, 2
 _FEWEST_POSITIVE = 30  # draws, for a scale that is better than 1
 _NO_DIFFERENCE = 1e-12  # a statistic from which no standard error can be recovered
-_HAIR = 1e-9  # of an interval's end
+_HAIR = 1e-250  # the end of an interval that only just excludes zero
 
 _Interval = Callable[[int, int, AnovaResult, float], tuple[float, float]]
 
@@ -76,7 +76,7 @@ def holm(
         mean, variance = _estimates(data, method, options)
         interval = _by_t(mean, variance)
         if Need.LIKELIHOOD_RATIO in method.needs:
-            interval = _by_profile(data, options, mean, alpha)
+            interval = _by_profile(data, options, alpha)
         for index, p, factor in zip(done, raw, steps.factor):
             i, j, test = pairs.first[index], pairs.second[index], tests[index]
             ends = interval(i, j, test, _critical(test, alpha / len(done), plan.scaled))
@@ -166,7 +166,7 @@ def _by_t(mean: Array, variance: Array) -> _Interval:
     return interval
 
 
-def _by_profile(data: Samples, options: Options, mean: Array, alpha: float) -> _Interval:
+def _by_profile(data: Samples, options: Options, alpha: float) -> _Interval:
     """The differences whose likelihood ratio is below the critical value."""
 
     @functools.cache
@@ -183,8 +183,8 @@ def _by_profile(data: Samples, options: Options, mean: Array, alpha: float) -> _
         low = lowest_difference(profile(i, j), profile(j, i), critical)
         if data.censored[i].all():
             # The borrowed spread decides the test, but must not promise more than the group's own bound.
-            by_bound = unfailed_bound(data.values[i][0], options.family, alpha) - mean[j]
-            low = min(low, by_bound) if by_bound > 0 else low
+            highest = profile(j, i).high(np.sqrt([critical]))[0]
+            low = min(low, unfailed_bound(data.values[i][0], options.family, alpha) - highest)
         return low
 
     def interval(i: int, j: int, test: AnovaResult, critical: float) -> tuple[float, float]:
@@ -202,7 +202,7 @@ def _first_is_larger(mean: Array, i: int, j: int) -> bool:
 
 
 def _agreeing(low: float, high: float, rejected: bool, positive: bool) -> tuple[float, float]:
-    """Profiles are interpolated, which can leave an end that is next to zero on its wrong side."""
+    """Interpolation, or the bound of a group of run-outs, can leave an end on the wrong side of zero."""
     if not rejected:
         return min(low, 0), max(high, 0)
     if positive:

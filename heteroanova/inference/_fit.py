@@ -134,7 +134,7 @@ def fit_censored(
     if unbounded := [
         label for label, m, r in zip(groups.labels, mean, groups.runouts == groups.n) if r and np.isnan(m)
     ]:
-        note = f"Group {listed(unbounded)} has only run-outs, so its mean has a lower bound and no estimate."
+        note = f"There are only run-outs in {listed(unbounded)}; the mean then has just a lower bound."
         notes.append(Note(note))
 
     shape = scale = None

@@ -189,7 +189,11 @@ class PairwiseResult(_Tested):
         alike[first, second] = alike[second, first] = ~self.differs
         defined = np.isfinite(self.pvalue)
         tested = np.union1d(first[defined], second[defined])
-        order = tested[np.argsort(-self.groups.mean[tested], kind="stable")]
+        # By the means that were compared, which for censored data are not those recorded.
+        one_sided = np.isposinf(self.high).astype(int) - np.isneginf(self.low)
+        sign = np.where(np.isnan(self.difference), one_sided, np.sign(self.difference))
+        above = np.bincount(first, sign, len(labels)) - np.bincount(second, sign, len(labels))
+        order = tested[np.argsort(-above[tested], kind="stable")]
         found = dict(zip(order, compact_letters(alike[np.ix_(order, order)])))
         return {label: found.get(i, "") for i, label in enumerate(labels)}
 

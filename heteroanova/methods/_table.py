@@ -146,7 +146,7 @@ _TESTS: list[Method] = [
     Method(
         name="residual_bootstrap",
         title="Residual bootstrap test",
-        credit="this package, after Efron, 1979",
+        credit="Efron, 1979",
         test=_residual_bootstrap.residual_test,
         needs=(Need.RAW_VALUES, Need.OWN_VARIANCES, Need.RESAMPLING_SIZES, Need.UNTIED_VALUES),
         raw=True,
@@ -199,7 +199,7 @@ _TESTS: list[Method] = [
         title="Welch test on maximum likelihood estimates",
         credit=_LI,
         test=_censored.welch_mle,
-        needs=(Need.LIKELIHOOD_MAXIMUM, Need.TWO_VALUES),
+        needs=(Need.TWO_VALUES, Need.LIKELIHOOD_MAXIMUM),
         options=_FIT,
     ),
     _for_censored(

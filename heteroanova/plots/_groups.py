@@ -70,7 +70,7 @@ def _mark_means(ax: Axes, means: pd.DataFrame) -> None:
     bottom, top = marks.min(initial=bottom), marks.max(initial=top)
     room = 0.04 * (top - bottom)
     ax.vlines(x, means.low.clip(lower=bottom - room), means.high.clip(upper=top + room), color=ACCENT)
-    name = "fitted mean" if means.runouts.any() else "mean"
+    name = means.attrs.get("name", "mean")
     ax.plot(x, means["mean"], "D", color=ACCENT, markersize=4, label=f"{name}, with its interval")
     ax.set_ylim(bottom - room, top + room)
     if "letters" in means and len(means) <= _MOST_TICKS:

@@ -11,7 +11,7 @@ from ..remedies import remedy
 from ._calibration import Equivalent
 from ._likelihood import Law, Series, maximise, standardised
 
-_LEVEL = 0.05
+LEVEL = 0.05
 _MOST_LEVELS = 20  # with more, a parabola is the more powerful alternative
 _FEWEST_SCATTER_DF = 3
 _FAILURES_A_LEVEL = 1.5  # on average, from which levels count as replicated
@@ -97,17 +97,19 @@ def _peak(values: Array) -> float:
     return float(np.polyval(np.polyfit(_REFINED, values, _REFINED.size - 1), np.linspace(-1, 1, 2001)).max())
 
 
-def cautions_of(fit: Check, scatter: Check, family: str) -> list[Caution]:
+def cautions_of(fit: Check, scatter: Check, family: str, could_have_a_limit: bool) -> list[Caution]:
     cautions = []
-    if fit.pvalue < _LEVEL:
+    if fit.pvalue < LEVEL:
         doubt = (
             f"the lives do not follow a straight line (lack of fit, p = {fit.pvalue:.1g}), "
             "so it overstates them at some loads."
         )
         other = {} if family == "lognormal" else {"family": "lognormal"}
         how = remedy("If they level off at low loads, try {}.", model="fatigue_limit", **other)
+        if not could_have_a_limit:
+            how = " A curve with a fatigue limit would need more failures, over three loads or more."
         cautions.append(Caution(doubt + how))
-    if scatter.pvalue < _LEVEL:
+    if scatter.pvalue < LEVEL:
         cautions.append(
             Caution(
                 f"the scatter changes with load (p = {scatter.pvalue:.1g}), "

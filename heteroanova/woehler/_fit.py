@@ -9,7 +9,7 @@ from ..checks import Array, numbers_of, one_of, probability
 from ..errors import InputError, UndefinedError
 from ..groups import Caution, Note, clean_sample, decode_runouts, status_column, tied_maximum, warn
 from ..remedies import entry_point, remedy
-from ._checks import cautions_of, check_line
+from ._checks import LEVEL, cautions_of, check_line
 from ._fatigue_limit import COEFFICIENTS, LEAST_LIMIT_SD, LEAST_SIGMA, FatigueLimit
 from ._likelihood import LAWS, Series
 from ._line import Line
@@ -105,20 +105,30 @@ def fit_woehler(
 
 def _checked(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
     straight, scatter = check_line(series, LAWS[fit.family], line.loglik)
-    cautions = cautions_of(straight, scatter, fit.family)
+    cautions = cautions_of(straight, scatter, fit.family, could_have_a_limit=not _too_few_for_a_limit(series))
     return dataclasses.replace(fit, lack_of_fit=straight, constant_scatter=scatter, notes=tuple(cautions))
+
+
+def _too_few_for_a_limit(series: Series) -> bool:
+    return bool(series.failed.sum() < _FEWEST_FOR_A_LIMIT or np.unique(series.x[series.failed]).size < 3)
 
 
 def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
     failures, loads = int(series.failed.sum()), np.unique(series.x[series.failed]).size
-    if failures < _FEWEST_FOR_A_LIMIT or loads < 3:
+    if _too_few_for_a_limit(series):
         raise UndefinedError(
             f"A fatigue limit needs {_FEWEST_FOR_A_LIMIT} failures over 3 loads or more, but there are "
             f"{failures} over {loads}." + remedy("Use {}, or add data.", model="line")
         )
     likelihood = FatigueLimit(series)
     law, loglik = likelihood.fit(line.loglik)
-    cautions = []
+    equivalent, cautions = likelihood.equivalent(law), []
+    limit_pvalue = equivalent.pvalue(2 * (loglik - line.loglik), 2)
+    if limit_pvalue > LEVEL:
+        doubt = (
+            f"these lives do not clearly show a limit: a line fits nearly as well (p = {limit_pvalue:.2f})."
+        )
+        cautions.append(Caution(doubt + remedy("At low loads {} is safer.", model="line")))
     if failures < _ENOUGH_FOR_A_LIMIT:
         cautions.append(Caution(f"{failures} failures are few for five parameters, so the bounds are rough."))
     if law.limit_sd < 2 * LEAST_LIMIT_SD:
@@ -133,9 +143,10 @@ def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
         exponent_se=likelihood.exponent_se(law),
         exponent_interval=likelihood.exponent_interval(law, fit.confidence_level),
         statistic=statistic,
-        pvalue=likelihood.equivalent(law).pvalue(statistic, COEFFICIENTS - 1),
+        pvalue=equivalent.pvalue(statistic, COEFFICIENTS - 1),
         loglik=fit.loglik + loglik - line.loglik,
         notes=tuple(cautions),
+        limit_pvalue=limit_pvalue,
     )
 
 

@@ -44,6 +44,8 @@ class WoehlerFit(Shown):
         With `"line"` the limit is 0. With `"fatigue_limit"` each specimen has its own.
     limit_mean, limit_sd : float, or None
         Of the normal log limit.
+    limit_pvalue : float, or None
+        Of an approximate test that there is no limit, and the line is true.
     lack_of_fit, constant_scatter : named tuple, or None
         The line's tests, each with `against`, `statistic`, `df` and `pvalue`. If the data allow no
         test, `pvalue` is NaN and `against` says why.
@@ -71,6 +73,7 @@ class WoehlerFit(Shown):
     lack_of_fit: Check | None = None
     constant_scatter: Check | None = None
     notes: tuple[Note, ...] = ()
+    limit_pvalue: float | None = None
 
     def quantile(self, load: Any, probability: Any = 0.5) -> Any:
         """The life by which this share of specimens fails at `load`. Arrays broadcast.

@@ -37,8 +37,8 @@ def woehler_report(
         cautions.append(Caution("a design life of 0 means that no bound was found. Add specimens."))
     warnings = tuple(sentence_of(caution.message) for caution in cautions)
     notes = tuple(note for note in lives.notes if not isinstance(note, Caution))
-    failing = table[table.load >= fit.load[~fit.censored].min()]
-    quoted = table.iloc[0] if at else failing.iloc[-1]
+    supported = table[table.load.between(fit.load[~fit.censored].min(), fit.load.max())]
+    quoted = (supported if len(supported) else table).iloc[0 if at else -1]
     return WoehlerReport(lives, fit, table, answer(fit, quoted), warnings, notes)
 
 

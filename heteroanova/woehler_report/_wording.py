@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..display import number
-from ..woehler import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
+from ..woehler import DESIGN_CONFIDENCE, DESIGN_SHARE, LEVEL, WoehlerFit
 
 _SMALLEST_PVALUE = 1e-4
 
@@ -29,6 +29,8 @@ def answer(fit: WoehlerFit, lives: pd.Series) -> str:
     if fit.limit_mean is not None:
         limit = number(np.exp(fit.limit_mean))
         curve = f"The median fatigue limit is {limit}; above it, life falls with {exponent}."
+        if fit.limit_pvalue is not None and fit.limit_pvalue > LEVEL:
+            curve = f"These tests do not clearly show a fatigue limit. The best fit puts it at {limit}."
     elif low <= 0 <= high:
         curve = f"These tests do not show that life depends on load: the line has {exponent}."
     elif fit.exponent < 0:
@@ -43,7 +45,10 @@ def answer(fit: WoehlerFit, lives: pd.Series) -> str:
     design = f"the design life, {DESIGN_LIFE}, is {number(lives.design_life)}"
     if not lives.design_life:
         design = "the data are too few for a design life"
-    return f"{curve} At load {lives.load:g} {median}, and {design}."
+    where = f"At load {lives.load:g}"
+    if not fit.load[~fit.censored].min() <= lives.load <= fit.load.max():
+        where += ", by an extrapolation that the data cannot check,"
+    return f"{curve} {where} {median}, and {design}."
 
 
 def _cost(exponent: float) -> str:
@@ -83,8 +88,12 @@ def tests(fit: WoehlerFit) -> list[str]:
         else:
             ratio = f"likelihood ratio {number(check.statistic)} on {check.df} df, against {check.against}"
             lines.append(f"{claim}: {pvalue(check.pvalue)} ({ratio}).")
-    if fit.model == "fatigue_limit":
-        return [*lines, "P-values and bounds are approximate."]
+    if fit.limit_pvalue is not None:
+        return [
+            *lines,
+            f"There is no limit: {pvalue(fit.limit_pvalue)}.",
+            "P-values and bounds are approximate.",
+        ]
     if fit.family == "lognormal" and not fit.censored.any():
         how = "For complete lognormal lives, all but the test of scatter are exact, as are the bounds."
     else:

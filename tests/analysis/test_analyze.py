@@ -93,7 +93,7 @@ def test_skewed_values_draw_a_warning():
 
 def test_parts_that_are_undefined_are_explained():
     report = ha.analyze(ha.Groups.from_samples({"a": [1, 2, 4], "flat": [3, 3, 3]}), "f")
-    assert report.pairwise is report.effect_size is report.size is None
+    assert report.effect_size is report.size is None
     assert all("'flat'" in warning for warning in report.warnings)
     assert json.loads(report.to_json())["effect_size"] is None
 

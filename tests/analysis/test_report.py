@@ -89,6 +89,33 @@ def test_a_staircase_series_gets_a_whole_report(file, tmp_path):
     json.loads((tmp_path / "report.json").read_text(), parse_constant=pytest.fail)
 
 
+def test_a_bound_on_a_group_of_run_outs_grows_with_the_evidence_and_draws_a_warning():
+    def groups(count, time):
+        return ha.Groups.from_samples([[time] * count, SAMPLES["b"]], [[1] * count, [0] * 7])
+
+    evidence = [(1, 30), (3, 30), (3, 60), (3, 90), (6, 90)]
+    lows = [ha.pairwise(groups(*each), "lr").low[0] for each in evidence]
+    assert lows == sorted(lows)
+    assert 0 < lows[0] < lows[-1] < 90 - SAMPLES["b"].mean()
+    report = ha.analyze(groups(3, 30), "lr")
+    assert "by an amount that run-outs alone cannot show" in report.answer
+    assert "Warning: No specimen failed in '1'" in words(report)
+
+
+def test_restricted_means_draw_a_warning_and_order_the_letters():
+    groups = ha.Groups.from_samples(
+        [[1, 2, 3, *[50] * 5], [20, 21, 23, 24, 26]], [[0] * 3 + [1] * 5, [0] * 5]
+    )
+    report = ha.analyze(groups, "welch_km")
+    assert "not the mean life" in report.warnings[0]
+    assert report.means.letters.tolist() == ["b", "a"]
+
+
+def test_the_only_pair_has_the_tests_pvalue():
+    report = ha.analyze(censored_groups(0, n=(8, 9)))
+    assert report.pairwise.pvalue[0] == report.result.pvalue
+
+
 def test_a_group_of_one_is_left_out_in_the_open():
     report = ha.analyze(ha.Groups.from_samples(SAMPLES | {"d": [5]}))
     assert report.result.pvalue == ha.anova(GROUPS).pvalue

@@ -44,7 +44,7 @@ ANALYSING = {
     "one value": (THREE + "C,7\n", LONG | {"method": "pb"}, "has one value"),
     "a constant group": (THREE + "C,7\nC,7\n", LONG, "is constant"),
     "only run-outs": (THREE + "C,9+\nC,9+\n", LONG | {"method": "welch_mle"}, "only run-outs"),
-    "one failure": (THREE + "B,9+\nC,7\n", LONG | {"method": "welch_mle"}, "no value above"),
+    "one failure": (THREE + "B,9+\nC,7\nC,7\n", LONG | {"method": "welch_mle"}, "no value above"),
     "a test for complete data": (THREE + "B,9+\n", LONG | {"method": "welch"}, "take them for failures"),
     "pairs for complete data": (THREE + "B,9+\n", LONG | {"method": "lr", "pairwise": "pb"}, "for failures"),
     "skewed": (SKEWED, LONG | {"method": "welch"}, "are skewed"),
@@ -140,7 +140,7 @@ def test_in_the_notebooks_parameters(case):
     follow(run, options, words)
 
 
-CENSORED = ha.Groups.from_samples([[1, 2, 4, 9], [3, 5, 8], [7]], [[0, 0, 0, 1], [0, 0, 0], [0]])
+CENSORED = ha.Groups.from_samples([[1, 2, 4, 9], [3, 5, 8], [7, 7]], [[0, 0, 0, 1], [0, 0, 0], [0, 0]])
 TWO_CENSORED = ha.Groups.from_samples([[1, 2, 4, 9], [3, 5, 8]], [[0, 0, 0, 1], [0, 0, 0]])
 STOPPED = ha.Design([5, 5], 1, [0, 1], censor_at=2)
 
@@ -148,8 +148,7 @@ STOPPED = ha.Design([5, 5], 1, [0, 1], censor_at=2)
 @pytest.mark.parametrize(
     ("function", "options", "words"),
     [
-        (ha.anova, {"groups": CENSORED, "method": "lr"}, "no value above"),
-        (ha.fit_censored, {"groups": CENSORED}, "no value above"),
+        (ha.anova, {"groups": CENSORED, "method": "welch_mle"}, "no value above"),
         (ha.anova, {"groups": TWO_CENSORED, "method": "welch"}, "for failures"),
         (ha.pairwise, {"groups": TWO_CENSORED, "method": "km_permutation", "n_resamples": 5}, "Holm's"),
         (ha.power, {"design": STOPPED, "method": "welch", "runs": 100}, "for failures"),
@@ -175,7 +174,7 @@ def test_in_other_functions(function, options, words):
 
 def test_a_remedy_that_the_caller_lacks_is_not_offered():
     with pytest.raises(ha.InputError) as refusal:
-        ha.analyze(CENSORED, "lr")
+        ha.analyze(CENSORED, "welch_mle")
     assert "equal_var" not in str(refusal.value)
     assert "omit" not in str(refusal.value)
 

@@ -162,7 +162,9 @@ def test_bad_arguments(arguments, message):
 
 def test_compare_lists_what_applies_and_says_why_not():
     table = ha.compare(TINY)
-    assert list(table.method) == [method for method in COMPLETE if method != "rank_f"]
+    assert list(table.method) == [
+        method for method in COMPLETE if method not in ("rank_f", "residual_bootstrap")
+    ]
     assert "raw values" in table.attrs["skipped"]["rank_f"]
 
 

@@ -57,9 +57,9 @@ def test_every_flag_is_as_released():
         now = TODAY["flags"][flag]
         assert set(was["choices"]) <= set(now["choices"]), flag
         assert now | {"choices": was["choices"]} == was, flag
-    assert not [
-        flag for flag, now in TODAY["flags"].items() if now["required"] and flag not in PINNED["flags"]
-    ]
+    commands = {flag.split()[0] for flag in PINNED["flags"]}
+    added = [flag for flag in TODAY["flags"] if flag not in PINNED["flags"] and flag.split()[0] in commands]
+    assert not [flag for flag in added if TODAY["flags"][flag]["required"]]
 
 
 def test_every_notebook_parameter_is_as_released():
@@ -127,5 +127,9 @@ def test_todays_json_report_holds_all_of_a_released_one(name, capsys):
     assert set(was) <= set(now)
     released_tests = {row["method"] for row in was["others"]}
     now["others"] = [row for row in now["others"] if row["method"] in released_tests]
+    if name == "laminate":  # its intervals could disagree with their p-values, and were corrected
+        for old, new in zip(was["pairwise"], now["pairwise"]):
+            assert new["low"] < old["difference"] < new["high"]
+            del old["low"], old["high"]
     worded_anew = ("version", "sentence", "reason")
     assert [key for key in was if key not in worded_anew and not is_within(was[key], now[key])] == []

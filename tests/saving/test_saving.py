@@ -35,7 +35,7 @@ def test_the_command_names_a_users_files_before_any_work(tmp_path, capsys):
     assert "report.json, report.txt. Move them" in capsys.readouterr().err
     assert snapshot(tmp_path) == before
     assert main([*ANALYZE, "--out", str(tmp_path), "--force"]) == 0
-    assert (tmp_path / "report.txt").read_text(encoding="utf-8").startswith("Data")
+    assert (tmp_path / "report.txt").read_text(encoding="utf-8").startswith("Answer")
 
 
 def test_a_second_report_replaces_the_first_but_not_an_edit(report, tmp_path):

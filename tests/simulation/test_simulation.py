@@ -125,7 +125,9 @@ def test_families_have_the_mean_and_sd_asked_for(family):
 
 
 def test_all_censored_runs_are_counted_as_failures():
-    row = ha.simulate(ha.Design((10, 10), 5, (20, 30), censor_at=25), "lr", runs=5000, workers=1).iloc[0]
+    design = ha.Design((10, 10), 5, (20, 30), censor_at=25)
+    row, lr = ha.simulate(design, ["welch_mle", "lr"], runs=5000, workers=1).itertuples()
+    assert lr.failures == 0
     assert row.all_censored / 5000 == pytest.approx(stats.norm.cdf(1) ** 10, abs=0.02)
     assert row.failures == row.all_censored
 

@@ -1,5 +1,8 @@
 """The random fatigue-limit model, against Pascual and Meeker (1999) and plain integration."""
 
+import contextlib
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,3 +106,15 @@ def test_refusals_name_a_remedy():
         ha.fit_woehler(load, bent_the_other_way, family="weibull", model="fatigue_limit")
     with pytest.raises(ha.InputError, match="Did you mean 'fatigue_limit'"):
         ha.fit_woehler(load, bent_the_other_way, model="fatigue-limit")
+
+
+def test_a_limit_is_seldom_claimed_for_a_true_line():
+    rng, load, pvalues = np.random.default_rng(0), np.repeat([200, 230, 260, 300, 340], 4), []
+    for _ in range(20):
+        cycles = 1e6 * (load / 200) ** -7 * np.exp(0.4 * rng.standard_normal(load.size))
+        with contextlib.suppress(ha.UndefinedError), warnings.catch_warnings(action="ignore"):
+            fit = ha.fit_woehler(load, cycles, model="fatigue_limit")
+            assert any("not clearly show" in note for note in fit.notes) == (fit.limit_pvalue > 0.05)
+            pvalues.append(fit.limit_pvalue)
+    assert len(pvalues) > 5
+    assert sum(pvalue <= 0.05 for pvalue in pvalues) <= 3
