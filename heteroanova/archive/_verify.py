@@ -23,18 +23,16 @@ _UNREADABLE = "missing or unreadable in the rerun or in the archive"
 _REVISED_IN = {
     "1.1.0": (
         "*/claims",
+        "li2007/adjusted_power",
         "li2007/figure_*",
         "li2007/lr_bootstrap_sizes",
         "li2007/sizes",
         "li2007/woehler_fits",
-        "li2007/wrong_family",
         "overview/*_claims",
         "overview/errata",
         "overview/verdicts",
         "which_test/*",
-        "your_data/others",
         "your_data/pairwise",
-        "your_data/size",
     ),
 }
 

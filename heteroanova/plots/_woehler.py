@@ -15,16 +15,22 @@ _MARGIN = 50  # the factor by which a curve may pass the lives before the plot c
 def plot_woehler(fit: WoehlerFit, ax: Axes | None = None) -> Axes:
     """The S-N plot: lives against load, run-outs marked, the 10%, 50% and 90% curves, and the design life.
 
-    The curves end at the tested loads. A number counts the run-outs that share a mark.
+    The curves end at the tested loads. A number counts the run-outs at a load.
     """
     ax = axes_for(ax)
     loads = np.geomspace(fit.load.min(), fit.load.max(), _CURVE_LOADS)
     mark_lives(ax, fit.cycles, fit.load, fit.censored, ">")
-    stops, counts = np.unique(
-        np.column_stack([fit.cycles, fit.load])[fit.censored], axis=0, return_counts=True
-    )
-    for place, count in zip(stops[counts > 1], counts[counts > 1]):
-        ax.annotate(str(count), place, (5, -3), textcoords="offset points", color=ACCENT, fontsize=7)
+    for load in np.unique(fit.load[fit.censored]):
+        stops = fit.cycles[fit.censored & (fit.load == load)]
+        if stops.size > 1:  # their marks usually overlap
+            ax.annotate(
+                str(stops.size),
+                (stops.max(), load),
+                (5, -3),
+                textcoords="offset points",
+                color=ACCENT,
+                fontsize=7,
+            )
     for share, style in ((0.1, ":"), (0.5, "-"), (0.9, "--")):
         ax.plot(fit.quantile(loads, share), loads, style, color="k", linewidth=1, label=f"{share:.0%} failed")
     loads = np.geomspace(fit.load.min(), fit.load.max(), _DESIGN_LOADS)

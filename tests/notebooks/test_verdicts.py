@@ -143,3 +143,20 @@ def test_the_conclusions_in_the_readme_and_the_overview_are_the_archives():
         assert f"{growth[1000]:.0%} at 1,000" in text
     assert f"{counts['rates', 'agrees']} agree and {counts['rates', 'misprint']} are misprints" in readme
     assert f"mean {z['mean']:.2f} and standard deviation {z.sd:.2f}" in readme
+
+
+def test_the_findings_of_which_test_are_the_archives():
+    wide = table(ROOT, "which_test", "wide")
+    ours = wide[(wide.method == "residual_bootstrap") & (wide["range"] != "3-7")]
+    assert ours.rate.between(0.025, 0.075).mean() >= 0.95
+    assert ours[ours.k >= 3].rate.max() <= 0.1
+    published = wide.query("data == 'skewed' and method != 'residual_bootstrap'")
+    assert published.groupby("method").rate.max().min() > 0.075
+    noisy = wide.query("population == 'normal' and spreads == 'one noisy' and k == 10 and range == '100-150'")
+    assert noisy.set_index("method").rate.gt(0.075)[["brown_forsythe", "mehrotra"]].tolist() == [True, False]
+
+    standing = table(ROOT, "which_test", "advice").query("rule").groupby("data").standing.agg(set)
+    assert (standing["normal"], standing["skewed"]) == ({"tied"}, {"best"})
+    assert table(ROOT, "which_test", "confirmation").among_the_best.all()
+    families = table(ROOT, "which_test", "families")
+    assert (families.rate < 0.075).tolist() == (families.family == families.fitted).tolist()
