@@ -17,6 +17,8 @@ _TABLES = {  # how each begins
     "report_size.csv": b"population,",
 }
 _FILES = ("report.html", "report.txt", "report.json", "report_groups.png", "report_pairwise.png", *_TABLES)
+# Release 1.0.0, which kept no ledger, wrote none of these.
+_ALWAYS_LISTED = ("report_means.csv", "report_ratios.csv", "report_families.csv", "report_probability.png")
 _JSON_KEYS = {"format", "version", "method", "recommended", "sentence"}
 
 
@@ -25,7 +27,7 @@ def report_folder(folder: Path, force: bool, how_to_force: str) -> Destination:
     remedy = f"Move them, choose another folder, or replace them with {how_to_force}."
     destination = Destination(folder, remedy, force=force)
     destination.claim(REPORT, _unlisted(folder))
-    destination.check(_FILES)
+    destination.check((*_FILES, *_ALWAYS_LISTED))
     return destination
 
 

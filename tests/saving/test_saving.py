@@ -28,11 +28,11 @@ def released(tmp_path):
 
 
 def test_the_command_names_a_users_files_before_any_work(tmp_path, capsys):
-    for name in ("report.txt", "report.json"):
+    for name in ("report.txt", "report.json", "report_means.csv"):
         (tmp_path / name).write_text("{}")
     before = snapshot(tmp_path)
     assert main(["analyze", "not yet read.csv", "--out", str(tmp_path)]) == 2
-    assert "report.json, report.txt. Move them" in capsys.readouterr().err
+    assert "report.json, report.txt, report_means.csv. Move them" in capsys.readouterr().err
     assert snapshot(tmp_path) == before
     assert main([*ANALYZE, "--out", str(tmp_path), "--force"]) == 0
     assert (tmp_path / "report.txt").read_text(encoding="utf-8").startswith("Answer")
