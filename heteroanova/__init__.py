@@ -6,28 +6,30 @@ of any other room lists only what the package's later rooms may import from it.
 """
 
 import importlib as _importlib
-import types as _types
+import typing as _typing
 
-from . import regression
 from ._version import __version__
-from .analysis import Report, analyze
 from .errors import DataWarning, InputError, UndefinedError
-from .groups import Groups
-from .inference import (
-    AnovaResult,
-    CensoredFit,
-    KaplanMeier,
-    PairwiseResult,
-    anova,
-    compare,
-    fit_censored,
-    kaplan_meier,
-    pairwise,
-)
-from .methods import METHODS as _TABLE
-from .reading import read_groups
-from .simulation import Design, PowerResult, power, sample_size, simulate, size_adjusted_power
-from .woehler import WoehlerFit, fit_woehler
+
+if _typing.TYPE_CHECKING:
+    from . import regression
+    from .analysis import Report, analyze
+    from .groups import Groups
+    from .inference import (
+        AnovaResult,
+        CensoredFit,
+        KaplanMeier,
+        PairwiseResult,
+        anova,
+        compare,
+        fit_censored,
+        kaplan_meier,
+        pairwise,
+    )
+    from .methods import TITLES as METHODS
+    from .reading import read_groups
+    from .simulation import Design, PowerResult, power, sample_size, simulate, size_adjusted_power
+    from .woehler import WoehlerFit, fit_woehler
 
 __all__ = [
     "METHODS",
@@ -59,12 +61,24 @@ __all__ = [
     "size_adjusted_power",
 ]
 
-METHODS = _types.MappingProxyType({name: method.title for name, method in _TABLE.items()})
-"""Each method's name, with its title."""
+_PUBLIC_ROOMS = ("plots", "regression", "replication")
+_SOURCES = ("groups", "inference", "simulation", "reading", "woehler", "analysis")
 
 
-def __getattr__(name: str) -> _types.ModuleType:
-    # These import Matplotlib, which a script or a simulation worker should not wait for.
-    if name in ("plots", "replication"):
+def __getattr__(name: str) -> _typing.Any:
+    """Import a room when it is first needed, so that `--help` and a worker wait for nothing they lack."""
+    if name in _PUBLIC_ROOMS:
         return _importlib.import_module(f".{name}", __name__)
+    if name == "METHODS":
+        return _importlib.import_module(".methods", __name__).TITLES
+    if name in __all__:
+        for source in _SOURCES:
+            room = _importlib.import_module(f".{source}", __name__)
+            if name in room.__all__:
+                globals()[name] = getattr(room, name)
+                return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, *_PUBLIC_ROOMS})

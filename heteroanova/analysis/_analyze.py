@@ -19,6 +19,7 @@ from ..inference import (
     subset,
 )
 from ..methods import METHODS
+from ..progress import working_on
 from ..remedies import entry_point, option
 from ..simulation import level_doubt
 from ._advice import fallback_warning, recommend, skewness_warning
@@ -36,6 +37,7 @@ _Part = TypeVar("_Part")
 
 
 @entry_point()
+@working_on("report")
 def analyze(
     groups: Groups,
     method: str | None = None,

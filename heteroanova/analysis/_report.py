@@ -17,6 +17,7 @@ from ..display import as_html, as_page, as_text, plain, printable, to_match, wri
 from ..errors import InputError
 from ..groups import Groups, Note
 from ..inference import AnovaResult, PairwiseResult
+from ..progress import working_on
 from ..saving import REPORT, report_folder
 from ._drawing import draw, plain_settings
 from ._effect import Effect
@@ -142,6 +143,7 @@ class Report:
         }
         return json.dumps(plain(fields), indent=1, default=str)
 
+    @working_on("saving")
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write `report.html`, `report.txt`, `report.json`, and each table and figure as `report_NAME`.
 

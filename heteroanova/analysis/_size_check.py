@@ -17,6 +17,7 @@ from ..inference import (
     unit_of,
 )
 from ..methods import METHODS, Method, Options, censoring_limits
+from ..progress import working_on
 from ..remedies import remedy
 from ..simulation import Design, among_answered, is_plain_normal, simulate, within_bradley
 from ._advice import refusal
@@ -38,6 +39,7 @@ _FOR_SKEWED = ("residual_bootstrap", "mehrotra", "ob", "cat")
 _FOR_LIVES = ("lr_bootstrap", "welch_mle")
 
 
+@working_on("size check")
 def simulated_size(
     groups: Groups, method: str, populations: list[str], family: str, alpha: float, seed: int
 ) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from matplotlib.image import imread
 from packaging.version import InvalidVersion, Version
 
 from ..errors import InputError
+from ..progress import working_on
 from ..records import ARCHIVE, Record, figures_folder, notebook_names, read_record, results_folder
 from ._intact import damage, notebook_damage, table_damage
 from ._noise import compare_tables
@@ -43,6 +44,7 @@ class _Finding(NamedTuple):
     detail: str = ""
 
 
+@working_on("comparing with the archive")
 def verify(folder: Path) -> pd.DataFrame:
     """One row for each file: its `status` is same, noise, derived, version, changed, note or not rerun."""
     begun = [name for name in notebook_names() if _was_begun(folder, name)]

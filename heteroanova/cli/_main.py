@@ -1,4 +1,7 @@
-"""The commands, their options and their exit codes."""
+"""The commands, their options and their exit codes.
+
+Each command imports its rooms when it runs, so that `--help` answers at once.
+"""
 
 import argparse
 import contextlib
@@ -6,22 +9,14 @@ import io
 import os
 import shlex
 import sys
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .._version import __version__
-from ..analysis import analyze
-from ..display import printable
-from ..errors import DataWarning, InputError
-from ..methods import FAMILIES, METHODS
+from ..choices import FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
+from ..errors import InputError
 from ..remedies import Caller, called_from
-from ..saving import interruptible, report_folder
-from ..simulation import Design, power, sample_size
-from ..woehler import WOEHLER_FAMILIES, WOEHLER_MODELS
-from ..woehler_report import woehler_report
-from ._reading import read, read_test_log, reading_arguments
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -39,6 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (InputError, OSError) as error:
+        from ..display import printable
+
         print(f"heteroanova: {printable(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -47,57 +44,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _check_out(options: argparse.Namespace) -> None:
-    """Refuse before the work, if the report could not be saved."""
-    source = options.file.resolve()
-    if (
-        options.out
-        and source.parent == options.out.resolve()
-        and source.name.startswith(("report.", "report_"))
-    ):
-        raise InputError(f"The report could overwrite {options.file.name}. Give another folder to --out.")
-    if options.out:
-        report_folder(options.out, options.force, "--force")
-
-
 def _analyze(options: argparse.Namespace) -> None:
-    _check_out(options)
-    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
-        groups = read(options)
-        groups = groups.transform("log") if options.log else groups
-    report = analyze(
-        groups,
-        options.method,
-        alpha=options.alpha,
-        control=options.control,
-        pairwise_method=options.pairwise,
-        family=options.family,
-        skewed=options.skewed,
-        rng=options.seed,
-    )
-    if options.out:
-        with interruptible():
-            report.save(options.out, force=options.force)
-    print(report.to_json() if options.json else report)
+    from ._reports import run_analyze
+
+    run_analyze(options)
 
 
 def _woehler(options: argparse.Namespace) -> None:
-    _check_out(options)
-    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
-        report = woehler_report(
-            read_test_log(options),
-            family=options.family,
-            model=options.model,
-            confidence_level=options.confidence_level,
-            at=options.at or (),
-        )
-        if options.out:
-            with interruptible():
-                report.save(options.out, force=options.force)
-    print(report.to_json() if options.json else report)
+    from ._reports import run_woehler
+
+    run_woehler(options)
 
 
 def _power(options: argparse.Namespace) -> None:
+    from ..simulation import Design, power, sample_size
+
     if options.n is None and options.target is None:
         raise InputError("Give the group sizes (--n), or a power to reach (--target).")
     sd = options.sd[0] if len(options.sd) == 1 else options.sd
@@ -110,7 +71,7 @@ def _power(options: argparse.Namespace) -> None:
 
 
 def _replicate(options: argparse.Namespace) -> None:
-    from ..archive import replicate  # slow to import
+    from ..archive import replicate
 
     engine = {"workers": options.workers, "scheduler": options.scheduler, "cache": options.cache}
     consent = {"force": options.force, "new_defaults": options.new_defaults}
@@ -164,7 +125,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _test_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--method", metavar="M", help=f"one of {', '.join(METHODS)}")
+    add("--method", metavar="M", help=f"one of {', '.join(METHOD_NAMES)}")
     add("--alpha", type=float, default=0.05, help="the level (default 0.05)")
     add("--seed", type=int, help="by default a fixed seed is used")
 
@@ -175,11 +136,30 @@ def _force_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _reading_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path)
+    add("--censored", metavar="COL", help="marks run-outs")
+    add("--event", metavar="COL", help="marks failures")
+    add("--runout", metavar="CODE", help="the code of a run-out, where the coding is ambiguous")
+    add("--count", metavar="COL", help="how many observations each row stands for")
+    several: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add("--keep", metavar="LABEL", help="read only these groups", **several)
+    add("--omit", metavar="LABEL", help="leave these groups out", **several)
+    add("--layout", choices=LAYOUTS, help="detected by default, as are the options below")
+    add("--columns", metavar="COL", help="the groups of a wide file", **several)
+    add("--summary", metavar="FIELD=COL", help="the columns of n, mean, and sd, var or se", **several)
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="NAME")
+    add("--decimal", metavar="MARK")
+    add("--delimiter", metavar="MARK")
+
+
 def _analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--value", metavar="COL", help="the measurements of a long file")
     add("--group", metavar="COL", help="the group labels")
-    reading_arguments(parser)
+    _reading_arguments(parser)
     _test_arguments(parser)
     add("--log", action="store_true", help="take logs, and so compare geometric means")
     add("--skewed", action="store_true", help="data of this kind are known to be strongly skewed")
@@ -193,7 +173,7 @@ def _woehler_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--load", "--group", metavar="COL", help="each specimen's load or stress")
     add("--cycles", "--value", metavar="COL", help="each specimen's life")
-    reading_arguments(parser)
+    _reading_arguments(parser)
     add("--family", choices=WOEHLER_FAMILIES, default="lognormal", help="of the lives at one load")
     add("--model", choices=WOEHLER_MODELS, default="line", help="by default a straight line on log scales")
     add("--confidence-level", type=float, default=0.95, metavar="P", help="of the exponent (default 0.95)")

@@ -20,6 +20,7 @@ from ..methods import (
     precise_pvalue,
     share_reaching,
 )
+from ..progress import working_on
 from ..remedies import entry_point
 from ._arguments import default_method, refuse_unused
 from ._batches import canonical_order, samples_of, subset, summaries_of, unit_of
@@ -42,6 +43,7 @@ class _PValue(NamedTuple):
 
 
 @entry_point()
+@working_on("testing")
 def anova(
     groups: Groups,
     method: str | None = None,

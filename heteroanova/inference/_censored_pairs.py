@@ -24,6 +24,7 @@ from ..methods import (
     unfailed_bound,
     unfailed_profile,
 )
+from ..progress import counted
 from ..remedies import remedy
 from ._anova import anova
 from ._arguments import MANY_FAILURES, has_many_failures
@@ -107,7 +108,7 @@ def _test_each(
 ) -> tuple[dict[int, AnovaResult], list[Note]]:
     """The test of each pair that has one, by its position; and notes on what failed."""
     tests, notes, errors = {}, [], []
-    for index, pair in enumerate(zip(*pairs)):
+    for index, pair in enumerate(counted("pairs", list(zip(*pairs)))):
         two = subset(groups, list(pair))
         try:
             tests[index] = anova(

@@ -6,6 +6,7 @@ from ..checks import Seed
 from ..errors import UndefinedError
 from ..groups import Groups, require_groups
 from ..methods import METHODS, Options, default_resamples
+from ..progress import working_on
 from ..remedies import entry_point
 from ._anova import anova
 from ._arguments import LARGE, family_for, is_large
@@ -56,6 +57,7 @@ def _table(results: list[AnovaResult], skipped: dict[str, str]) -> pd.DataFrame:
     return table
 
 
+@working_on("every test")
 def _run(
     groups: Groups, names: list[str], family: str, rng: Seed, thrift: int | None = None
 ) -> tuple[list[AnovaResult], dict[str, str]]:

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..checks import one_of
+from ..choices import FAMILIES
 from ..errors import UndefinedError
 from ..groups import Caution, Groups
-from ..methods import FAMILIES
 from ..remedies import remedy
 from ._fit import fit_censored
 

@@ -12,6 +12,7 @@ from ..display import Shown
 from ..errors import InputError, UndefinedError
 from ..groups import Groups, Note, clean_sample, dropped_notes
 from ..methods import Likelihood, Options, weibull_log_mean
+from ..progress import working_on
 from ..remedies import entry_point
 from ._batches import samples_of, subset, unit_of
 from ._mean_limits import mean_limits
@@ -78,6 +79,7 @@ class CensoredFit(Shown):
 
 
 @entry_point()
+@working_on("fitting")
 def fit_censored(
     groups: Groups | Any,
     family: str = "normal",

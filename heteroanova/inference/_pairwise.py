@@ -8,6 +8,7 @@ from ..checks import MAX_PAIRS, Array, Seed, listed, one_of, probability, seed_o
 from ..errors import InputError, UndefinedError
 from ..groups import Groups, dropped_notes, require_groups
 from ..methods import METHODS, Options
+from ..progress import working_on
 from ..remedies import entry_point, remedy
 from ._arguments import default_method, refuse_unused
 from ._batches import unit_of
@@ -26,6 +27,7 @@ _PROCEDURES |= {name: method for name, method in METHODS.items() if method.censo
 
 
 @entry_point()
+@working_on("comparing pairs")
 def pairwise(
     groups: Groups,
     method: str | None = None,

@@ -3,7 +3,7 @@
 Arrays have a row for each data set. Nothing here knows of `Groups`, labels or results.
 """
 
-from ._batch import FAMILIES, RANGES, Batch, Options, Outcome, Resampler, Samples, Summaries
+from ._batch import RANGES, Batch, Options, Outcome, Resampler, Samples, Summaries
 from ._censored import SampleTest, parametric_bootstrap, permutations
 from ._classical import between, f_test, satterthwaite, satterthwaite_df, satterthwaite_statistic, welch
 from ._common_mean import common_mean, profile_deviance, variances_about
@@ -25,11 +25,11 @@ from ._residual_bootstrap import (
     residual_resampler,
     skew_ratio,
 )
+from ._shared_fits import fits_of
 from ._studentized_range import StudentizedRange
-from ._table import METHODS, SIMULATED, Method, Need
+from ._table import METHODS, SIMULATED, TITLES, Method, Need
 
 __all__ = [
-    "FAMILIES",
     "FEWEST_TO_RESAMPLE",
     "FEWEST_UNTIED",
     "METHODS",
@@ -37,6 +37,7 @@ __all__ = [
     "RELATIVE_ERROR",
     "SIMULATED",
     "TIE",
+    "TITLES",
     "Batch",
     "Likelihood",
     "Method",
@@ -58,6 +59,7 @@ __all__ = [
     "common_mean",
     "default_resamples",
     "f_test",
+    "fits_of",
     "has_few_residuals",
     "has_predictive_variance",
     "inner_draws",

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array, one_of
+from ..choices import FAMILIES
 from ..errors import InputError
 
-FAMILIES = ("normal", "weibull", "lognormal")
 RANGES = ("last_failure", "last_observation")
 
 
@@ -100,6 +100,13 @@ class Outcome(NamedTuple):
     df: tuple[float | Array, ...] | None = None
 
 
+class Screened(NamedTuple):
+    """For each resample, whether it is sure to reach its data set's statistic, or could not be judged."""
+
+    reaches: Array
+    unsure: Array
+
+
 class Resampler(NamedTuple):
     """Null data sets in two steps, so that stopping one data set early changes no other's resamples."""
 
@@ -107,3 +114,5 @@ class Resampler(NamedTuple):
     statistic: Callable[[Array, Array], Array]  # of the data set that each row is for, and the rows
     # If so, every data set given meets every row of noise, and the result is of shape (data sets, rows).
     shared: bool = False
+    # A cheaper way to the same decisions, with the arguments of `statistic`.
+    screen: Callable[[Array, Array], Screened] | None = None

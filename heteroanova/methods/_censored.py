@@ -8,8 +8,10 @@ from scipy import special
 from ..checks import Array
 from ._batch import Options, Outcome, Resampler, Samples, Summaries
 from ._classical import f_test, satterthwaite, satterthwaite_statistic, welch
-from ._kaplan_meier import censoring_limits, km_summaries
+from ._kaplan_meier import km_summaries
 from ._likelihood import Fit, Likelihood
+from ._null_model import NullModel
+from ._shared_fits import fits_of
 
 SampleTest = Callable[[Samples, Options], Outcome]
 
@@ -36,19 +38,18 @@ def welch_km(data: Samples, options: Options) -> Outcome:
 
 def welch_mle(data: Samples, options: Options) -> Outcome:
     """The factor n / (n - 1) makes this Welch's own test on complete normal data."""
-    model, n = Likelihood(data, options), data.n.astype(float)
-    mean, sd = model.moments(model.full())
+    fits, n = fits_of(data, options), data.n.astype(float)
+    mean, sd = fits.model.moments(fits.full)
     return welch(Summaries(n, mean.T, sd.T**2 * n / np.maximum(n - 1, 1)), options)
 
 
 def lr_statistic(data: Samples, options: Options) -> Outcome:
-    model = Likelihood(data, options)
-    full = model.full()
-    return Outcome(_ratio(model, full))
+    fits = fits_of(data, options)
+    return Outcome(_ratio(fits.full, fits.null))
 
 
-def _ratio(model: Likelihood, full: Fit, enough: Array | None = None) -> Array:
-    ratio = 2 * (full.loglik - model.null(full, enough).loglik)
+def _ratio(full: Fit, null: Fit) -> Array:
+    ratio = 2 * (full.loglik - null.loglik)
     return np.where(ratio < _NO_RATIO, 0, ratio)
 
 
@@ -74,8 +75,8 @@ def permutations(test: SampleTest, data: Samples, options: Options) -> Resampler
     values, censored = np.take_along_axis(values, order, 1), np.take_along_axis(censored, order, 1)
 
     def statistic(rows: Array, noise: Array) -> Array:
-        index = np.argsort(noise, axis=1) + noise.shape[1] * rows[:, None]
-        dealt = Samples(tuple(data.split(values.take(index))), tuple(data.split(censored.take(index))))
+        index = np.add(np.argsort(noise, axis=1).T, noise.shape[1] * rows, order="C")
+        dealt = Samples(*(tuple(data.split(pooled.take(index).T)) for pooled in (values, censored)))
         return test(dealt, options).statistic
 
     return Resampler(lambda rng, count: rng.random((count, values.shape[1])), statistic)
@@ -83,41 +84,25 @@ def permutations(test: SampleTest, data: Samples, options: Options) -> Resampler
 
 def parametric_bootstrap(test: SampleTest, data: Samples, options: Options) -> Resampler:
     """Draw lives from the fit with equal means, and censor them as the data were censored."""
-    noise, draw, _ = _null_model(data, options)
-    return Resampler(noise, lambda rows, noise: test(draw(rows, noise), options).statistic)
+    null = NullModel(data, options)
+    return Resampler(null.noise, lambda rows, noise: test(null.draw(rows, noise), options).statistic)
 
 
 def lr_bootstrap(data: Samples, options: Options) -> Resampler:
-    """The parametric bootstrap of the likelihood ratio, with a short cut for simulations.
+    """The parametric bootstrap of the likelihood ratio, with short cuts for simulations.
 
     They ask only whether a resample reaches the observed ratio. Any fit with equal means bounds the
     ratio from above, so it can stop once that bound is below the observed one.
     """
-    noise, draw, observed = _null_model(data, options)
+    null = NullModel(data, options)
+    needs_values = options.cutoff >= 1
 
     def statistic(rows: Array, noise: Array) -> Array:
-        model = Likelihood(draw(rows, noise), options)
+        model = Likelihood(null.draw(rows, noise), options)
         full = model.full()
-        enough = full.loglik - _SAFELY_BELOW * observed[rows] / 2 if options.cutoff < 1 else None
-        return _ratio(model, full, enough)
+        enough = None if needs_values else full.loglik - _SAFELY_BELOW * null.observed[rows] / 2
+        return _ratio(full, model.null(full, enough))
 
-    return Resampler(noise, statistic)
-
-
-def _null_model(
-    data: Samples, options: Options
-) -> tuple[Callable[[np.random.Generator, int], Array], Callable[[Array, Array], Samples], Array]:
-    """A source of noise, what turns it into resamples, and the observed likelihood ratio."""
-    model, limits, total = Likelihood(data, options), censoring_limits(data), data.n.sum()
-    full = model.full()
-    null = model.null(full)
-    if not options.equal_var:  # a group that this fit leaves with no spread never fails
-        null = null._replace(
-            centre=np.where(model.unfailed & (null.centre >= model.longest), np.inf, null.centre)
-        )
-
-    def draw(rows: Array, noise: Array) -> Samples:
-        lives = model.lives(null, rows, data.split(noise))
-        return Samples.stopped(lives, [limit[rows] for limit in limits])
-
-    return lambda rng, count: model.noise(rng, (count, total)), draw, 2 * (full.loglik - null.loglik)
+    if needs_values or options.equal_var or not null.stops_at_once:
+        return Resampler(null.noise, statistic)
+    return Resampler(null.noise, statistic, screen=null.screen)

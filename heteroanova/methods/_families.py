@@ -5,8 +5,8 @@ where the scale is 1 / shape. The lognormal is the normal on the logs. Arrays he
 along the last axis.
 """
 
-import copy
 import functools
+import math
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
@@ -35,19 +35,21 @@ class Terms(NamedTuple):
 class Family:
     """One group's data, given as arrays of shape (group size, data sets) on the family's scale."""
 
-    def __init__(self, y: Array, censored: Array) -> None:
-        failed = ~censored
-        self.failures = failed.sum(axis=0).astype(float)
-        self.failure_mean = (y * failed).sum(axis=0) / np.maximum(self.failures, 1)
-        self.longest = y.max(axis=0)
-        # Without a value beyond the first failure, the likelihood grows without bound as the scale shrinks.
-        self.has_spread = self.longest > np.where(failed, y, np.inf).min(axis=0)
+    def __init__(self, y: Array, censored: Array, stop: Array | None = None) -> None:
+        """`stop` is the one time of all run-outs, if it is known that there is only one."""
+        failed = (~censored).astype(y.dtype)
+        self.failures = failed.sum(axis=0)
+        self.failure_mean = np.einsum("ij,ij->j", y, failed) / np.maximum(self.failures, 1)
+        residual = y - self.failure_mean
+        shift, squares = residual.mean(axis=0), np.einsum("ij,ij->j", residual, residual)
+        residual *= failed
+        self.squares = np.einsum("ij,ij->j", residual, residual)  # of the failures alone
         seen = np.maximum(self.failures, 1) / len(y)
-        self.start_scale = y.std(axis=0) * seen**_SPREAD_EXPONENT
-        self.start_location = y.mean(axis=0) + _LOCATION_PULL * self.start_scale * (1 - seen) ** 2
+        self.start_scale = np.sqrt(np.abs(squares / len(y) - shift**2)) * seen**_SPREAD_EXPONENT
+        self.start_location = self.failure_mean + shift + _LOCATION_PULL * self.start_scale * (1 - seen) ** 2
 
     def take(self, columns: Array) -> Self:
-        part = copy.copy(self)
+        part = object.__new__(type(self))
         vars(part).update({name: array.take(columns, axis=-1) for name, array in vars(self).items()})
         return part
 
@@ -56,15 +58,16 @@ class Family:
 
 
 class Normal(Family):
-    def __init__(self, y: Array, censored: Array) -> None:
+    def __init__(self, y: Array, censored: Array, stop: Array | None = None) -> None:
         super().__init__(y, censored)
-        self.squares = (((y - self.failure_mean) * ~censored) ** 2).sum(axis=0)
-        stop = np.where(censored, y, y.min(axis=0)).max(axis=0)
-        if (censored & (y != stop)).any():
-            first = np.argsort(~censored, axis=0, kind="stable")[: censored.sum(axis=0).max()]
-            self.stops, self.counts = np.take_along_axis(y, first, 0), np.take_along_axis(censored, first, 0)
-        else:  # run-outs at one time cost one term, however many they are
-            self.stops, self.counts = stop[None], (len(y) - self.failures)[None]
+        if stop is None:
+            stop = np.where(censored, y, y.min(axis=0)).max(axis=0)
+            if (censored & (y != stop)).any():
+                first = np.argsort(~censored, axis=0, kind="stable")[: censored.sum(axis=0).max()]
+                self.stops, self.counts = (np.take_along_axis(x, first, 0) for x in (y, censored))
+                return
+        # Run-outs at one time cost one term, however many they are.
+        self.stops, self.counts = stop[None], (len(y) - self.failures)[None]
 
     def terms(self, location: Array, log_scale: Array) -> Terms:
         rate, d = np.exp(-log_scale), self.failures
@@ -72,7 +75,7 @@ class Normal(Family):
         squares = self.squares * rate**2 + d * gap**2
         z = (self.stops - location) * rate * (self.counts > 0)
         log_survival = special.log_ndtr(-z)
-        hazard = np.exp(-0.5 * z * z - log_survival) / np.sqrt(2 * np.pi)
+        hazard = np.exp(-0.5 * z * z - log_survival) / math.sqrt(2 * math.pi)
         push = self.counts * hazard
         bend = push * (hazard - z)
         mixed = bend * z + push
@@ -87,10 +90,10 @@ class Normal(Family):
 
 
 class Weibull(Family):
-    def __init__(self, y: Array, censored: Array) -> None:
+    def __init__(self, y: Array, censored: Array, stop: Array | None = None) -> None:
         super().__init__(y, censored)
         self.y = np.ascontiguousarray(y)
-        self.start_scale *= np.sqrt(6) / np.pi
+        self.start_scale *= math.sqrt(6) / math.pi
         self.start_location += np.euler_gamma * self.start_scale
 
     def terms(self, location: Array, log_scale: Array) -> Terms:

@@ -40,13 +40,29 @@ def km_mean_and_variance(curve: Curve, upto: str) -> tuple[Array, Array]:
     return np.where(failed.any(axis=1), times[:, 0] + areas.sum(axis=1), np.nan), variance
 
 
+def _with_runouts_last(values: Array, censored: Array, end: Array) -> tuple[Array, Array]:
+    """The same without sorting. If no failure follows a run-out, each run-out acts as a failure at `end`."""
+    n, end = values.shape[1], np.nan_to_num(end, neginf=0)
+    before_end = values - end
+    before_end *= ~censored
+    mean = before_end.sum(axis=1) / n
+    return end[:, 0] + mean, (np.einsum("ij,ij->i", before_end, before_end) / n - mean * mean) / n
+
+
 def km_summaries(data: Samples, upto: str) -> Summaries:
     """Kaplan-Meier means, with variances that equal the sample variances when nothing is censored."""
     means, variances = [], []
     for values, censored in zip(data.values, data.censored):
-        curve = km_curve(values - data.values[0][:, :1], censored)
-        mean, variance = km_mean_and_variance(curve, upto)
-        failures = curve.failed.sum(axis=1)
+        # Sums over a group are fastest with data sets side by side in memory.
+        values, censored = np.subtract(values, data.values[0][:, :1], order="F"), np.asfortranarray(censored)
+        last_failure = np.where(censored, -np.inf, values).max(axis=1, keepdims=True)
+        if (censored & (values < last_failure)).any():
+            mean, variance = km_mean_and_variance(km_curve(values, censored), upto)
+        else:
+            end = last_failure if upto == "last_failure" else values.max(axis=1, keepdims=True)
+            mean, variance = _with_runouts_last(values, censored, end)
+        failures = values.shape[1] - censored.sum(axis=1, dtype=np.int32)
+        mean[failures == 0] = np.nan
         means.append(mean)
         variances.append(variance * values.shape[1] * failures / np.maximum(failures - 1, 1))
     var = np.array(variances).T

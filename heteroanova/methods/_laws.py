@@ -58,7 +58,9 @@ class _WeibullLaw(LogLaw):
         slope = scale * special.digamma(1 + scale)
         # SciPy's trigamma would double the cost of a fit; this is within 1e-5, and only enters the Hessian.
         x = 1 / (3 + scale)
-        trigamma = (1 + scale) ** -2 + (2 + scale) ** -2 + x * (1 + x * (0.5 + x * (1 / 6 - x * x / 30)))
+        trigamma = (
+            1 / (1 + scale) ** 2 + 1 / (2 + scale) ** 2 + x * (1 + x * (0.5 + x * (1 / 6 - x * x / 30)))
+        )
         return slope, slope + scale**2 * trigamma
 
     def log_cv(self, log_scale: Array) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..checks import MAX_RESAMPLED_VALUES, Array
 from ..errors import InputError
+from ..progress import counted
 from ._batch import Batch, Options, Summaries
 from ._pivots import ONLY_ROW, SLAB, Pivot, inner_draws
 from ._table import Method
@@ -39,7 +40,7 @@ def null_draws(method: Method, data: Batch, options: Options, count: int | None,
     rng, step, draws = np.random.default_rng(seed), max(1, SLAB // cost), []
     with np.errstate(all="ignore"):
         resampler = method.resampler(data, options)
-        for start in range(0, count, step):
+        for start in counted("resamples", range(0, count, step)):
             size = min(step, count - start)
             rows = ONLY_ROW if resampler.shared else np.zeros(size, int)
             draws.append(resampler.statistic(rows, resampler.noise(rng, size)).ravel())

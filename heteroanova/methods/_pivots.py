@@ -55,8 +55,14 @@ def inner_draws(n: Array, count: int, rng: np.random.Generator) -> Iterator[tupl
         yield z, np.reciprocal(u, out=u)
 
 
+def _over_groups(terms: Array) -> Array:
+    return terms.sum(axis=-2, keepdims=True)
+
+
 class Pivot:
     """The null distribution for each of a batch of data sets. This base is the parametric bootstrap's."""
+
+    stacks = True
 
     def __init__(self, data: Summaries) -> None:
         self.n = data.n
@@ -68,12 +74,12 @@ class Pivot:
         return data.n / data.var
 
     def values(self, rows: Array, z: Array, u: Array) -> Array:
-        """The pivot, of shape (rows, draws)."""
+        """The pivot, of shape (rows, draws). If `stacks`, all three may have a first axis of blocks."""
         zu = z * u
         result = self.root[rows] @ zu
         result *= result
         result /= self.weight[rows] @ u
-        return np.subtract((z * zu).sum(axis=0), result, out=result)
+        return np.subtract(_over_groups(z * zu), result, out=result)
 
     def reaches(self, rows: Array, statistic: Array, z: Array, u: Array) -> Array:
         """Whether each draw is at least as large as each row's statistic."""
@@ -105,7 +111,7 @@ class ObjectiveBayes(Pivot):
         t = z * np.sqrt(u)
         result = self.root[rows] @ t
         result *= result
-        return np.subtract((t * t).sum(axis=0), result, out=result)
+        return np.subtract(_over_groups(t * t), result, out=result)
 
     def flat_direction(self, u: Array) -> Array:
         return self.root[0][:, None] / np.sqrt(u)
@@ -130,7 +136,7 @@ class GeneralizedF(Pivot):
         result /= self.weight[rows] @ v
         np.subtract(self.second[rows] @ v, result, out=result)
         np.maximum(result, _SMALLEST_VARIANCE, out=result)  # rounding can take it to zero
-        return np.divide((z[1:] ** 2).sum(axis=0), result, out=result)
+        return np.divide(_over_groups(z[..., 1:, :] ** 2), result, out=result)
 
     def ceiling(self, z: Array, u: Array) -> Array:
         return (z[1:] ** 2).sum(axis=0) * u.max(axis=0)
@@ -141,6 +147,8 @@ class GeneralizedF(Pivot):
 
 class PairwiseMaximum(Pivot):
     """The largest squared t over the given pairs of groups: by default, all of them."""
+
+    stacks = False
 
     def __init__(self, data: Summaries, pairs: tuple[Array, ...] | None = None) -> None:
         super().__init__(data)

@@ -47,13 +47,14 @@ def unfailed_profile(pair: Samples, options: Options, group: int) -> Profile:
     """Of the group with only run-outs in a pair, with no spread or with that of the other group."""
     model = Likelihood(pair, options)
     log_scale, lives = model.full().log_scale[group], model.groups[group]
-    location = lives.longest + _UNFAILED_KNOTS * np.exp(log_scale)
+    longest = model.longest[group]
+    location = longest + _UNFAILED_KNOTS * np.exp(log_scale)
     parts = np.array_split(location, min(location.size, 1 + location.size * model.size // _SLAB))
     loglik = np.concatenate([lives.take(np.zeros(x.size, int)).terms(x, log_scale).value for x in parts])
     top = location[0] + (model.law.log_mean(log_scale) if model.law else 0)
     down = _inverse(np.sqrt(-2 * loglik), location[0] - location)
     return Profile(
-        lambda root: model.mean_at(np.minimum(top - down(root), lives.longest)),
+        lambda root: model.mean_at(np.minimum(top - down(root), longest)),
         lambda root: np.full(root.shape, np.inf),
     )
 

@@ -24,6 +24,10 @@ _LOST_DF = 1.5  # a group weighs n less this, which makes its term nearly chi-sq
 _STEPS = 3  # towards the common mean; more change no size
 _NO_VARIANCE = 1e-10  # of residuals whose variance is 1
 _SAME_RESIDUAL = 1e-7
+# Single precision blurs a variance below this share of the mean square. Otherwise a statistic is good
+# to far less than `_CLOSE` times the sum of itself and `_CLOSE_TO_0`.
+_BLURRED, _CLOSE, _CLOSE_TO_0 = 0.02, 0.003, 0.03
+_MOST_GROUPS_IF_DENSE, _FEWEST_ROWS_IF_DENSE = 6, 8  # where a dense product beats a sparse one
 _PAIR_VALUES = 2**15  # numbers in a temporary array that should stay in the processor's cache
 
 
@@ -102,44 +106,82 @@ def residual_resampler(
     data: Samples, options: Options, statistic: Callable[[Moments], Array] = skew_ratio
 ) -> Resampler:
     """Draw each value from its own group's residuals or from all groups', and restore the group's spread."""
-    n, _, var = _summaries(data)
-    # Where a test rejects, a group with little weight has strayed far, and the null fit widens it most.
-    weight_share = n / var / (n / var).sum(axis=0)
-    widened = var * (1 + _DEVIATION * (1 - weight_share) / n)
+    pool = _Pool(data)
 
-    # Sorted, so that the order of a file's rows has no effect. Then shuffled, each data set in its own
-    # way, so that data sets which share their random numbers still get unrelated resamples.
-    shuffle = np.random.default_rng(0)
-    pool = np.hstack([shuffle.permuted(np.sort(r, axis=1), axis=1) for r in _residuals(data)]).T
-    powers = np.stack([pool, pool * pool, pool * pool * pool], axis=1)
+    def values(rows: Array, picks: Array) -> Array:
+        return statistic(pool.moments(rows, picks, np.float64)).T
 
-    sizes, total = data.n, len(pool)
-    own_size, own_start = np.repeat(sizes, sizes), np.repeat(np.cumsum(sizes) - sizes, sizes)
-    own_share = _own_share(own_size)
+    if options.cutoff >= 1:
+        return Resampler(pool.positions, values, shared=True)
+    observed = statistic(moments_of(data))
 
-    def positions(rng: np.random.Generator, count: int) -> Array:
+    def decisions(rows: Array, picks: Array) -> Array:
+        """In single precision, except where that could put a value on the wrong side of the observed one."""
+        found = statistic(pool.moments(rows, picks, np.float32)).astype(float)
+        resample, row = np.nonzero(
+            ~(np.abs(found - observed[rows]) > _CLOSE * (observed[rows] + _CLOSE_TO_0))
+        )
+        found[resample, row] = statistic(pool.moments_of_some(rows[row], picks[resample]))
+        return found.T
+
+    return Resampler(pool.positions, decisions, shared=True)
+
+
+class _Pool:
+    """Each data set's residuals, and the moments of resamples of them."""
+
+    def __init__(self, data: Samples) -> None:
+        n, _, var = _summaries(data)
+        # Where a test rejects, a group with little weight has strayed far, and the null fit widens it most.
+        weight_share = n / var / (n / var).sum(axis=0)
+        self._widened = var * (1 + _DEVIATION * (1 - weight_share) / n)
+        # Sorted, so that the order of a file's rows has no effect. Then shuffled, each data set in its own
+        # way, so that data sets which share their random numbers still get unrelated resamples.
+        shuffle = np.random.default_rng(0)
+        self._residuals = np.hstack([shuffle.permuted(np.sort(r, axis=1), axis=1) for r in _residuals(data)])
+        self._n, self._starts = data.n, np.cumsum(data.n) - data.n
+        self._own_size, self._own_start = np.repeat(data.n, data.n), np.repeat(self._starts, data.n)
+
+    def positions(self, rng: np.random.Generator, count: int) -> Array:
         """One uniform number chooses both the source and the place in it."""
+        total, own_share = self._own_size.size, _own_share(self._own_size)
         u = rng.random((count, total))
-        own = own_start + u * (own_size / own_share)
+        own = self._own_start + u * (self._own_size / own_share)
         borrowed = (u - own_share) * (total / (1 - own_share))
         return np.where(u < own_share, own, borrowed).astype(np.int32).clip(max=total - 1)
 
-    def resampled(rows: Array, picks: Array) -> Array:
-        # A sparse matrix with a row for each resample and group averages all data sets' powers at once.
-        ends = np.append(0, np.cumsum(np.tile(sizes, len(picks))))
-        averaging = sparse.csr_array(
-            (np.tile(1 / own_size, len(picks)), picks.ravel(), ends), shape=(ends.size - 1, total)
-        )
-        averages = averaging @ powers[:, :, rows].reshape(total, -1)
-        by_power = averages.reshape(len(picks), sizes.size, 3, rows.size).transpose(2, 1, 0, 3)
-        mean, second, third = np.ascontiguousarray(by_power)
-        spread = second - mean * mean
-        spread[spread < _NO_VARIANCE] = np.nan
-        skewness = (third - mean * (3 * spread + mean * mean)) / (spread * np.sqrt(spread))
-        size, scale = n[:, None], widened[:, None, rows]
-        return statistic(Moments(size, mean * np.sqrt(scale), spread * scale, _lean(size, skewness))).T
+    def moments(self, rows: Array, picks: Array, precision: type) -> Moments:
+        """Of every resample for every data set, in the shape (groups, resamples, data sets)."""
+        count, total = picks.shape
+        powers: Array = np.empty((3, total, rows.size), precision)
+        powers[0] = self._residuals[rows].T
+        np.multiply(powers[0], powers[0], out=powers[1])
+        np.multiply(powers[1], powers[0], out=powers[2])
+        # A sparse matrix with a row for each group and resample averages all data sets' powers at once.
+        by_group = np.concatenate([part.ravel() for part in np.split(picks, self._starts[1:], axis=1)])
+        sizes = np.repeat(self._n, count)
+        weights: Array = np.repeat((1 / sizes).astype(precision), sizes)
+        averaging = sparse.csr_array((weights, by_group, np.append(0, np.cumsum(sizes))), (sizes.size, total))
+        if self._n.size <= _MOST_GROUPS_IF_DENSE and rows.size >= _FEWEST_ROWS_IF_DENSE:
+            averaging = averaging.toarray()
+        averages = [(averaging @ power).reshape(self._n.size, count, rows.size) for power in powers]
+        return self._restored(*averages, scale=self._widened[:, None, rows].astype(precision))
 
-    return Resampler(positions, resampled, shared=True)
+    def moments_of_some(self, rows: Array, picks: Array) -> Moments:
+        """Of one resample for each of `rows`, in the shape (groups, rows)."""
+        x = self._residuals[rows[:, None], picks]
+        averages = [
+            (np.add.reduceat(power, self._starts, axis=1) / self._n).T for power in (x, x * x, x * x * x)
+        ]
+        return self._restored(*averages, scale=self._widened[:, rows])
+
+    def _restored(self, mean: Array, second: Array, third: Array, *, scale: Array) -> Moments:
+        spread = second - mean * mean
+        least = _NO_VARIANCE if mean.dtype == np.float64 else _BLURRED * second + _NO_VARIANCE**0.5
+        spread[spread < least] = np.nan
+        skewness = (third - mean * (3 * spread + mean * mean)) / (spread * np.sqrt(spread))
+        n = self._n.astype(mean.dtype).reshape(-1, *[1] * (mean.ndim - 1))
+        return Moments(n, mean * np.sqrt(scale), spread * scale, _lean(n, skewness))
 
 
 def _summaries(data: Samples) -> tuple[Array, Array, Array]:

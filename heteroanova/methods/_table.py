@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from enum import Enum, auto
 from functools import partial
+from types import MappingProxyType
 from typing import Generic, NamedTuple, TypeVar
 
 from ..checks import Array
@@ -222,6 +223,7 @@ _TESTS: list[Method] = [
     ),
 ]
 METHODS = {method.name: method for method in _TESTS}
+TITLES = MappingProxyType({method.name: method.title for method in _TESTS})
 
 # In a simulation, the pairwise procedure is the test that rejects when any interval excludes zero.
 _ANY_PAIR = Method(

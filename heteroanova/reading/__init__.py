@@ -5,6 +5,6 @@ a note of whatever it leaves out, and refuses where it would have to guess.
 """
 
 from ._lives import Lives, read_lives
-from ._read import LAYOUTS, read_groups, summary_columns
+from ._read import read_groups, summary_columns
 
-__all__ = ["LAYOUTS", "Lives", "read_groups", "read_lives", "summary_columns"]
+__all__ = ["Lives", "read_groups", "read_lives", "summary_columns"]

@@ -11,6 +11,7 @@ import numpy as np
 from ..checks import Array, listed
 from ..errors import InputError
 from ..groups import Note, looks_like_status, status_column
+from ..progress import working_on
 from ..remedies import option, remedy
 from ._cells import Column
 from ._long import long_rows, needed_columns
@@ -33,6 +34,7 @@ class Lives(NamedTuple):
     notes: list[Note]
 
 
+@working_on("reading the file")
 def read_lives(
     path: str | os.PathLike[str],
     load: str | None = None,

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from ..checks import listed, one_of
+from ..choices import LAYOUTS
 from ..errors import InputError
 from ..groups import Caution, Groups, Note, status_column, tied_maximum, warn
+from ..progress import working_on
 from ..remedies import entry_point, option, remedy
 from ._fields import FIELDS
 from ._file import grids
@@ -19,11 +21,11 @@ from ._table import Table, find_table
 from ._wide import read_chosen_columns, read_rows, read_wide
 from ._words import is_total
 
-LAYOUTS = ("long", "wide", "rows", "summary")
 _ROUNDED = 0.01  # of a group's sd, by which a printed mean may be off
 
 
 @entry_point()
+@working_on("reading the file")
 def read_groups(
     path: str | os.PathLike[str],
     value: str | None = None,

@@ -19,6 +19,7 @@ from ..methods import (
     Summaries,
     between,
     f_test,
+    fits_of,
     km_summaries,
     parametric_bootstrap,
     permutations,
@@ -102,8 +103,8 @@ def _lr_with_one_covariance(data: Samples, options: Options) -> Outcome:
     """Equation 3.28: both models keep the variances of the null fit. It concerns normal lives only."""
     if options.family != "normal":
         return METHODS["lr"].test(data, options)
-    model = Likelihood(data, options)
-    null = model.null(model.full())
+    fits = fits_of(data, options)
+    model, null = fits.model, fits.null
     gain = 0
     for group, mean, log_scale in zip(model.groups, null.centre, null.log_scale):
         start = terms = group.terms(mean, log_scale)
@@ -116,8 +117,8 @@ def _lr_with_one_covariance(data: Samples, options: Options) -> Outcome:
 
 
 def _welch_on_plain_mle(data: Samples, options: Options) -> Outcome:
-    model = Likelihood(data, options)
-    mean, sd = model.moments(model.full())
+    fits = fits_of(data, options)
+    mean, sd = fits.model.moments(fits.full)
     return welch(Summaries(data.n.astype(float), mean.T, sd.T**2), options)
 
 

@@ -14,11 +14,14 @@ from ..methods import TIE, Pivot, Resampler, inner_draws
 # A block of data sets shares its draws, which adds about block / draws, 2%, to the variance of a rate.
 _DRAWS_PER_DATA_SET, _LARGEST_BLOCK = 50, 200
 _FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048  # the counts of one step must fit 16 bits
+_HIGHEST_CEILING = 3.4e38  # which rounds up to infinity
+_SMALL_BLOCK, _STACKED = 8000, 2**15  # values of a pivot: in a block that is stacked, and in a stack
 # A first step must be able to settle a data set. Later ones grow, since fewer data sets remain.
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
-_SLAB = 2**18  # resampled values held at a time
+# Resampled values held at a time: those that data sets share, and those of data sets with their own.
+_SHARED_SLAB, _OWN_SLAB, _MOST_RESAMPLES_AT_ONCE = 2**18, 2**20, 2**14
 # Data sets that share a resampler's noise, and the groups of theirs that are worked on at a time.
-_SHARING, _CACHED_GROUPS = 250, 2**14
+_SHARING, _CACHED_GROUPS = 250, 2**15
 
 
 def pivot_pvalues(
@@ -27,7 +30,11 @@ def pivot_pvalues(
     """One row of p-values for each pivot. All pivots meet the same draws."""
     block, runs = int(np.clip(draws // _DRAWS_PER_DATA_SET, 1, _LARGEST_BLOCK)), statistics[0].size
     counts = np.zeros((len(pivots), runs), int)
-    for start in range(0, runs, block):
+    done = 0
+    if block * draws <= _SMALL_BLOCK and all(pivot.stacks for pivot in pivots):
+        done = runs // block * block
+        _count_all(pivots, statistics, counts, np.arange(done).reshape(-1, block), draws, rng)
+    for start in range(done, runs, block):
         rows = np.arange(start, min(start + block, runs))
         for z, u in inner_draws(pivots[0].n, draws, rng):
             for pivot, statistic, count in zip(pivots, statistics, counts):
@@ -35,22 +42,48 @@ def pivot_pvalues(
     return counts / draws
 
 
+def _count_all(
+    pivots: list[Pivot],
+    statistics: list[Array],
+    counts: Array,
+    blocks: Array,
+    draws: int,
+    rng: np.random.Generator,
+) -> None:
+    """Small blocks are faster in stacks than with early stopping. `blocks` has a row for each."""
+    n = pivots[0].n
+    step = max(1, _STACKED // (draws * max(blocks.shape[1], n.size)))
+    for start in range(0, len(blocks), step):
+        rows = blocks[start : start + step]
+        drawn = [list(inner_draws(n, draws, rng)) for _ in rows]
+        for slab in zip(*drawn):
+            z, u = map(np.array, zip(*slab))
+            for pivot, statistic, count in zip(pivots, statistics, counts):
+                reached = pivot.values(rows, z, u) >= statistic[rows, None]
+                count[rows] += reached.sum(axis=-1, dtype=np.int16)
+
+
 def _add_counts(
     pivot: Pivot, statistic: Array, count: Array, rows: Array, z: Array, u: Array, enough: int
 ) -> None:
     # Draws are met in falling order of their ceilings. A small statistic then collects `enough` at
     # once, and a large one is soon above every ceiling that remains.
-    ceiling = pivot.ceiling(z, u)
-    order = np.argsort(ceiling)[::-1]
+    ceiling, order = _in_falling_order(pivot.ceiling(z, u))
     start, step = 0, min(max(_FEWEST_DRAWS_AT_ONCE, int(_FIRST_PIVOT_STEP * enough)), _MOST_DRAWS_AT_ONCE)
     while start < order.size:
-        rows = rows[(count[rows] < enough) & (statistic[rows] * TIE <= ceiling[order[start]])]
+        rows = rows[(count[rows] < enough) & (statistic[rows] <= ceiling[order[start]])]
         if not rows.size:
             return
         columns = order[start : start + step]
         reached = pivot.reaches(rows, statistic[rows], z.take(columns, axis=1), u.take(columns, axis=1))
         count[rows] += reached.sum(axis=1, dtype=np.int16)
         start, step = start + step, min(int(_GROWTH * step), _MOST_DRAWS_AT_ONCE)
+
+
+def _in_falling_order(ceiling: Array) -> tuple[Array, Array]:
+    """The ceilings rounded up to the first 16 bits of a float, which sort far faster; and their order."""
+    bits = (ceiling.clip(0, _HIGHEST_CEILING).astype(np.float32).view(np.uint32) >> 16) + 1
+    return (bits << 16).view(np.float32), np.argsort(bits.astype(np.uint16), kind="stable")[::-1]
 
 
 def resampled_pvalues(
@@ -65,20 +98,57 @@ def resampled_pvalues(
 
     Resamples on which the statistic is undefined are left out of both counts.
     """
-    reached, defined = np.zeros((2, statistic.size), int)
+    tally = _Tally(resampler, statistic, enough=int(cutoff * draws) + 1)
     rows = np.flatnonzero(np.isfinite(statistic))
     streams = {row: stream(row) for row in rows.tolist()}
-    enough, done, room = int(cutoff * draws) + 1, 0, max(1, _SLAB // int(n.sum()))
+    done, room = 0, int(np.clip(_OWN_SLAB // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE))
     while done < draws and rows.size:
-        step = min(max(int(_GROWTH * enough), int((_GROWTH - 1) * done)), draws - done, room)
+        step = min(max(int(_GROWTH * tally.enough), int((_GROWTH - 1) * done)), draws - done, room)
         rows_at_once = room // step
         for part in np.split(rows, range(rows_at_once, rows.size, rows_at_once)):
-            noise = np.concatenate([resampler.noise(streams[row], step) for row in part.tolist()])
-            values = resampler.statistic(np.repeat(part, step), noise).reshape(part.size, step)
-            reached[part] += (values >= statistic[part, None] * TIE).sum(axis=1)
-            defined[part] += (~np.isnan(values)).sum(axis=1)
-        rows, done = rows[reached[rows] < enough], done + step
-    return reached / defined
+            tally.add(part, np.concatenate([resampler.noise(streams[row], step) for row in part.tolist()]))
+            if tally.waiting > room:
+                tally.settle()
+        rows, done = rows[tally.reached[rows] < tally.enough], done + step
+    tally.settle()
+    return tally.reached / tally.defined
+
+
+class _Tally:
+    """Each data set's counts. A resample that a screen cannot judge waits, since most will never matter."""
+
+    def __init__(self, resampler: Resampler, statistic: Array, enough: int) -> None:
+        self._resampler, self._statistic, self.enough = resampler, statistic, enough
+        self.reached, self.defined = np.zeros((2, statistic.size), int)
+        self._unsure: list[tuple[Array, Array]] = []
+        self.waiting = 0
+
+    def add(self, rows: Array, noise: Array) -> None:
+        """`noise` holds equally many resamples for each of `rows`, in turn."""
+        owners = np.repeat(rows, len(noise) // rows.size)
+        if self._resampler.screen is None:
+            self._compute(owners, noise)
+            return
+        reaches, unsure = self._resampler.screen(owners, noise)
+        self._count(owners, reaches, ~unsure)
+        self._unsure.append((owners[unsure], noise[unsure]))
+        self.waiting += np.count_nonzero(unsure)
+
+    def settle(self) -> None:
+        """Compute the waiting resamples of the data sets that are still undecided."""
+        if self.waiting:
+            owners, noise = map(np.concatenate, zip(*self._unsure))
+            if (matters := self.reached[owners] < self.enough).any():
+                self._compute(owners[matters], noise[matters])
+        self._unsure, self.waiting = [], 0
+
+    def _compute(self, owners: Array, noise: Array) -> None:
+        values = self._resampler.statistic(owners, noise)
+        self._count(owners, values >= self._statistic[owners] * TIE, ~np.isnan(values))
+
+    def _count(self, owners: Array, reaches: Array, is_defined: Array) -> None:
+        self.reached += np.bincount(owners[reaches], minlength=self.reached.size)
+        self.defined += np.bincount(owners[is_defined], minlength=self.defined.size)
 
 
 def shared_pvalues(
@@ -91,7 +161,7 @@ def shared_pvalues(
 ) -> Array:
     """Like `resampled_pvalues`, for a resampler whose noise serves a block of data sets."""
     reached, defined = np.zeros((2, statistic.size), int)
-    enough, room = int(cutoff * draws) + 1, max(1, _SLAB // int(n.sum()))
+    enough, room = int(cutoff * draws) + 1, max(1, _SHARED_SLAB // int(n.sum()))
     for start in range(0, statistic.size, _SHARING):
         rows = start + np.flatnonzero(np.isfinite(statistic[start : start + _SHARING]))
         rng, done = stream(start), 0

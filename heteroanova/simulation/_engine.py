@@ -11,6 +11,7 @@ import pandas as pd
 from ..checks import MAX_RESAMPLES, MAX_ROWS, MAX_RUNS, MAX_WORKERS, Seed, probability, seed_of, whole
 from ..errors import InputError, UndefinedError
 from ..methods import FEWEST_TO_RESAMPLE, Method, Need, Options, has_predictive_variance
+from ..progress import working_on
 from ..remedies import entry_point, remedy
 from ._cache import Cache
 from ._choice import Tests, as_methods
@@ -71,7 +72,7 @@ def simulate(
         A folder that keeps finished blocks, so that an interrupted study resumes. A function's
         results are never kept.
     progress : bool, optional
-        By default a bar shows only in a terminal.
+        Whether a long run shows how far it is. By default it does so only in a terminal.
     family : {"normal", "weibull"}, optional
         What likelihood methods fit. By default Weibull for a Weibull design, and otherwise normal.
     equal_var, upto, round_df, ignore_censoring
@@ -137,11 +138,11 @@ def simulate(
     store = None if cache is None else Cache(cache)
     count = len(teams) * sum(map(len, starts.values()))
     totals: dict[tuple[Design, str], Counts] = {}  # by design, and by the first method of a team
-    for task, counts in run_tasks(
-        tasks(), count, workers=workers, scheduler=scheduler, cache=store, progress=progress
-    ):
-        key = task.design, task.methods[0].name
-        totals[key] = counts.plus(totals[key]) if key in totals else counts
+    with working_on("simulating", count, shown=progress) as step:
+        for task, counts in run_tasks(tasks(), count, workers=workers, scheduler=scheduler, cache=store):
+            key = task.design, task.methods[0].name
+            totals[key] = counts.plus(totals[key]) if key in totals else counts
+            step.done += 1
 
     rows, names = [], [method.name for method in chosen]
     for design in designs:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..display import Shown
 from ..errors import InputError
 from ..groups import Caution
 from ..methods import FEWEST_TO_RESAMPLE, SIMULATED, Method, Need
+from ..progress import working_on
 from ..remedies import entry_point, remedy
 from ._choice import Test, Tests, as_methods
 from ._design import Design
@@ -149,7 +150,13 @@ def sample_size(
                 raise
             return PowerResult(sized, "", alpha=0, power=0, mc_error=0, runs=0, failures=0)  # only too small
 
-    too_small = _largest_size_refused(_one_method(method, design))
+    with working_on("searching for the sizes", shown=options.get("progress")):
+        return _bisect(with_smallest, _largest_size_refused(_one_method(method, design)), target, max_n)
+
+
+def _bisect(
+    with_smallest: Callable[[int], PowerResult], too_small: int, target: float, max_n: int
+) -> PowerResult:
     enough = with_smallest(too_small + 1)
     while enough.power < target:
         too_small = min(enough.n)

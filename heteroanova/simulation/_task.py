@@ -1,5 +1,6 @@
 """One unit of work: some runs of one design, the same on whichever machine it runs."""
 
+import functools
 import hashlib
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -137,9 +138,15 @@ def _sample_pvalues(task: Task, method: Method, data: Samples, part: int) -> Arr
             task.n_resamples,
             task.options.cutoff,
             data.n,
-            stream=lambda row: np.random.Generator(np.random.SFC64([parent, row])),
+            stream=functools.partial(_stream_of_row, parent),
         )
     pvalue = np.where(np.isfinite(statistic), pvalue, np.nan)
     if method.rejects_outright:
         pvalue[method.rejects_outright(data)] = 0
     return pvalue
+
+
+def _stream_of_row(parent: int, row: int) -> np.random.Generator:
+    """The stream of the seed [parent, row]. NumPy takes the seed faster as 32-bit words."""
+    high, low = divmod(parent, 2**32)
+    return np.random.Generator(np.random.SFC64(np.array([low, high, row], np.uint32)))

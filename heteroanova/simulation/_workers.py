@@ -1,12 +1,8 @@
 """Running tasks in this process, on all cores, or on a Dask cluster."""
 
 import itertools
-import sys
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
-
-import joblib
-from tqdm import tqdm
 
 from ..errors import InputError
 from ._cache import Cache, code_version
@@ -19,7 +15,6 @@ if TYPE_CHECKING:
 Finished = tuple[Task, Counts]
 
 _ALL_CORES = -1  # to joblib
-_QUIET_SECONDS = 0.5  # before a progress bar shows
 _CONNECT_SECONDS = 10
 _QUEUED_PER_THREAD, _LEAST_QUEUED = 4, 64  # tasks on a cluster at one time
 
@@ -31,17 +26,11 @@ def run_tasks(
     workers: int | None,
     scheduler: str | None,
     cache: Cache | None,
-    progress: bool | None,
 ) -> Iterator[Finished]:
     """Yield each task with its counts, in any order."""
     if count == 1 and not scheduler:
         workers = 1
-    finished = _with_cache(tasks, cache, workers or _ALL_CORES, scheduler)
-    # A notebook's stderr is no terminal, so the bar leaves no trace in it.
-    if progress or (progress is None and count > 1 and sys.stderr and sys.stderr.isatty()):
-        yield from tqdm(finished, total=count, unit="block", leave=False, delay=_QUIET_SECONDS)
-    else:
-        yield from finished
+    return _with_cache(tasks, cache, workers or _ALL_CORES, scheduler)
 
 
 def _with_cache(
@@ -73,6 +62,8 @@ def _compute(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Iter
     elif workers == 1:
         yield from ((task, run_task(task)) for task in tasks)
     else:
+        import joblib  # a report does without it
+
         pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
         version = code_version()
         yield from pool(joblib.delayed(_run_on_worker)(task, version) for task in tasks)

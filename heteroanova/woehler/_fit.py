@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array, numbers_of, one_of, probability
+from ..choices import WOEHLER_FAMILIES, WOEHLER_MODELS
 from ..errors import InputError, UndefinedError
 from ..groups import Caution, Note, clean_sample, decode_runouts, status_column, tied_maximum, warn
+from ..progress import working_on
 from ..remedies import entry_point, remedy
 from ._checks import LEVEL, cautions_of, check_line
 from ._fatigue_limit import COEFFICIENTS, LEAST_LIMIT_SD, LEAST_SIGMA, FatigueLimit
@@ -15,13 +17,12 @@ from ._likelihood import LAWS, Series
 from ._line import Line
 from ._result import WoehlerFit
 
-WOEHLER_FAMILIES = tuple(LAWS)
-WOEHLER_MODELS = ("line", "fatigue_limit")
 _FEWEST_FOR_A_LIMIT = 6  # failures: one more than its parameters
 _ENOUGH_FOR_A_LIMIT = 20  # failures
 
 
 @entry_point()
+@working_on("fitting the curve")
 def fit_woehler(
     load: Any,
     cycles: Any,

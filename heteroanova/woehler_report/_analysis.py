@@ -8,6 +8,7 @@ import pandas as pd
 from ..checks import Array
 from ..errors import InputError, UndefinedError
 from ..groups import Caution
+from ..progress import working_on
 from ..reading import Lives
 from ..woehler import DESIGN_SHARE, WoehlerFit, fit_woehler
 from ._report import WoehlerReport
@@ -17,6 +18,7 @@ _MOST_LOADS = 12  # that the table lists one by one
 _SPREAD_LOADS = 5  # that it lists otherwise
 
 
+@working_on("report")
 def woehler_report(
     lives: Lives, *, family: str, model: str, confidence_level: float, at: Sequence[float]
 ) -> WoehlerReport:

@@ -14,6 +14,7 @@ import pandas as pd
 from .._version import __version__
 from ..display import as_html, as_page, as_text, number, plain, printable, with_numbers, write_csv
 from ..errors import InputError
+from ..progress import working_on
 from ..reading import Lives
 from ..saving import REPORT, report_folder
 from ..woehler import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
@@ -59,6 +60,7 @@ class WoehlerReport:
         record |= {"lives": self.lives.to_dict("records"), "warnings": self.warnings, "notes": self.notes}
         return json.dumps(plain(record), indent=1, allow_nan=False)
 
+    @working_on("saving")
     def save(self, folder: Path, *, force: bool) -> None:
         """It replaces an earlier report of either kind, but no other file unless forced."""
         try:

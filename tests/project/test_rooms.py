@@ -15,6 +15,8 @@ PACKAGE = ROOT / "heteroanova"
 ROOMS = [
     "_version",
     "errors",
+    "choices",
+    "progress",
     "remedies",
     "checks",
     "display",

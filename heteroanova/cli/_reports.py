@@ -1,0 +1,79 @@
+"""The commands that report on a file."""
+
+import argparse
+import warnings
+from typing import Any
+
+from ..analysis import analyze
+from ..errors import DataWarning, InputError
+from ..groups import Groups
+from ..reading import Lives, read_groups, read_lives, summary_columns
+from ..saving import interruptible, report_folder
+from ..woehler_report import woehler_report
+
+_READING = ["censored", "event", "runout", "count", "layout", "columns", "keep", "omit"]
+_READING += ["sheet", "encoding", "decimal", "delimiter"]
+
+
+def _check_out(options: argparse.Namespace) -> None:
+    """Refuse before the work, if the report could not be saved."""
+    source = options.file.resolve()
+    if (
+        options.out
+        and source.parent == options.out.resolve()
+        and source.name.startswith(("report.", "report_"))
+    ):
+        raise InputError(f"The report could overwrite {options.file.name}. Give another folder to --out.")
+    if options.out:
+        report_folder(options.out, options.force, "--force")
+
+
+def run_analyze(options: argparse.Namespace) -> None:
+    _check_out(options)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
+        groups = _read(options)
+        groups = groups.transform("log") if options.log else groups
+    report = analyze(
+        groups,
+        options.method,
+        alpha=options.alpha,
+        control=options.control,
+        pairwise_method=options.pairwise,
+        family=options.family,
+        skewed=options.skewed,
+        rng=options.seed,
+    )
+    if options.out:
+        with interruptible():
+            report.save(options.out, force=options.force)
+    print(report.to_json() if options.json else report)
+
+
+def run_woehler(options: argparse.Namespace) -> None:
+    _check_out(options)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
+        report = woehler_report(
+            _read_test_log(options),
+            family=options.family,
+            model=options.model,
+            confidence_level=options.confidence_level,
+            at=options.at or (),
+        )
+        if options.out:
+            with interruptible():
+                report.save(options.out, force=options.force)
+    print(report.to_json() if options.json else report)
+
+
+def _read(options: argparse.Namespace) -> Groups:
+    summary = summary_columns(options.summary or ())
+    return read_groups(options.file, options.value, options.group, summary=summary, **_given(options))
+
+
+def _read_test_log(options: argparse.Namespace) -> Lives:
+    layout = "summary" if options.summary else options.layout
+    return read_lives(options.file, options.load, options.cycles, **_given(options) | {"layout": layout})
+
+
+def _given(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in _READING}
