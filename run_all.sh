@@ -6,6 +6,7 @@ usage() {
   cat <<'TEXT'
 usage: ./run_all.sh [NOTEBOOK...] [--out DIR] [-p NAME VALUE]   regenerate tables and figures
        ./run_all.sh test [PYTEST ARGUMENTS]   run the tests and check the committed notebooks
+       ./run_all.sh test quick                run all but the slow tests, in about two minutes
        ./run_all.sh html [--out DIR]          build a static copy of the notebooks in site/
        ./run_all.sh lab                       open JupyterLab
        ./run_all.sh setup                     only set up .venv
@@ -75,6 +76,31 @@ refuse_venv() {
   fail ".venv $why, so it is left alone. Move it aside, and run this again: $(printf 'mv %q %q' "$venv" "$aside")"
 }
 
+# Runs a silent command. In a terminal, a clock shows that it is still at work.
+with_clock() {
+  local what=$1 clock status=0
+  shift
+  if [ ! -t 2 ]; then "$@"; return; fi
+  (while sleep 1 && kill -0 $$ 2>/dev/null; do printf '\r%s: %d s\033[K\r' "$what" "$SECONDS" >&2; done) &
+  clock=$!
+  "$@" || status=$?
+  kill "$clock"
+  wait "$clock" 2>/dev/null || true
+  printf '\r\033[K' >&2
+  return "$status"
+}
+
+run_tests() {
+  cd "$root"
+  if [ "${1:-}" = quick ]; then
+    shift
+    echo "The quick tests take about 2 minutes on two cores. They rerun no long notebook." >&2
+    exec "$python" -m pytest -m "not slow" --numprocesses auto --maxprocesses 4 "$@"
+  fi
+  echo "All tests take about 20 minutes on two cores. For 2 minutes, run: ./run_all.sh test quick" >&2
+  exec "$python" -m pytest "$@"
+}
+
 set_up() {
   # The stamp is written last and names this folder, so an interrupted, outdated or moved
   # environment is rebuilt.
@@ -97,8 +123,8 @@ set_up() {
   echo "run_all.sh made this folder, and empties it whenever it is out of date." >"$venv/$mark"
   rm -f "$venv/ready"
   find "$venv" -mindepth 1 -maxdepth 1 ! -name "$mark" -exec rm -rf {} +
-  "$base" -m venv "$venv" || fail "could not create .venv. On Debian or Ubuntu, install python3-venv."
-  { "$python" -m pip install --quiet --no-deps -r "$root/requirements.lock" &&
+  with_clock "Making .venv" "$base" -m venv "$venv" || fail "could not create .venv. On Debian or Ubuntu, install python3-venv."
+  { with_clock "Installing packages" "$python" -m pip install --quiet --no-deps -r "$root/requirements.lock" &&
     "$python" -m pip install --quiet --no-deps --no-build-isolation -e "$root"; } >&2 ||
     fail "the set-up did not finish. Run this script again to retry."
   echo "$stamp" >"$venv/ready"
@@ -112,7 +138,7 @@ export PATH=$venv/bin:$PATH
 
 case ${1:-} in
   setup) ;;
-  test) shift; cd "$root"; exec "$python" -m pytest "$@" ;;
+  test) shift; run_tests "$@" ;;
   html) shift; exec "$python" -m heteroanova html --out "$root/site" "$@" ;;
   lab) shift; cd "$root"; JUPYTER_PREFER_ENV_PATH=1 exec "$python" -m jupyterlab "$@" ;;
   *) exec "$python" -m heteroanova replicate "$@" ;;

@@ -15,11 +15,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-__all__ = ["RELAY_VARIABLE", "counted", "say", "working_on"]
+__all__ = ["RELAY_VARIABLE", "counted", "working_on"]
 
 RELAY_VARIABLE = "HETEROANOVA_PROGRESS"  # names that file
 
 _QUIET_SECONDS, _SECONDS_BETWEEN = 1.0, 0.25
+_PLAIN_LINE = {"bar_format": "{desc}", "leave": False, "dynamic_ncols": True}
 
 _Item = TypeVar("_Item")
 
@@ -70,15 +71,6 @@ def counted(name: str, items: Sequence[_Item]) -> Iterator[_Item]:
         outer.inner.remove(step)
 
 
-def say(text: str) -> None:
-    """Print a line that stays, clear of the one that shows progress."""
-    from tqdm import tqdm
-
-    # A run may outlive its terminal.
-    with contextlib.suppress(OSError), tqdm.external_write_mode():
-        print(text, flush=True)
-
-
 @contextlib.contextmanager
 def _in_background(show: Callable[[Step, threading.Event], None], step: Step) -> Iterator[None]:
     """In a thread, so that the clock goes on during one long computation."""
@@ -101,13 +93,15 @@ def _draw(step: Step, ended: threading.Event) -> None:
     def text() -> str:
         return f"[{tqdm.format_interval(time.monotonic() - start)}] {step}"
 
-    with contextlib.suppress(OSError), tqdm(desc=text(), bar_format="{desc}", leave=False) as line:
+    with contextlib.suppress(OSError), tqdm(desc=text(), **_PLAIN_LINE) as line:
         while not ended.wait(_SECONDS_BETWEEN):
             line.set_description_str(text())
 
 
 def _relay(step: Step, ended: threading.Event) -> None:
     file = Path(os.environ[RELAY_VARIABLE])
+    if ended.wait(_SECONDS_BETWEEN):
+        return
     with contextlib.suppress(OSError):
         while not ended.wait(_SECONDS_BETWEEN):
             file.write_text(str(step), encoding="utf-8")

@@ -108,7 +108,7 @@ def _pairs(report: "Report") -> Section:
         f"Each {name} is of the {subject}: the first {'less' if name == 'difference' else 'over'} the second."
     )
     if pairs.pvalue_is_bound.any():
-        key += " A p-value after < is a bound: no resample reached the statistic."
+        key += " A p-value after < is a bound: the true one is too small for this method to measure."
     labels = {"first": table["first"].tolist(), "second": table["second"].tolist()}
     return Section(
         heading_of(pairs), [with_numbers(pd.DataFrame(labels | shown), shown), key, *notes], "pairwise"

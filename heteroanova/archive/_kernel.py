@@ -16,6 +16,7 @@ from jupyter_client.manager import KernelManager
 from nbclient.exceptions import DeadKernelError
 
 from ..errors import InputError
+from ..progress import RELAY_VARIABLE, working_on
 from ..records import ENGINE_VARIABLE, STUDY_VARIABLE
 from ._jobs import Job
 
@@ -36,7 +37,9 @@ def execute(job: Job, staged: Path, engine: dict[str, Any]) -> str:
     manager = KernelManager(
         kernel_spec_manager=_ThisInterpreter(), client_class="jupyter_client.asynchronous.AsyncKernelClient"
     )
+    relay = staged.parent / "progress"
     settings = {
+        RELAY_VARIABLE: str(relay),
         ENGINE_VARIABLE: json.dumps(engine),
         STUDY_VARIABLE: json.dumps({"out_dir": str(staged), "defaults": job.defaults}),
         # None of the user's start-up files or plot settings.
@@ -45,12 +48,31 @@ def execute(job: Job, staged: Path, engine: dict[str, Any]) -> str:
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     }
     notebook, finished = nbformat.reads(job.source.decode(), as_version=4), False
+    position, cells = "starting", len(notebook.cells) + bool(job.injected)
+
+    def on_cell_start(cell: object, cell_index: int) -> None:
+        nonlocal position
+        position = f"cell {cell_index + 1} of {cells}"
+
+    def detail() -> str:
+        try:
+            return f"{position} > {relay.read_text(encoding='utf-8')}"
+        except OSError:  # the kernel is in no long step
+            return position
+
     # In a thread, papermill leaves signals to us, and an interrupt can stop the kernel at once.
-    with ThreadPoolExecutor(1) as thread:
+    with working_on(job.name) as step, ThreadPoolExecutor(1) as thread:
+        step.detail = detail
         try:
             manager.start_kernel(cwd=str(staged.parent), env=os.environ | settings)
             running = thread.submit(
-                papermill.execute_notebook, notebook, None, job.injected, progress_bar=False, km=manager
+                papermill.execute_notebook,
+                notebook,
+                None,
+                job.injected,
+                progress_bar=False,
+                km=manager,
+                on_cell_start=on_cell_start,
             )
             notebook, finished = running.result(), True
         except papermill.PapermillExecutionError as error:

@@ -106,9 +106,9 @@ def _announce(jobs: list[Job], root: Path) -> None:
             _say(f"{_edits(job)} This run goes to {root}; only --new-defaults puts it in the archive.")
 
 
-def _say(text: str, end: str = "\n") -> None:
+def _say(text: str) -> None:
     with contextlib.suppress(OSError):  # a run may outlive its terminal
-        print(text, end=end, flush=True)
+        print(text, flush=True)
 
 
 def _engine(workers: int | None, scheduler: str | None, cache: Path | None) -> dict[str, Any]:
@@ -136,11 +136,10 @@ def _run_all(jobs: list[Job], staged: Path, root: Path, engine: dict[str, Any]) 
 
 def _run(job: Job, staged: Path, engine: dict[str, Any]) -> None:
     start = time.monotonic()
-    _say(f"{job.name} ... ", end="")
     try:
         text = execute(job, staged, engine)
     finally:
-        _say(f"{time.monotonic() - start:.0f} s")
+        _say(f"{job.name} ... {time.monotonic() - start:.0f} s")
     if read_record(staged, job.name) is None:
         raise InputError(f"{job.name} stopped before its end. Nothing was written.")
     # Listed in the ledger, so that the staged folder is a whole run if it has to be kept.

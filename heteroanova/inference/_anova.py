@@ -10,6 +10,7 @@ from ..groups import Groups, Note, dropped_notes, require_groups
 from ..methods import (
     METHODS,
     RELATIVE_ERROR,
+    SMALLEST_PRECISE_P,
     Batch,
     Method,
     Need,
@@ -40,6 +41,7 @@ class _PValue(NamedTuple):
     draws: Array | None = None
     failures: int = 0
     notes: tuple[Note, ...] = ()
+    is_bound: bool = False
 
 
 @entry_point()
@@ -69,7 +71,8 @@ def anova(
     n_resamples : int, optional
         Run the paper's plain Monte Carlo algorithm with this many draws, and keep the draws.
         Without it, `cat` is exact; `pb`, `ob`, `ob_pred` and `generalized_f` are integrated to 0.5%
-        of p; and the tests that resample raw values use up to 9,999 draws.
+        of p, or to a few percent below 1e-4; and the tests that resample raw values
+        use up to 9,999 draws.
     rng : int or numpy.random.Generator, optional
         Without it a fixed seed is used, so every call gives the same result.
     family : {"normal", "weibull", "lognormal"}
@@ -141,6 +144,7 @@ def anova(
         failures=found.failures,
         notes=tuple(notes),
         left_out=tuple(groups.labels[i] for i in left_out),
+        _is_bound=found.is_bound,
     )
 
 
@@ -152,9 +156,9 @@ def _left_out(groups: Groups, method: Method, options: Options) -> list[int]:
 
 
 def _integrated(pivot: Pivot, statistic: float, seed: int | None) -> _PValue:
-    pvalue, error = precise_pvalue(pivot, statistic, seed)
-    if error <= RELATIVE_ERROR * pvalue:
-        return _PValue(pvalue, error)
+    pvalue, error, is_bound = precise_pvalue(pivot, statistic, seed)
+    if error <= RELATIVE_ERROR * pvalue or pvalue < SMALLEST_PRECISE_P:
+        return _PValue(pvalue, error, is_bound=is_bound)
     note = Note(f"The integration reached its budget before {RELATIVE_ERROR:.1%} of p; see mc_error.")
     return _PValue(pvalue, error, notes=(note,))
 

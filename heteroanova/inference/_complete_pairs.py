@@ -6,11 +6,15 @@ from scipy import optimize
 from ..checks import Array
 from ..groups import Groups, Note
 from ..methods import (
+    SMALLEST_P,
+    SMALLEST_PRECISE_P,
+    SMALLEST_TRUSTED_P,
     TIE,
     Mixture,
     PairwiseMaximum,
     StudentizedRange,
     Summaries,
+    any_pair_bound,
     pivot_draws,
     refined_mixture,
     share_reaching,
@@ -19,8 +23,8 @@ from ._batches import canonical_order, subset, summaries_of
 from ._calibration import Calibration, Pairs, at_floor, critical_draw
 from ._requirements import varies
 
-_SMALLEST_PRECISE_P = 1e-4
-_SMALLEST_P = 1e-320  # keeps a log finite
+_LARGEST_TINY_ERROR = 0.05  # as a share of a tiny p-value; beyond it a bound says more
+_PAIR_TAILS = 10**5  # that such bounds may compute
 _TRACE = 1e-16
 _MOST_KNOTS = 300  # statistics at which the tail is computed; more pairs than this are interpolated
 _SMALLEST_KNOT = 1e-3
@@ -40,10 +44,19 @@ def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, see
     draws = None
     if count is None:
         critical, pvalue, error = _by_integration(pivot, observed, alpha, seed)
+        # Well below the level, so that a bound never disagrees with its interval.
+        tiny = min(SMALLEST_PRECISE_P, alpha / 10)
+        far_out = (pvalue < tiny) & ((pvalue < SMALLEST_TRUSTED_P) | (error > _LARGEST_TINY_ERROR * pvalue))
+        pvalue[far_out], error[far_out] = (
+            _bounds(ordered, moved, observed[far_out]).clip(SMALLEST_P, 2 * tiny),
+            0,
+        )
+        is_bound = far_out & ((pairs.size > 1) | (pvalue == SMALLEST_P))  # the sum over one pair is exact
     else:
         draws = pivot_draws(pivot, int(count), seed, ordered.n.size + pairs.size // _PAIRS_PER_DRAWN_GROUP)
         critical = critical_draw(draws, alpha) / TIE
         pvalue, error = share_reaching(draws, observed)
+        is_bound = at_floor(pvalue, draws)
     data = summaries_of(groups)
     return Calibration(
         title="Parametric bootstrap comparisons",
@@ -53,8 +66,15 @@ def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, see
         pvalue=pvalue,
         mc_error=error,
         draws=None if draws is None else np.sqrt(draws),
-        is_bound=None if draws is None else at_floor(pvalue, draws),
+        is_bound=is_bound,
     )
+
+
+def _bounds(data: Summaries, pairs: Pairs, statistics: Array) -> Array:
+    """Bonferroni's, which are close in the far tail. Among very many, some take a lower statistic's."""
+    knots = np.sort(statistics)[:: 1 + statistics.size * pairs.size // _PAIR_TAILS]
+    bounds = any_pair_bound(data.n, data.var[0] / data.n, pairs, knots)
+    return bounds[np.searchsorted(knots, statistics, side="right") - 1]
 
 
 def _with_traces(groups: Groups) -> Summaries:
@@ -89,7 +109,7 @@ def _by_integration(
     def targets(mixture: Mixture) -> list[float]:
         """The critical value, and the most extreme pair as far as its p-value must be precise."""
         binned = mixture.binned()
-        return [_quantile(binned, alpha), min(observed.max(), _quantile(binned, _SMALLEST_PRECISE_P))]
+        return [_quantile(binned, alpha), min(observed.max(), _quantile(binned, SMALLEST_PRECISE_P))]
 
     extra_cost = observed.size / _PAIRS_PER_INTEGRATED_GROUP
     mixture = refined_mixture(pivot, targets, seed, extra_cost).binned()
@@ -100,7 +120,7 @@ def _by_integration(
         evenly = np.geomspace(max(knots[0], _SMALLEST_KNOT), max(knots[-1], 1), _MOST_KNOTS)
         some_observed = knots[:: knots.size // (_MOST_KNOTS // 2)]
         knots = np.unique([*some_observed, *evenly, knots[-1], critical])
-    tails = np.array([mixture.tail(knot) for knot in knots]).clip(_SMALLEST_P)
+    tails = np.array([mixture.tail(knot) for knot in knots]).clip(SMALLEST_P)
     pvalue, error = (np.exp(np.interp(observed, knots, np.log(column))) for column in tails.T)
     return critical, np.where(observed > 0, pvalue, 1), error
 

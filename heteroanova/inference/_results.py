@@ -13,7 +13,7 @@ from ..groups import Groups, Note
 from ._calibration import at_floor
 from ._letters import compact_letters
 
-_BOUND_NOTE = "A p-value after < is a bound: no resample reached the statistic."
+_BOUND_NOTE = "A p-value after < is a bound: the true one is too small for this method to measure."
 
 
 def _as_text(pvalue: float, is_bound: bool) -> str:
@@ -89,11 +89,12 @@ class AnovaResult(_Tested):
     failures: int = 0
     notes: tuple[Note, ...] = ()
     left_out: tuple[Hashable, ...] = ()
+    _is_bound: bool = False
 
     @property
     def pvalue_is_bound(self) -> bool:
-        """Whether no resample reached the statistic, so that `pvalue` is only an upper bound."""
-        return self.draws is not None and bool(at_floor(self.pvalue, self.draws))
+        """Whether `pvalue` is only an upper bound, as it is if no resample reached the statistic."""
+        return self._is_bound if self.draws is None else bool(at_floor(self.pvalue, self.draws))
 
     @property
     def pvalue_text(self) -> str:
@@ -153,7 +154,7 @@ class PairwiseResult(_Tested):
 
     @property
     def pvalue_is_bound(self) -> Array:
-        """Whether each p-value is at the floor of its resamples, and so only an upper bound."""
+        """Whether each p-value is only an upper bound, as it is at the floor of its resamples."""
         return np.zeros(self.pvalue.size, bool) if self._is_bound is None else self._is_bound
 
     @property

@@ -3,12 +3,21 @@
 Arrays have a row for each data set. Nothing here knows of `Groups`, labels or results.
 """
 
-from ._batch import RANGES, Batch, Options, Outcome, Resampler, Samples, Summaries
+from ._batch import RANGES, Batch, Options, Outcome, Resampler, Samples, Summaries, keep_freed_memory
 from ._censored import SampleTest, parametric_bootstrap, permutations
 from ._classical import between, f_test, satterthwaite, satterthwaite_df, satterthwaite_statistic, welch
 from ._common_mean import common_mean, profile_deviance, variances_about
 from ._families import weibull_log_mean, weibull_log_scale
-from ._integration import RELATIVE_ERROR, Mixture, precise_pvalue, refined_mixture
+from ._far_tail import any_pair_bound
+from ._integration import (
+    RELATIVE_ERROR,
+    SMALLEST_P,
+    SMALLEST_PRECISE_P,
+    SMALLEST_TRUSTED_P,
+    Mixture,
+    precise_pvalue,
+    refined_mixture,
+)
 from ._kaplan_meier import censoring_limits, km_curve, km_mean_and_variance, km_summaries
 from ._likelihood import Likelihood
 from ._monte_carlo import TIE, default_resamples, null_draws, pivot_draws, share_reaching
@@ -36,6 +45,9 @@ __all__ = [
     "RANGES",
     "RELATIVE_ERROR",
     "SIMULATED",
+    "SMALLEST_P",
+    "SMALLEST_PRECISE_P",
+    "SMALLEST_TRUSTED_P",
     "TIE",
     "TITLES",
     "Batch",
@@ -54,6 +66,7 @@ __all__ = [
     "Samples",
     "StudentizedRange",
     "Summaries",
+    "any_pair_bound",
     "between",
     "censoring_limits",
     "common_mean",
@@ -64,6 +77,7 @@ __all__ = [
     "has_predictive_variance",
     "inner_draws",
     "is_mostly_tied",
+    "keep_freed_memory",
     "km_curve",
     "km_mean_and_variance",
     "km_summaries",

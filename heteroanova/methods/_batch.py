@@ -11,6 +11,15 @@ from ..choices import FAMILIES
 from ..errors import InputError
 
 RANGES = ("last_failure", "last_observation")
+_LARGEST_KEPT_BLOCK = 31 * 2**20  # bytes
+
+
+def keep_freed_memory() -> None:
+    """The C library of Linux returns freed memory to the system, which must then clear it for the next array.
+
+    That can take a fifth of a simulation's time. It keeps twice the largest block that was ever freed.
+    """
+    np.empty(_LARGEST_KEPT_BLOCK, np.uint8)
 
 
 class Summaries(NamedTuple):

@@ -89,20 +89,28 @@ def parametric_bootstrap(test: SampleTest, data: Samples, options: Options) -> R
 
 
 def lr_bootstrap(data: Samples, options: Options) -> Resampler:
-    """The parametric bootstrap of the likelihood ratio, with short cuts for simulations.
+    """The parametric bootstrap of the likelihood ratio, with short cuts for the usual model.
 
-    They ask only whether a resample reaches the observed ratio. Any fit with equal means bounds the
-    ratio from above, so it can stop once that bound is below the observed one.
+    A simulation asks only whether a resample reaches the observed ratio. Any fit with equal means bounds
+    the ratio from above, so it can stop once that bound is below the observed one.
     """
     null = NullModel(data, options)
     needs_values = options.cutoff >= 1
 
-    def statistic(rows: Array, noise: Array) -> Array:
+    def carefully(rows: Array, noise: Array) -> Array:
         model = Likelihood(null.draw(rows, noise), options)
         full = model.full()
         enough = None if needs_values else full.loglik - _SAFELY_BELOW * null.observed[rows] / 2
         return _ratio(full, model.null(full, enough))
 
-    if needs_values or options.equal_var or not null.stops_at_once:
-        return Resampler(null.noise, statistic)
-    return Resampler(null.noise, statistic, screen=null.screen)
+    def quickly(rows: Array, noise: Array) -> Array:
+        ratios = null.ratios(rows, noise)
+        if (left := np.isnan(ratios)).any():
+            ratios[left] = carefully(rows[left], noise[left])
+        return np.where(ratios < _NO_RATIO, 0, ratios)
+
+    if options.equal_var or not null.stops_at_once:
+        return Resampler(null.noise, carefully)
+    if needs_values:
+        return Resampler(null.noise, quickly)
+    return Resampler(null.noise, carefully, screen=null.screen)

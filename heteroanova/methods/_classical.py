@@ -65,10 +65,21 @@ def satterthwaite_df(parts: Array, df: Array) -> Array:
 
 
 def rank_f(data: Samples, options: Options) -> Outcome:
-    from scipy.stats import rankdata  # slow to import, and most simulations never need it
-
-    ranks = rankdata(np.hstack(data.values), axis=1)
+    ranks = _ranks(np.hstack(data.values))
     return f_test(Samples(tuple(data.split(ranks)), data.censored).summaries(), options)
+
+
+def _ranks(values: Array) -> Array:
+    """Along each row. SciPy's function is slow to import, and takes several times as long without ties."""
+    order = np.argsort(values, axis=1) + values.shape[1] * np.arange(len(values))[:, None]
+    rising = values.take(order)
+    if not (rising[:, 1:] > rising[:, :-1]).all():
+        from scipy.stats import rankdata
+
+        return rankdata(values, axis=1)
+    ranks = np.empty(values.size)
+    ranks[order] = np.arange(1.0, values.shape[1] + 1)
+    return ranks.reshape(values.shape)
 
 
 def _pooled_ratio(data: Summaries) -> Array:

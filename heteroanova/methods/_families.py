@@ -49,9 +49,15 @@ class Family:
         self.start_location = self.failure_mean + shift + _LOCATION_PULL * self.start_scale * (1 - seen) ** 2
 
     def take(self, columns: Array) -> Self:
-        part = object.__new__(type(self))
-        vars(part).update({name: array.take(columns, axis=-1) for name, array in vars(self).items()})
-        return part
+        return self._with_each(lambda array: array.take(columns, axis=-1))
+
+    def in_single_precision(self) -> Self:
+        return self._with_each(lambda array: array.astype(np.float32))
+
+    def _with_each(self, change: Callable[[Array], Array]) -> Self:
+        changed = object.__new__(type(self))
+        vars(changed).update({name: change(array) for name, array in vars(self).items()})
+        return changed
 
     def terms(self, location: Array, log_scale: Array) -> Terms:
         raise NotImplementedError
@@ -80,13 +86,18 @@ class Normal(Family):
         bend = push * (hazard - z)
         mixed = bend * z + push
         return Terms(
-            value=(self.counts * log_survival).sum(axis=0) - d * log_scale - squares / 2,
-            a=(d * gap + push.sum(axis=0)) * rate,
-            b=squares - d + (push * z).sum(axis=0),
-            aa=(d + bend.sum(axis=0)) * rate**2,
-            ab=(2 * d * gap + mixed.sum(axis=0)) * rate,
-            bb=2 * squares + (mixed * z).sum(axis=0),
+            value=_total(self.counts * log_survival) - d * log_scale - squares / 2,
+            a=(d * gap + _total(push)) * rate,
+            b=squares - d + _total(push * z),
+            aa=(d + _total(bend)) * rate**2,
+            ab=(2 * d * gap + _total(mixed)) * rate,
+            bb=2 * squares + _total(mixed * z),
         )
+
+
+def _total(terms: Array) -> Array:
+    """Over the stopping times, of which there is usually one."""
+    return terms[0] if len(terms) == 1 else terms.sum(axis=0)
 
 
 class Weibull(Family):

@@ -5,17 +5,22 @@ out, it is a mixture of scaled F distributions over the directions that remain. 
 leave few enough for quadrature; more use scrambled Sobol' points, whose repeats give the error.
 """
 
-import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from ..checks import MAX_GROUPS, Array
+from ..checks import Array
+from ._far_tail import MOST_GROUPS_SEARCHED, far_tail, tail_bound
 from ._pivots import ONLY_ROW, Pivot
+from ._splines import log_f_tail, log_gamma_quantile
 
-RELATIVE_ERROR = 0.005
+RELATIVE_ERROR, SMALLEST_PRECISE_P = 0.005, 1e-4  # the promise, and how far down it holds
+# Below this, the points can miss what matters most while their repeats agree. `far_tail` serves there.
+SMALLEST_TRUSTED_P = 1e-6
+SMALLEST_P = 1e-300
+_CLEAR_ERRORS, _CLEARLY_BELOW = 5, 0.8
 _REPEATS = 32
 _BUDGET = 2**24  # points times their cost, which is about the number of groups
 _MARGIN = 0.8  # stopping a little inside the promise keeps a lucky error estimate from breaking it
@@ -28,7 +33,6 @@ _FEW_GROUPS, _MOST_GROUPS_TUNED = 10, 30
 _PILOTS, _PILOT_POINTS, _LARGEST_POWER = 3, 4096, 12
 
 _LOG_SCALE_RANGE, _BIN_WIDTH = (-30, 60), 0.002
-_QUANTILE_KNOTS = np.linspace(-22, 5.6, 700)  # log(-log(probability)), as far as `_mixture_at` can reach
 
 _MOST_GROUPS_BY_QUADRATURE = 3
 _HALF_NODES = (7, 11, 17, 26, 40)  # of each product rule in turn
@@ -44,6 +48,11 @@ class Mixture(NamedTuple):
     df: tuple[int, float]
 
     def terms(self, statistic: float) -> Array:
+        with np.errstate(divide="ignore"):
+            return self.weight * np.exp(log_f_tail(*self.df)(np.log(statistic) - np.log(self.scale)))
+
+    def exact_terms(self, statistic: float) -> Array:
+        """For quadrature, which is more precise than the table."""
         df1, df2 = self.df
         with np.errstate(over="ignore"):
             ratio = statistic / self.scale
@@ -71,23 +80,45 @@ class Mixture(NamedTuple):
         return Mixture(np.exp(_BIN_WIDTH * (below.min() + used)), weight[:, used], self.df)
 
 
-def precise_pvalue(pivot: Pivot, statistic: float, seed: int | None) -> tuple[float, float]:
-    """The p-value and its error. A seed asks for an independent randomised estimate."""
+class Tail(NamedTuple):
+    pvalue: float
+    error: float
+    is_bound: bool = False
+
+
+def precise_pvalue(pivot: Pivot, statistic: float, seed: int | None) -> Tail:
+    """A seed asks for an independent randomised estimate."""
     if statistic == 0:
-        return 1.0, 0.0
-    if (
-        pivot.n.size <= _MOST_GROUPS_BY_QUADRATURE
-        and seed is None
-        and (found := _by_quadrature(pivot, statistic))
-    ):
-        return found
-    return refined_mixture(pivot, lambda _: [statistic], seed or 0).tail(statistic)
+        return Tail(1.0, 0.0)
+    tail = _tail(pivot, statistic, seed)
+    return Tail(SMALLEST_P, 0.0, is_bound=True) if tail.pvalue < SMALLEST_P else tail
+
+
+def _tail(pivot: Pivot, statistic: float, seed: int | None) -> Tail:
+    by_quadrature = pivot.n.size <= _MOST_GROUPS_BY_QUADRATURE and seed is None
+    if by_quadrature and (found := _by_quadrature(pivot, statistic)):
+        return Tail(*found)
+    bound = tail_bound(pivot.n, statistic)
+    if bound > SMALLEST_TRUSTED_P:
+        pvalue, error = refined_mixture(pivot, lambda _: [statistic], seed or 0).tail(statistic)
+        if not _is_far_out(pvalue, error) or (
+            pvalue > SMALLEST_TRUSTED_P and error <= RELATIVE_ERROR * pvalue
+        ):
+            return Tail(pvalue, error)
+    if pivot.n.size > MOST_GROUPS_SEARCHED or bound < SMALLEST_P:
+        return Tail(min(bound, SMALLEST_PRECISE_P), 0.0, is_bound=True)
+    with np.errstate(all="ignore"):
+        return Tail(*far_tail(pivot, statistic, seed or 0))
+
+
+def _is_far_out(pvalue: float, error: float) -> bool:
+    return pvalue + _CLEAR_ERRORS * error < SMALLEST_PRECISE_P * _CLEARLY_BELOW
 
 
 def refined_mixture(
     pivot: Pivot, targets: Callable[[Mixture], list[float]], seed: int, extra_cost: float = 0
 ) -> Mixture:
-    """Add points until the tail at each target is precise, or the budget is spent."""
+    """Add points until the tail at each target is precise or out of their reach, or the budget is spent."""
     from scipy.stats import qmc  # slow to import, and simulations never need it
 
     k, rng = pivot.n.size, np.random.default_rng(seed)
@@ -114,7 +145,8 @@ def refined_mixture(
         size = scale.shape[1]
         mixture = Mixture(scale, weight / size, parts[0].df)
         tails = [mixture.tail(statistic) for statistic in targets(mixture)]
-        if all(error <= _MARGIN * RELATIVE_ERROR * p for p, error in tails) or 2 * size > most:
+        is_done = [error <= _MARGIN * RELATIVE_ERROR * p or _is_far_out(p, error) for p, error in tails]
+        if all(is_done) or 2 * size > most:
             return mixture
 
 
@@ -125,7 +157,7 @@ def _mixture_at(pivot: Pivot, points: Array, power: Array) -> tuple[Mixture, Arr
     log_point = np.log(points[:k])
     log_uniform = power[:, None] * log_point
     position = np.log(-log_uniform)
-    log_gamma = [_log_gamma_quantile((n - 1) / 2)(row) for n, row in zip(pivot.n, position)]
+    log_gamma = [log_gamma_quantile((n - 1) / 2)(row) for n, row in zip(pivot.n, position)]
     gamma = np.exp(log_gamma).clip(_SMALLEST_SHARE)
     u = _precisions(pivot, gamma / gamma.sum(axis=0))
     z = special.ndtri(points[k:])
@@ -135,23 +167,11 @@ def _mixture_at(pivot: Pivot, points: Array, power: Array) -> tuple[Mixture, Arr
     return _mixture(pivot, z, u, weight), log_uniform
 
 
-@functools.lru_cache(maxsize=MAX_GROUPS)
-def _log_gamma_quantile(shape: float) -> Callable[[Array], Array]:
-    """As a function of log(-log(probability)). Ten times faster than SciPy's, and good to 1e-6."""
-    from scipy.interpolate import CubicSpline
-
-    position = _QUANTILE_KNOTS
-    log_probability = -np.exp(position)
-    lower = special.gammaincinv(shape, np.exp(log_probability))
-    upper = special.gammainccinv(shape, -np.expm1(log_probability))
-    return CubicSpline(position, np.log(np.where(position > 0, lower, upper)))
-
-
 def _by_quadrature(pivot: Pivot, statistic: float) -> tuple[float, float] | None:
     """Refine a product rule until two in a row agree. Their distance is the error."""
     previous = np.inf
     for half_nodes in _HALF_NODES:
-        p = min(1.0, float(_product_rule(pivot, half_nodes).terms(statistic).sum()))
+        p = min(1.0, float(_product_rule(pivot, half_nodes).exact_terms(statistic).sum()))
         if (error := abs(p - previous)) <= _QUADRATURE_ERROR * p:
             return p, error
         previous = p

@@ -5,7 +5,7 @@ import numpy as np
 from ..checks import MAX_RESAMPLED_VALUES, Array
 from ..errors import InputError
 from ..progress import counted
-from ._batch import Batch, Options, Summaries
+from ._batch import Batch, Options, Summaries, keep_freed_memory
 from ._pivots import ONLY_ROW, SLAB, Pivot, inner_draws
 from ._table import Method
 
@@ -37,6 +37,7 @@ def null_draws(method: Method, data: Batch, options: Options, count: int | None,
         return pivot_draws(method.pivot(data), count, seed, cost)
     _refuse_excess(count, cost)
     assert method.resampler
+    keep_freed_memory()
     rng, step, draws = np.random.default_rng(seed), max(1, SLAB // cost), []
     with np.errstate(all="ignore"):
         resampler = method.resampler(data, options)

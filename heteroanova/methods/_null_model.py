@@ -4,8 +4,9 @@ import numpy as np
 
 from ..checks import Array
 from ._batch import Options, Samples, Screened
+from ._families import Family
 from ._kaplan_meier import censoring_limits
-from ._ratio_screen import screen_ratios
+from ._quick_ratios import quick_ratios, screen_ratios
 from ._shared_fits import fits_of
 
 _NEVER = 1e6  # in place of an infinite stopping time, in units of about the scale
@@ -35,7 +36,18 @@ class NullModel:
         return Samples.stopped(lives, [limit.T.take(rows, axis=1).T for limit in self._limits])
 
     def screen(self, rows: Array, noise: Array) -> Screened:
-        """Builds the resamples of `draw` on the family's own scale, and in single precision."""
+        """Only if the test `stops_at_once`, as for `ratios`."""
+        groups, log_scale = self._groups(rows, noise, np.float32)
+        observed = self.observed.astype(np.float32)[rows]
+        return screen_ratios(groups, self._model.law, log_scale, self._model.size, observed)
+
+    def ratios(self, rows: Array, noise: Array) -> Array:
+        """The likelihood ratio of each ordinary resample, and NaN for any other."""
+        groups, log_scale = self._groups(rows, noise, np.float64)
+        return quick_ratios(groups, self._model.law, log_scale, self._model.size)
+
+    def _groups(self, rows: Array, noise: Array, precision: type) -> tuple[list[Family], Array]:
+        """The resamples of `draw` on the family's own scale, and the log scales that they are drawn with."""
         model, log_scale = self._model, self._fit.log_scale
         location = -model.law.log_mean(log_scale) if model.law else np.zeros(log_scale.shape)
         stops = model.on_own_scale(np.hstack(self._limits).T) - self._fit.centre
@@ -46,17 +58,16 @@ class NullModel:
         if model.weibull:
             longest_noise = np.exp(longest_noise)
         location, log_scale, stops = (
-            x.astype(np.float32).take(rows, axis=1) for x in (location, log_scale, stops.clip(max=_NEVER))
+            x.astype(precision).take(rows, axis=1) for x in (location, log_scale, stops.clip(max=_NEVER))
         )
 
         groups = []
         for i, own in enumerate(self._data.split(noise)):
-            own = np.ascontiguousarray(own.T)
-            censored, y = own > longest_noise[i, rows], own.astype(np.float32)
+            y = own.T.copy()
+            censored, y = y > longest_noise[i, rows], y.astype(precision, copy=False)
             if model.weibull:
                 np.log(y, out=y)
             y *= np.exp(log_scale[i])
             y += location[i]
             groups.append(model.family(np.minimum(y, stops[i], out=y), censored, stops[i]))
-        observed = self.observed.astype(np.float32)[rows]
-        return screen_ratios(groups, model.law, log_scale, model.size, observed)
+        return groups, log_scale

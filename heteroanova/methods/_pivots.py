@@ -59,6 +59,12 @@ def _over_groups(terms: Array) -> Array:
     return terms.sum(axis=-2, keepdims=True)
 
 
+def _projected(u: Array, direction: Array) -> Array:
+    """The form of the squared length of z sqrt(u), without its part along each row of `direction`."""
+    across, root = np.eye(len(u)) - direction[:, :, None] * direction[:, None, :], np.sqrt(u.T)
+    return root[:, :, None] * across * root[:, None, :]
+
+
 class Pivot:
     """The null distribution for each of a batch of data sets. This base is the parametric bootstrap's."""
 
@@ -74,7 +80,7 @@ class Pivot:
         return data.n / data.var
 
     def values(self, rows: Array, z: Array, u: Array) -> Array:
-        """The pivot, of shape (rows, draws). If `stacks`, all three may have a first axis of blocks."""
+        """The pivot, of shape (rows, draws)."""
         zu = z * u
         result = self.root[rows] @ zu
         result *= result
@@ -82,8 +88,16 @@ class Pivot:
         return np.subtract(_over_groups(z * zu), result, out=result)
 
     def reaches(self, rows: Array, statistic: Array, z: Array, u: Array) -> Array:
-        """Whether each draw is at least as large as each row's statistic."""
-        return self.values(rows, z, u) >= statistic[:, None]
+        """Whether each draw is at least as large as each row's statistic.
+
+        If the pivot `stacks`, every argument may have a first axis of blocks.
+        """
+        # As `values`, with the division multiplied out and the rest folded into one matrix product.
+        zu, weight = z * u, self.weight[rows]
+        left = np.concatenate([weight, -statistic[..., None] * weight], axis=-1)
+        right = np.concatenate([u * _over_groups(z * zu), u], axis=-2)
+        centre = self.root[rows] @ zu
+        return np.square(centre, out=centre) <= left @ right
 
     def ceiling(self, z: Array, u: Array) -> Array:
         """For each draw, a value that the pivot exceeds for no data set."""
@@ -92,6 +106,11 @@ class Pivot:
     def flat_direction(self, u: Array) -> Array:
         """The direction of z along which the first data set's pivot does not change."""
         return self.root[0][:, None]
+
+    def form(self, u: Array) -> Array:
+        """The first data set's pivot as a quadratic form in z: a matrix for each column of u."""
+        direction = (self.root[0][:, None] * np.sqrt(u)).T
+        return _projected(u, direction / np.linalg.norm(direction, axis=1, keepdims=True))
 
 
 class PredictiveBayes(Pivot):
@@ -113,8 +132,14 @@ class ObjectiveBayes(Pivot):
         result *= result
         return np.subtract(_over_groups(t * t), result, out=result)
 
+    def reaches(self, rows: Array, statistic: Array, z: Array, u: Array) -> Array:
+        return self.values(rows, z, u) >= statistic[..., None]
+
     def flat_direction(self, u: Array) -> Array:
         return self.root[0][:, None] / np.sqrt(u)
+
+    def form(self, u: Array) -> Array:
+        return _projected(u, self.root[:1])
 
 
 class GeneralizedF(Pivot):
@@ -138,11 +163,24 @@ class GeneralizedF(Pivot):
         np.maximum(result, _SMALLEST_VARIANCE, out=result)  # rounding can take it to zero
         return np.divide(_over_groups(z[..., 1:, :] ** 2), result, out=result)
 
+    def reaches(self, rows: Array, statistic: Array, z: Array, u: Array) -> Array:
+        v, statistic = 1 / u, statistic[..., None]
+        left = np.concatenate([statistic * self.second[rows], np.full(statistic.shape, -1)], axis=-1)
+        excess = left @ np.concatenate([v, _over_groups(z[..., 1:, :] ** 2)], axis=-2)
+        excess *= self.weight[rows] @ v
+        centre = (np.sqrt(statistic) * self.first[rows]) @ v
+        return np.square(centre, out=centre) >= excess
+
     def ceiling(self, z: Array, u: Array) -> Array:
         return (z[1:] ** 2).sum(axis=0) * u.max(axis=0)
 
     def flat_direction(self, u: Array) -> Array:
         return np.eye(self.n.size, 1)
+
+    def form(self, u: Array) -> Array:
+        second_axis = np.eye(self.n.size, 1, -1)
+        scale = self.values(ONLY_ROW, second_axis, u)[0]
+        return scale[:, None, None] * np.diag(np.arange(self.n.size) > 0)
 
 
 class PairwiseMaximum(Pivot):

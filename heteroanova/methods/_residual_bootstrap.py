@@ -146,9 +146,9 @@ class _Pool:
         """One uniform number chooses both the source and the place in it."""
         total, own_share = self._own_size.size, _own_share(self._own_size)
         u = rng.random((count, total))
-        own = self._own_start + u * (self._own_size / own_share)
-        borrowed = (u - own_share) * (total / (1 - own_share))
-        return np.where(u < own_share, own, borrowed).astype(np.int32).clip(max=total - 1)
+        own = (self._own_start + u * (self._own_size / own_share)).astype(np.int32)
+        borrowed = ((u - own_share) * (total / (1 - own_share))).astype(np.int32)
+        return np.minimum(np.where(u < own_share, own, borrowed), total - 1)
 
     def moments(self, rows: Array, picks: Array, precision: type) -> Moments:
         """Of every resample for every data set, in the shape (groups, resamples, data sets)."""

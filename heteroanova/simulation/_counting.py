@@ -13,9 +13,9 @@ from ..methods import TIE, Pivot, Resampler, inner_draws
 
 # A block of data sets shares its draws, which adds about block / draws, 2%, to the variance of a rate.
 _DRAWS_PER_DATA_SET, _LARGEST_BLOCK = 50, 200
-_FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048  # the counts of one step must fit 16 bits
+_FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048
 _HIGHEST_CEILING = 3.4e38  # which rounds up to infinity
-_SMALL_BLOCK, _STACKED = 8000, 2**15  # values of a pivot: in a block that is stacked, and in a stack
+_SMALL_BLOCK, _STACKED = 50_000, 2**15  # values of a pivot: in a block that is stacked, and in a stack
 # A first step must be able to settle a data set. Later ones grow, since fewer data sets remain.
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
 # Resampled values held at a time: those that data sets share, and those of data sets with their own.
@@ -59,8 +59,7 @@ def _count_all(
         for slab in zip(*drawn):
             z, u = map(np.array, zip(*slab))
             for pivot, statistic, count in zip(pivots, statistics, counts):
-                reached = pivot.values(rows, z, u) >= statistic[rows, None]
-                count[rows] += reached.sum(axis=-1, dtype=np.int16)
+                count[rows] += _how_many(pivot.reaches(rows, statistic[rows], z, u))
 
 
 def _add_counts(
@@ -76,8 +75,13 @@ def _add_counts(
             return
         columns = order[start : start + step]
         reached = pivot.reaches(rows, statistic[rows], z.take(columns, axis=1), u.take(columns, axis=1))
-        count[rows] += reached.sum(axis=1, dtype=np.int16)
+        count[rows] += _how_many(reached)
         start, step = start + step, min(int(_GROWTH * step), _MOST_DRAWS_AT_ONCE)
+
+
+def _how_many(flags: Array) -> Array:
+    """Along the last axis. Counting bits is several times faster than adding up bytes."""
+    return np.bitwise_count(np.packbits(flags, axis=-1)).sum(axis=-1, dtype=int)
 
 
 def _in_falling_order(ceiling: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array
-from ..methods import Method, Options, Samples, Summaries
+from ..methods import Method, Options, Samples, Summaries, keep_freed_memory
 from ._counting import pivot_pvalues, resampled_pvalues, shared_pvalues
 from ._design import (
     RAW_VALUES,
@@ -67,6 +67,7 @@ def runs_per_task(design: Design) -> int:
 
 
 def run_task(task: Task) -> Counts:
+    keep_freed_memory()
     with np.errstate(all="ignore"):  # an undefined run is a NaN, and is counted
         by_name, all_censored = task_pvalues(task)
     pvalues = np.array([by_name[method.name] for method in task.methods])

@@ -1,0 +1,165 @@
+"""The likelihood ratios of ordinary resamples, from no more arithmetic than each question needs.
+
+The fits are those of `Likelihood` with a spread for each group, but in single precision and without its
+safeguards. A resample that is unusual in any way, such as one with two peaks, is left to `Likelihood`.
+The groups here hold values that are measured from their populations' common centre.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ._batch import Screened
+from ._families import Family, Terms
+from ._laws import LogLaw
+from ._newton import ONE_PEAK_DEVIANCE, damping, likeliest_means, newton_step, terms_at, widened
+
+# A climb ends when twice the rise that its next step promises is below one of these: near enough to
+# decide, to go on in double precision, and to give a ratio seven decimals.
+_NEAR, _READY, _THERE = 0.1, 3e-3, 1e-5
+_MOST_RISE = 3  # times that promise, which is all that a fit may then still gain
+_MOST_STEPS = 8
+_ROUNDING, _ROUNDING_PER_VALUE = 1e-3, 1e-5  # of a log-likelihood in single precision
+_LEAST_LOG_SCALE = -5  # below that of the population: failures so close that rounding blurs their spread
+_LONGEST_LEAN = 0.5  # of a starting log scale, along its correlation with the centre
+
+_Ending = Callable[[Array, Array, Array], Array]  # of some climbs' columns, values and next centres
+
+
+class _Climb(NamedTuple):
+    """The log-likelihood that was reached, the rise that is still promised, and where that leads."""
+
+    low: Array
+    rise: Array  # infinite if the climb did not come near a maximum
+    centre: Array
+    log_scale: Array
+
+    @property
+    def high(self) -> Array:
+        return self.low + _MOST_RISE * self.rise
+
+
+def screen_ratios(
+    groups: list[Family], law: LogLaw | None, drawn_log_scale: Array, size: int, observed: Array
+) -> Screened:
+    """Whether each resample of `size` values reaches its `observed` ratio."""
+    fits = _RoughFits(groups, law, drawn_log_scale, size, _NEAR)
+    # The null fit decides by staying under the first of these, or by passing the second.
+    under = fits.full.low - observed / 2 - fits.rounding
+    over = fits.full.high - observed / 2 + fits.rounding
+    null = fits.null(ends=lambda columns, value, _: value > over[columns])
+    reaches, falls_short = (null.high < under) & np.isfinite(over), null.low > over
+    reaches &= ~fits.may_peak_above(under, null, ratio=np.where(reaches, observed, np.nan))
+    return Screened(reaches, unsure=~(reaches | falls_short))
+
+
+def quick_ratios(groups: list[Family], law: LogLaw | None, drawn_log_scale: Array, size: int) -> Array:
+    """Each resample's ratio, or NaN. `groups` are in double precision, for the last step of each fit."""
+    fits = _RoughFits([group.in_single_precision() for group in groups], law, drawn_log_scale, size, _READY)
+    null = fits.null()
+
+    def finished(rough: _Climb, law: LogLaw | None) -> Array:
+        centre = np.where(np.isfinite(rough.rise), rough.centre, np.nan).astype(float)
+        climb = _climb(groups, law, centre, rough.log_scale.astype(float), _THERE)
+        return climb.low + climb.rise
+
+    ratio = 2 * (finished(fits.full, None) - finished(null, law))
+    ratio[~np.isfinite(ratio) | fits.may_peak_above(null.high + fits.rounding, null, ratio)] = np.nan
+    return ratio
+
+
+class _RoughFits:
+    def __init__(
+        self, groups: list[Family], law: LogLaw | None, drawn_log_scale: Array, size: int, near: float
+    ) -> None:
+        self._groups, self._law, self._near = groups, law, near
+        self.rounding = _ROUNDING + _ROUNDING_PER_VALUE * size
+        self._failures = np.array([group.failures for group in groups])
+        location = np.array([group.start_location for group in groups])
+        log_scale = np.log([group.start_scale for group in groups])
+        log_scale[self._failures == 0] = np.nan
+        terms = terms_at(groups, None, location, log_scale)
+        self.full = _climb(groups, None, location, log_scale, near, terms=terms)
+        self.full.rise[(self.full.log_scale < drawn_log_scale + _LEAST_LOG_SCALE).any(axis=0)] = np.inf
+
+        self._own = self.full.centre
+        if law:
+            self._own = self._own + law.log_mean(self.full.log_scale)
+            terms = law.in_log_mean(terms, self.full.log_scale)
+        self._lean = terms.ab / terms.bb
+        self._precision = np.abs(terms.aa - self._lean * terms.ab)
+
+    def null(self, ends: _Ending | None = None) -> _Climb:
+        """It starts where the full fit's curvature puts it."""
+        centre = (self._precision * self._own).sum(axis=0, keepdims=True) / self._precision.sum(axis=0)
+        gap = self._own - centre
+        leaning = (self._lean * gap).clip(-_LONGEST_LEAN, _LONGEST_LEAN)
+        log_scale = widened(None, self.full.log_scale, gap) + leaning
+        return _climb(self._groups, self._law, centre, log_scale, self._near, ends)
+
+    def may_peak_above(self, height: Array, null: _Climb, ratio: Array) -> Array:
+        """Whether a second peak might pass `height`. There is none at a `ratio` that is low, or NaN.
+
+        A climb from a group's own centre is harmless if it ends below that height, or if it comes
+        within one standard error of the known peak.
+        """
+        doubtful = np.flatnonzero(ratio >= ONE_PEAK_DEVIANCE * self._failures.min(axis=0))
+        own, log_scale, failures, precision = (
+            x.take(doubtful, axis=1)
+            for x in (self._own, self.full.log_scale, self._failures, self._precision)
+        )
+        peak, error = null.centre[0, doubtful], precision.sum(axis=0) ** -0.5
+        starts = likeliest_means(own, np.exp(2 * log_scale), failures)
+        start, of = np.nonzero(np.abs(starts - peak) > error)
+        centre, columns = starts[start, of][None], doubtful[of]
+
+        def has_returned(climbs: Array, value: Array, centre: Array) -> Array:
+            at = of[climbs]
+            return (np.abs(centre - peak[at]) < error[at]) & (value < height[columns[climbs]])
+
+        log_scale = widened(self._law, log_scale[:, of], own[:, of] - centre)
+        groups = [group.take(columns) for group in self._groups]
+        again = _climb(groups, self._law, centre, log_scale, _NEAR, has_returned)
+        harmless = (again.high < height[columns]) | has_returned(
+            np.arange(of.size), again.low, again.centre[0]
+        )
+        return np.bincount(columns[~harmless], minlength=ratio.size) > 0
+
+
+def _climb(
+    groups: list[Family],
+    law: LogLaw | None,
+    a: Array,
+    b: Array,
+    near: float,
+    ends: _Ending | None = None,
+    terms: Terms | None = None,
+) -> _Climb:
+    """One row of `a` means a common centre. `terms` are those at the start, if they are known."""
+    found, columns = None, np.arange(a.shape[1])
+    for _ in range(_MOST_STEPS):
+        if terms is None:
+            terms = terms_at(groups, law, np.broadcast_to(a, b.shape), b)
+        step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
+        value, gain = terms.value.sum(axis=0), (terms.a * step_a + terms.b * step_b).sum(axis=0)
+        share = damping(step_a, step_b, b)
+        a, b = a + share * step_a, b + share * step_b
+        now = _Climb(value, np.where(gain < near, gain / 2, np.inf), a, b)
+        if found is None:
+            found = now
+        else:
+            for whole, part in zip(found, now):
+                whole[..., columns] = part
+        going = gain >= near
+        if ends:
+            going &= ~ends(columns, value, a[0])
+        keep = np.flatnonzero(going)
+        if not keep.size:
+            break
+        columns, a, b, terms = columns[keep], a.take(keep, axis=1), b.take(keep, axis=1), None
+        if keep.size < going.size:
+            groups = [group.take(keep) for group in groups]
+    assert found
+    return found
