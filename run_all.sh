@@ -91,14 +91,16 @@ with_clock() {
 }
 
 run_tests() {
+  local pytest=("$python" -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal)
+  export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 # each process has one core
   cd "$root"
   if [ "${1:-}" = quick ]; then
     shift
-    echo "The quick tests take about 2 minutes on two cores. They rerun no long notebook." >&2
-    exec "$python" -m pytest -m "not slow" --numprocesses auto --maxprocesses 4 "$@"
+    echo "The quick tests take about 2 minutes on two cores. They rerun no paper's notebook." >&2
+    exec "${pytest[@]}" -m "not slow" "$@"
   fi
-  echo "All tests take about 20 minutes on two cores. For 2 minutes, run: ./run_all.sh test quick" >&2
-  exec "$python" -m pytest "$@"
+  echo "All tests take about 15 minutes on two cores. For 2 minutes, run: ./run_all.sh test quick" >&2
+  exec "${pytest[@]}" "$@"
 }
 
 set_up() {

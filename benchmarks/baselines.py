@@ -47,3 +47,41 @@ def fitted_means(family, values, censored):
     law, fixed = (stats.norm, {}) if family == "normal" else (stats.weibull_min, {"floc": 0})
     fits = [law.fit(stats.CensoredData.right_censored(*data), **fixed) for data in zip(values, censored)]
     return law.mean(*np.transpose(fits))
+
+
+def skew_statistic(samples):
+    """The residual bootstrap's statistic, for samples along the last axis."""
+    n = np.array([x.shape[-1] for x in samples])[:, None]
+    mean = np.array([x.mean(axis=-1) for x in samples])
+    centred = [x - m[:, None] for x, m in zip(samples, mean)]
+    var = np.array([(x * x).mean(axis=-1) for x in centred])
+    skewness = np.array([(x * x * x).mean(axis=-1) for x in centred]) / var**1.5
+    weight, own = n - 1.5, n / (n + 10)
+    common = (weight * skewness).sum(axis=0) / weight.sum()
+    lean = np.clip((own * skewness + (1 - own) * common) / 0.25, -1, 1)
+    precision = weight / var
+    for _ in range(3):
+        gap = mean - (precision * mean).sum(axis=0) / precision.sum(axis=0)
+        corrected = var * np.exp(-lean * gap / np.sqrt(var + gap**2))
+        precision = weight / (corrected + gap**2)
+    return (weight * np.log1p(gap**2 / corrected)).sum(axis=0)
+
+
+def residual_pvalue(samples, draws, rng):
+    n, var = np.array([x.size for x in samples]), np.array([x.var() for x in samples])
+    residuals = [(x - x.mean()) / x.std() for x in samples]
+    pool, share = np.concatenate(residuals), n / var / (n / var).sum()
+    resamples = []
+    for own, size, sd in zip(residuals, n, np.sqrt(var * (1 + 16 * (1 - share) / n))):
+        shape = draws, size
+        mixed = np.where(
+            rng.random(shape) < size / (size + 10), rng.choice(own, shape), rng.choice(pool, shape)
+        )
+        resamples.append(sd * mixed)
+    return np.mean(skew_statistic(resamples) >= skew_statistic([x[None] for x in samples]))
+
+
+def residual_rate(design, runs, draws, rng):
+    """On shifted exponential data with equal means."""
+    data = [sd * (rng.standard_exponential((runs, n)) - 1) for n, sd in zip(design.n, design.sd)]
+    return np.mean([residual_pvalue(samples, draws, rng) < 0.05 for samples in zip(*data)])

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import baselines
 import numpy as np
+import released
 import scipy
 from threadpoolctl import threadpool_limits
 
@@ -21,6 +22,7 @@ from heteroanova.methods import Likelihood, Options, Samples
 
 SMALL = ha.Design((3, 5, 7), (4, 2, 1))
 TEN = ha.Design((3, 3, 3, 4, 4, 4, 5, 5, 5, 5), range(1, 11))
+SKEWED = ha.Design((10, 15, 20), (3, 2, 1), 0, "shifted_exponential")
 RNG = np.random.default_rng(1)
 
 
@@ -42,6 +44,34 @@ def cell(method, design, runs=2000):
         theirs, rate = timed(lambda: baselines.nested_rate(method, design, runs, 5000, RNG))
     assert abs(rate - table.rate[0]) < 6 * table.mc_error[0], "the two sides disagree"
     return theirs, ours
+
+
+def residual_cell(runs=2000, draws=1000):
+    options = {"runs": runs, "n_resamples": draws, "rng": 1, "workers": 1}
+    ours, table = timed(lambda: ha.simulate(SKEWED, "residual_bootstrap", **options))
+    theirs, rate = timed(lambda: baselines.residual_rate(SKEWED, runs, draws, RNG), repeats=1)
+    assert abs(rate - table.rate[0]) < 6 * table.mc_error[0], "the two sides disagree"
+    return theirs, ours
+
+
+def against_the_release(method, design, runs):
+    """Each side runs in a process of its own, twice in turn. One seed must give both the same rate."""
+    call = f"ha.simulate(ha.Design{design!r}, {method!r}, runs={runs}, n_resamples=1000, rng=1, workers=1)"
+    code = f"import timeit, heteroanova as ha; f = lambda: {call}; "
+    code += "print(f().rate[0], timeit.timeit(f, number=1))"
+
+    def measured(source):
+        settings = {"cwd": source, "env": released.environment(source)}
+        return list(map(float, subprocess.check_output([sys.executable, "-c", code], **settings).split()))
+
+    with released.checkout() as old:
+        rates, (theirs, ours) = np.min([[measured(old), measured(released.ROOT)] for _ in range(2)], axis=0).T
+    assert rates[0] == rates[1], "the two sides disagree"
+    return theirs, ours
+
+
+def lr_cell(family):
+    return against_the_release("lr_bootstrap", ((10, 10), (8, 5), 20, family, 25), runs=1000)
 
 
 def rat_pvalue():
@@ -76,16 +106,26 @@ def censored_fits(family, count=5000, sampled=100):
 
 
 WORK = [  # name, floor, aim, measurement
-    ("PB cell, 2,000 x 5,000", 60, 150, lambda: cell("pb", SMALL)),
+    ("PB cell, 2,000 x 5,000", 100, 200, lambda: cell("pb", SMALL)),
     ("OB cell", 20, 60, lambda: cell("ob", SMALL)),
     ("Generalized F cell", 20, 60, lambda: cell("generalized_f", SMALL)),
     ("Pairwise cell, ten groups", 20, 60, lambda: cell("pb_pairwise", TEN)),
+    ("Residual bootstrap cell", 5, 15, residual_cell),
+    ("lr_bootstrap cell, normal", 2, 5, lambda: lr_cell("normal")),
+    ("lr_bootstrap cell, Weibull", 2, 5, lambda: lr_cell("weibull")),
+    ("cat cell, size", 2, 5, lambda: against_the_release("cat", ((3, 5, 7), (4, 2, 1)), 20_000)),
+    ("cat cell, power", 2, 5, lambda: against_the_release("cat", ((3, 5, 7), (4, 2, 1), (0, 0, 6)), 20_000)),
     ("Rat PB p-value to 0.5%", 50, 1000, rat_pvalue),
     ("Welch cell, 5,000 runs", 3, 10, lambda: cell("welch", SMALL, 5000)),
     ("Censored normal fit", 200, 1000, lambda: censored_fits("normal")),
     ("Censored Weibull fit", 200, 1000, lambda: censored_fits("weibull")),
 ]
-SCALING = {"pb": SMALL, "lr": ha.Design((10, 10), 5, 20, "weibull", 25)}
+LIVES = ha.Design((10, 10), 5, 20, "weibull", 25)
+SCALING = {  # a design, and its numbers of runs
+    "pb": (SMALL, 10**5, 10**6),
+    "lr": (LIVES, 10**5, 10**6),
+    "lr_bootstrap": (ha.Design((5,) * 10, 5, 20, "weibull", 24), 100, 300),
+}
 
 
 def processor():
@@ -96,7 +136,7 @@ def processor():
 
 def one_study(method, runs):
     seconds, _ = timed(
-        lambda: ha.simulate(SCALING[method], method, runs=runs, workers=1), repeats=1, seconds=0
+        lambda: ha.simulate(SCALING[method][0], method, runs=runs, workers=1), repeats=1, seconds=0
     )
     # Linux's getrusage would report the parent's peak, which a new process inherits.
     status = Path("/proc/self/status")
@@ -104,7 +144,7 @@ def one_study(method, runs):
         peak = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"{method:6} {runs:>10,} {seconds:9.2f} {peak / 1e6:9.0f}")
+    print(f"{method:12} {runs:>10,} {seconds:9.2f} {peak / 1e6:9.0f}")
 
 
 def main():
@@ -118,10 +158,11 @@ def main():
             f"{name:27} {1e3 * theirs:13.4g} {1e3 * ours:10.3g} {theirs / ours:7.1f} {floor:6} {aim:6}",
             flush=True,
         )
-        short += [name] * (theirs / ours < floor)
-    print(f"\n{'method':6} {'runs':>10} {'seconds':>9} {'peak MB':>9}", flush=True)
-    for method in SCALING:
-        for runs in (10**5, 10**6):
+        if theirs / ours < floor:
+            short.append(name)
+    print(f"\n{'method':12} {'runs':>10} {'seconds':>9} {'peak MB':>9}", flush=True)
+    for method, (_, *counts) in SCALING.items():
+        for runs in counts:
             subprocess.run([sys.executable, __file__, method, str(runs)], check=True)
     if short:
         sys.exit(f"Below the floor: {', '.join(short)}")

@@ -7,6 +7,8 @@ from typing import NamedTuple, Self
 
 from ..errors import DataWarning
 
+_NOT_THE_USERS = ("heteroanova.", "contextlib")  # modules; the second runs our decorators
+
 
 class Source(NamedTuple):
     """Where groups were read from."""
@@ -48,7 +50,7 @@ class Caution(Note):
 def warn(notes: Iterable[Note]) -> None:
     """Raise each `Caution` among these notes as a `DataWarning`, from the user's own line of code."""
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("heteroanova."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USERS):
         frame, level = frame.f_back, level + 1
     for note in notes:
         if isinstance(note, Caution):

@@ -136,7 +136,7 @@ class _Tally:
         reaches, unsure = self._resampler.screen(owners, noise)
         self._count(owners, reaches, ~unsure)
         self._unsure.append((owners[unsure], noise[unsure]))
-        self.waiting += np.count_nonzero(unsure)
+        self.waiting += int(np.count_nonzero(unsure))
 
     def settle(self) -> None:
         """Compute the waiting resamples of the data sets that are still undecided."""

@@ -51,6 +51,7 @@ def test_an_edited_cell_is_named_and_leaves_the_archive_alone():
     assert expected.items() <= recorded("output").items()
 
 
+@pytest.mark.slow
 def test_a_new_parameter_needs_no_flag_and_a_new_default_does():
     edit("colour = 'red'")
     status, text = replicate()
@@ -62,6 +63,7 @@ def test_a_new_parameter_needs_no_flag_and_a_new_default_does():
     assert not list(Path().glob(".*"))
 
 
+@pytest.mark.slow
 def test_an_edit_saved_during_the_run_is_kept():
     edit("", f"open({str(NOTEBOOK.resolve())!r}, 'w').write('my edit')")
     before = snapshot(Path("data"), Path("figures"))

@@ -64,6 +64,7 @@ def test_a_users_files_are_named_before_any_work(capsys):
     assert main(REPLICATE) == 0
 
 
+@pytest.mark.slow
 def test_an_earlier_run_is_replaced_and_its_outdated_files_go(earlier):
     assert main(REPLICATE) == 0
     assert {path.stem for path in RESULTS.iterdir()} == {"run", "table_1", "new"}

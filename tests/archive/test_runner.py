@@ -43,6 +43,7 @@ def test_bad_requests_are_refused_before_anything_runs(arguments, message, capsy
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_changed_parameters_go_to_output_on_our_own_kernel(tmp_path, monkeypatch, capsys):
     shadow = tmp_path / "jupyter" / "kernels" / "python3"
     shadow.mkdir(parents=True)
@@ -63,6 +64,7 @@ def test_changed_parameters_go_to_output_on_our_own_kernel(tmp_path, monkeypatch
     assert from_notebook == pytest.approx(json.loads(capsys.readouterr().out)["pvalue"], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_remedy_under_the_runner_is_given_as_its_flags(tmp_path, capsys):
     (tmp_path / "rows.csv").write_text("site,x,y,z\nA,1,2,4\nB,3,5,9\n")
     command = ["replicate", "your_data", "-p", "file", "rows.csv", "--out", "run"]
@@ -85,6 +87,7 @@ def test_a_default_rerun_is_the_committed_notebook(tmp_path):
     assert (tmp_path / "figures" / "overview" / "mine.txt").read_text() == "kept"
 
 
+@pytest.mark.slow
 def test_a_failure_leaves_the_destination_as_it_was(rerun, capsys):
     before = snapshot(rerun)
     arguments = ["zhang2021", "your_data", "-p", "runs", "50", "-p", "value", "absent", "--out", str(rerun)]
@@ -93,6 +96,7 @@ def test_a_failure_leaves_the_destination_as_it_was(rerun, capsys):
     assert snapshot(rerun) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupt_leaves_the_destination_as_it_was(rerun, number, tmp_path):
     before = snapshot(rerun)
@@ -116,6 +120,7 @@ def test_an_interrupt_leaves_the_destination_as_it_was(rerun, number, tmp_path):
     assert [left for left in psutil.wait_procs(workers, 5)[1] if left.status() != psutil.STATUS_ZOMBIE] == []
 
 
+@pytest.mark.slow
 def test_plain_papermill_takes_values_as_text(tmp_path):
     values = {
         "runs": "1e2",
@@ -132,6 +137,7 @@ def test_plain_papermill_takes_values_as_text(tmp_path):
     assert table[["n", "sd", "runs"]].drop_duplicates().to_numpy().tolist() == [["4 6 8", "1 2 2.5", 100]]
 
 
+@pytest.mark.slow
 def test_gladstones_example_runs_on_a_readers_copy():
     columns = ["brain", "size", "sex", "breadth", "circum"]
     stand_in = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 5)), columns=columns)

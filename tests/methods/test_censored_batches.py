@@ -1,9 +1,10 @@
-"""The censoring pattern that a bootstrap imitates, and its short cut."""
+"""The censoring pattern that a bootstrap imitates, and its short cuts."""
 
 import numpy as np
 import pytest
 
 from heteroanova.methods import METHODS, Options, Samples, censoring_limits
+from heteroanova.methods._null_model import NullModel
 
 
 def test_bootstrap_imitates_the_censoring():
@@ -26,3 +27,23 @@ def test_stopping_a_resample_early_changes_no_decision(family):
         exactly, shortly = exact.statistic(rows, noise), short.statistic(rows, noise)
     assert (shortly > exactly + 0.01).any()
     assert ((shortly >= observed) == (exactly >= observed)).all()
+
+
+@pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
+@pytest.mark.parametrize(
+    ("n", "shapes", "stop"),
+    [((10, 10), (2, 5), 25), ((3, 4, 5, 12), (1.5, 9, 3, 30), 21), ((40, 6), (1, 12), np.inf)],
+)
+def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
+    rng, method, options = np.random.default_rng(1), METHODS["lr_bootstrap"], Options(family)
+    lives = [20 * rng.weibull(shape, (40, size)) for size, shape in zip(n, shapes)]
+    data, rows = Samples.stopped(lives, [stop] * len(n)), np.repeat(np.arange(40), 50)
+    with np.errstate(all="ignore"):
+        null = NullModel(data, options)
+        noise = null.noise(rng, rows.size)
+        careful = method.test(null.draw(rows, noise), options).statistic
+        quick, (reaches, unsure) = null.ratios(rows, noise), null.screen(rows, noise)
+    known = np.isfinite(quick)
+    assert min(known.mean(), 1 - unsure.mean()) > 0.4
+    assert quick[known] == pytest.approx(careful[known], abs=1e-5)
+    assert np.array_equal(reaches[~unsure], (careful >= null.observed[rows])[~unsure])

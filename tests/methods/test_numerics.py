@@ -6,14 +6,27 @@ from scipy import integrate, stats
 
 from heteroanova.methods import Summaries, common_mean
 from heteroanova.methods._chi_square_mixture import chi_square_mixture_tail
-from heteroanova.methods._integration import _log_gamma_quantile
+from heteroanova.methods._splines import log_f_tail, log_gamma_quantile
 
 
 @pytest.mark.parametrize("shape", [0.5, 1, 7.5, 5000])
 def test_interpolated_gamma_quantiles_match_scipy(shape):
     probability = np.random.default_rng(0).random(2000) ** np.geomspace(1e-5, 30, 2000)
-    found = np.exp(_log_gamma_quantile(shape)(np.log(-np.log(probability))))
+    found = np.exp(log_gamma_quantile(shape)(np.log(-np.log(probability))))
     assert found == pytest.approx(stats.gamma(shape).ppf(probability), rel=1e-6, abs=1e-30)
+
+
+@pytest.mark.parametrize("df", [(1, 2), (3, 476), (9, 40), (99, 1e6)])
+def test_the_interpolated_f_tail_matches_scipy(df):
+    ratio = stats.f(*df).isf(np.geomspace(1e-12, 0.999, 500))
+    assert np.exp(log_f_tail(*df)(np.log(ratio))) == pytest.approx(stats.f(*df).sf(ratio), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("terms", [4, 5, 6, 23])
+def test_equal_weights_give_a_chi_square_however_often_the_contour_turns(terms):
+    x = stats.chi2(terms).isf(np.geomspace(1e-40, 0.999, 300))
+    found = chi_square_mixture_tail(np.ones((x.size, terms)), x)
+    assert found == pytest.approx(stats.chi2(terms).sf(x), rel=1e-6, abs=0)
 
 
 def test_cat_finds_the_global_maximum():

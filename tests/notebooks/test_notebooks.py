@@ -78,6 +78,7 @@ def test_the_check_fails_on_a_notebook_that_was_not_executed():
     assert not was_executed(notebook)
 
 
+@pytest.mark.slow
 def test_the_check_fails_on_a_changed_number(tmp_path):
     notebook = read("overview")
     shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]

@@ -38,6 +38,7 @@ def rerun(folder, notebook, **parameters):
     return folder
 
 
+@pytest.mark.slow
 def test_the_order_of_a_list_changes_no_verdict(tmp_path):
     backwards = {name: defaults("zhang2021")[name][::-1] for name in ("means", "sigmas", "sizes", "levels")}
     one = verdicts(rerun(tmp_path / "one", "zhang2021", runs=2000, n_resamples=1000), "zhang2021")
@@ -48,6 +49,7 @@ def test_the_order_of_a_list_changes_no_verdict(tmp_path):
     assert one["At fixed spreads, power rises with the group sizes."] == "holds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sizes", "sd_ratio"), [([20, 10, 5], 3), ([5, 10, 20], 0.3)])
 def test_falling_spreads_always_give_the_smallest_group_the_largest(tmp_path, sizes, sd_ratio):
     settings = {"sizes": [sizes], "sd_ratio": sd_ratio, "effects": [2], "runs": 2000, "n_resamples": 100}
@@ -56,6 +58,7 @@ def test_falling_spreads_always_give_the_smallest_group_the_largest(tmp_path, si
     assert size["falling"] > 0.1 > 0.05 > size["rising"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", PAPERS)
 def test_a_few_runs_decide_nothing_that_is_simulated(tmp_path, paper):
     found, archived = verdicts(rerun(tmp_path, paper, runs=2), paper), verdicts(ROOT, paper)
@@ -65,6 +68,7 @@ def test_a_few_runs_decide_nothing_that_is_simulated(tmp_path, paper):
     assert decided.equals(archived[decided.index])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "parameters"),
     [

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
 import yaml
 from helpers import ROOT
 from packaging.requirements import Requirement
@@ -19,8 +20,23 @@ PINS = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().s
 
 
 def test_importing_the_package_leaves_slow_libraries_alone():
-    code = "import sys, heteroanova; print({'statsmodels', 'matplotlib', 'papermill'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    code = "import sys; from heteroanova import *; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"statsmodels", "matplotlib", "papermill", "scipy.stats"} & set(loaded)
+
+
+@pytest.mark.parametrize("words", [["--version"], ["--help"], ["analyze", "--help"], ["woehler", "--help"]])
+def test_help_waits_for_no_numerical_library(words):
+    command = [sys.executable, "-X", "importtime", "-m", "heteroanova", *words]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "heteroanova.cli" in done.stderr
+    assert "numpy" not in done.stderr
+
+
+def test_the_help_lists_the_table_of_tests():
+    from heteroanova.choices import METHOD_NAMES
+
+    assert tuple(ha.METHODS) == METHOD_NAMES
 
 
 def test_the_lock_file_pins_everything_that_is_declared():

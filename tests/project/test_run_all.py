@@ -101,3 +101,10 @@ def test_the_script_finishes_a_broken_set_up_and_then_reuses_it(script):
     assert "-m venv" in script("setup")[2]
     status, _, calls = script("li2007", "-p", "runs", "10")
     assert (status, calls.splitlines()[1:]) == (0, ["-m heteroanova replicate li2007 -p runs 10"])
+
+
+@pytest.mark.parametrize("words", [["test"], ["test", "quick"]])
+def test_the_tests_say_how_long_they_take_and_only_quick_leaves_any_out(script, words):
+    _, errors, calls = script(*words, "-x")
+    assert "minutes" in errors
+    assert calls.splitlines()[-1].endswith("-m not slow -x" if "quick" in words else "worksteal -x")

@@ -66,6 +66,7 @@ def test_every_notebook_parameter_is_as_released():
     assert PINNED["notebook parameters"].items() <= TODAY["notebook parameters"].items()
 
 
+@pytest.mark.slow
 def test_a_released_notebook_gives_its_tables_on_todays_package(tmp_path):
     command = [
         sys.executable,
@@ -100,6 +101,7 @@ def test_verify_explains_a_released_run_and_still_sees_damage(run, capsys):
     assert main(["verify", str(run)]) == 1
 
 
+@pytest.mark.slow
 def test_a_released_run_feeds_the_overview_and_the_site(run, tmp_path):
     assert main(["replicate", "overview", "--out", str(run)]) == 0
     gathered = pd.read_csv(run / "data" / "results" / "overview" / "claims.csv").query("paper == 'zhang2021'")

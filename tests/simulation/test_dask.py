@@ -65,6 +65,7 @@ def test_losing_a_worker_changes_nothing(cluster, local, tmp_path, monkeypatch):
     pd.testing.assert_frame_equal(found, local)
 
 
+@pytest.mark.slow
 def test_replicate_on_a_cluster_writes_the_same_tables(cluster, tmp_path):
     request = ["replicate", "zhang2014", "-p", "runs", "300", "--out"]
     assert main([*request, str(tmp_path / "here"), "--workers", "1"]) == 0
@@ -78,6 +79,7 @@ def test_replicate_on_a_cluster_writes_the_same_tables(cluster, tmp_path):
     assert here == there
 
 
+@pytest.mark.slow
 def test_a_cluster_of_one_thread_does_the_work_and_one_of_none_says_so(local, tmp_path, monkeypatch):
     monkeypatch.setattr("heteroanova.simulation._workers._LEAST_QUEUED", 1)
     monkeypatch.setattr("heteroanova.simulation._workers._QUEUED_PER_THREAD", 1)

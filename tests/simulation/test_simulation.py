@@ -62,6 +62,8 @@ def test_engine_pvalues_match_those_of_single_data_sets(method):
         (ha.Design((3, 5, 7), (4, 2, 1), (0, 1, 2)), (*COMPLETE, "pb_pairwise"), 1500, 1000),
         (ha.Design((4,) * 8, range(1, 9), range(8)), (*COMPLETE, "pb_pairwise"), 500, 1000),
         (ha.Design((10, 10), (7.5, 5), (20, 16), censor_at=25), tuple(CENSORED), 150, 200),
+        (ha.Design((4, 5, 9), (8, 2, 4), (20, 20, 17), "weibull", 22), ("lr_bootstrap",), 100, 200),
+        (ha.Design((3, 4, 9), (9, 1, 1), 0, stats.poisson(2)), ("residual_bootstrap", "cat"), 600, 200),
     ],
 )
 @pytest.mark.parametrize("level", [0.01, 0.1])

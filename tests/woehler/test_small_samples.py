@@ -86,6 +86,7 @@ def test_with_runouts_the_interval_follows_a_literal_profile_likelihood(family):
     assert dual.exponent_interval[0] == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ERRORS)
 def test_six_specimens_with_runouts_are_covered(family):
     """A coarse guard, at three standard errors. benchmarks/woehler_coverage.py measures it closely."""

@@ -1,0 +1,95 @@
+"""How long the commands take, as multiples of starting Python and importing pandas and scipy.stats.
+
+Run it with: .venv/bin/python benchmarks/waiting.py
+All files are simulated. Each command alternates with the baseline, and each side gives its best time.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import released
+
+BASELINE = ["-c", "import pandas, scipy.stats"]
+REPEATS = 2
+RNG = np.random.default_rng(1)
+
+
+def groups_file(path, k, n, effect, censored):
+    """Spreads double from the first group to the last, whose mean is `effect` of its spreads higher."""
+    position = np.repeat(np.linspace(0, 1, k), n)
+    values = 100 + 6 * effect * position + 3 * (1 + position) * RNG.standard_normal(k * n)
+    stop = np.quantile(values, 0.8) if censored else np.inf
+    columns = {
+        "g": np.repeat(range(k), n),
+        "y": np.minimum(values, stop).round(3),
+        "out": 1 * (values > stop),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return ["analyze", path, "--value", "y", "--group", "g", *(["--censored", "out"] if censored else [])]
+
+
+def fatigue_file(path, loads, n):
+    load = np.repeat(np.linspace(270, 400, loads).round(), n)
+    limit = np.exp(RNG.normal(5.4, 0.03, load.size))
+    cycles = np.exp(30 - 5 * np.log(load - limit) + 0.3 * RNG.standard_normal(load.size))
+    stop = np.quantile(cycles, 0.93)
+    pd.DataFrame({"s": load, "y": np.minimum(cycles, stop), "out": 1 * (cycles > stop)}).to_csv(
+        path, index=False
+    )
+    return ["woehler", path, "--load", "s", "--cycles", "y", "--censored", "out"]
+
+
+def commands(file):
+    """Each command's name, arguments, limit and aim. The file is written anew for each."""
+    yield "--version", ["--version"], 0.25, 0.1
+    yield "--help", ["--help"], 0.25, 0.1
+    file.write_text("g,n,mean,sd\nA,120,178,13\nB,120,179,15\nC,120,200,16.5\nD,120,164,15\n")
+    yield "analyze, four clear summaries", ["analyze", file], 2.5, 1.5
+    for k, n, effect in [(3, 20, 0), (4, 120, 3), (10, 5, 0), (10, 5, 5), (10, 100, 3)]:
+        yield f"analyze, {k} x {n}, effect {effect}", groups_file(file, k, n, effect, False), 2.5, 1.5
+    yield "analyze, 10 x 100, skewed", [*groups_file(file, 10, 100, 1, False), "--skewed"], 2.5, 1.5
+    for k, n, effect in [(2, 10, 1), (4, 10, 3), (10, 5, 1), (10, 30, 1), (10, 100, 0)]:
+        words = groups_file(file, k, n, effect, True)
+        for family in ("normal", "weibull"):
+            yield f"analyze, {k} x {n} censored, {family}", [*words, "--family", family], 2.5, 1.5
+    for loads, n in [(5, 25), (10, 100)]:
+        words = fatigue_file(file, loads, n)
+        for model in ("line", "fatigue_limit"):
+            yield f"woehler, {loads} x {n}, {model}", [*words, "--model", model], 2.5, 1.5
+
+
+def seconds(arguments):
+    start = time.perf_counter()
+    environment = released.environment(released.ROOT)
+    subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, check=True)
+    return time.perf_counter() - start
+
+
+def main():
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    print(f"{'command':38} {'baseline, s':>11} {'ours, s':>8} {'ratio':>6} {'limit':>6} {'aim':>5}")
+    over = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, words, limit, aim in commands(Path(folder) / "data.csv"):
+            if not all(word in name for word in sys.argv[1:]):
+                continue
+            times = [(seconds(BASELINE), seconds(["-m", "heteroanova", *words])) for _ in range(REPEATS)]
+            baseline, ours = np.min(times, axis=0)
+            print(
+                f"{name:38} {baseline:11.2f} {ours:8.2f} {ours / baseline:6.2f} {limit:6} {aim:5}", flush=True
+            )
+            if ours / baseline > limit:
+                over.append(name)
+    if over:
+        sys.exit(f"Over the limit: {'; '.join(over)}")
+
+
+if __name__ == "__main__":
+    main()
