@@ -16,6 +16,7 @@ from ._chi_square_mixture import chi_square_mixture_tail
 from ._pivots import ONLY_ROW, Pivot
 
 MOST_GROUPS_SEARCHED = 30
+LARGEST_SEARCHED = 1e14  # statistic; beyond it the variances differ by more digits than a float has
 _MOST_STARTS, _STEPS, _NUDGE = 80, 25, 1e-4
 _SAME_WAY = 0.25  # standard deviations of a log variance, within which two ways are one
 _NEGLIGIBLE = 12  # a way whose log probability is this far below the best one's

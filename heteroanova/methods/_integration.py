@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from ..checks import Array
-from ._far_tail import MOST_GROUPS_SEARCHED, far_tail, tail_bound
+from ._far_tail import LARGEST_SEARCHED, MOST_GROUPS_SEARCHED, far_tail, tail_bound
 from ._pivots import ONLY_ROW, Pivot
 from ._splines import log_f_tail, log_gamma_quantile
 
@@ -105,7 +105,7 @@ def _tail(pivot: Pivot, statistic: float, seed: int | None) -> Tail:
             pvalue > SMALLEST_TRUSTED_P and error <= RELATIVE_ERROR * pvalue
         ):
             return Tail(pvalue, error)
-    if pivot.n.size > MOST_GROUPS_SEARCHED or bound < SMALLEST_P:
+    if pivot.n.size > MOST_GROUPS_SEARCHED or statistic > LARGEST_SEARCHED or bound < SMALLEST_P:
         return Tail(min(bound, SMALLEST_PRECISE_P), 0.0, is_bound=True)
     with np.errstate(all="ignore"):
         return Tail(*far_tail(pivot, statistic, seed or 0))
@@ -116,13 +116,17 @@ def _is_far_out(pvalue: float, error: float) -> bool:
 
 
 def refined_mixture(
-    pivot: Pivot, targets: Callable[[Mixture], list[float]], seed: int, extra_cost: float = 0
+    pivot: Pivot,
+    targets: Callable[[Mixture], list[float]],
+    seed: int,
+    extra_cost: float = 0,
+    share_of_budget: float = 1,
 ) -> Mixture:
     """Add points until the tail at each target is precise or out of their reach, or the budget is spent."""
     from scipy.stats import qmc  # slow to import, and simulations never need it
 
     k, rng = pivot.n.size, np.random.default_rng(seed)
-    most = _BUDGET / (k + extra_cost) / _REPEATS
+    most = share_of_budget * _BUDGET / (k + extra_cost) / _REPEATS
 
     # With small groups the tail comes from rare, tiny chi-squares. Raising their uniforms to a power
     # visits those more often; the cross-entropy choice of power is a weighted mean of -log(uniform).
@@ -172,7 +176,8 @@ def _by_quadrature(pivot: Pivot, statistic: float) -> tuple[float, float] | None
     previous = np.inf
     for half_nodes in _HALF_NODES:
         p = min(1.0, float(_product_rule(pivot, half_nodes).exact_terms(statistic).sum()))
-        if (error := abs(p - previous)) <= _QUADRATURE_ERROR * p:
+        # Two rules that both miss a far tail agree on zero.
+        if p > 0 and (error := abs(p - previous)) <= _QUADRATURE_ERROR * p:
             return p, error
         previous = p
     return None

@@ -14,6 +14,7 @@ from ..methods import TIE, Pivot, Resampler, inner_draws
 # A block of data sets shares its draws, which adds about block / draws, 2%, to the variance of a rate.
 _DRAWS_PER_DATA_SET, _LARGEST_BLOCK = 50, 200
 _FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048
+_FEW_FLAGS = 2**15
 _HIGHEST_CEILING = 3.4e38  # which rounds up to infinity
 _SMALL_BLOCK, _STACKED = 50_000, 2**15  # values of a pivot: in a block that is stacked, and in a stack
 # A first step must be able to settle a data set. Later ones grow, since fewer data sets remain.
@@ -80,7 +81,9 @@ def _add_counts(
 
 
 def _how_many(flags: Array) -> Array:
-    """Along the last axis. Counting bits is several times faster than adding up bytes."""
+    """Along the last axis. Among many flags, counting bits is several times faster than adding up bytes."""
+    if flags.size < _FEW_FLAGS:
+        return flags.sum(axis=-1, dtype=np.int16)
     return np.bitwise_count(np.packbits(flags, axis=-1)).sum(axis=-1, dtype=int)
 
 

@@ -68,6 +68,14 @@ def test_a_tiny_adjusted_pvalue_is_bonferronis_bound():
     assert pairs.pvalue_text[-1].startswith("<")
 
 
+@pytest.mark.parametrize("method", ["pb", "ob", "generalized_f"])
+def test_a_tail_that_quadrature_misses_is_not_taken_for_zero(method):
+    groups = ha.Groups.from_summary([30, 31, 30], [0, 1e5, 2e5], [1, 2, 3])
+    result = ha.anova(groups, method)
+    assert not result.pvalue_is_bound
+    assert result.pvalue == pytest.approx(ha.anova(groups, method, rng=1).pvalue, rel=0.3, abs=0)
+
+
 @pytest.mark.parametrize(("k", "step"), [(40, 1.0), (4, 1e9)])
 def test_what_cannot_be_measured_is_shown_as_a_bound(k, step):
     result = ha.anova(ha.Groups.from_summary([30] * k, step * np.arange(k), [1] * k), "pb")
