@@ -21,6 +21,7 @@ from ..records import ENGINE_VARIABLE, STUDY_VARIABLE
 from ._jobs import Job
 
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # Windows has only the second
+_FOLDED = "hide-input"  # the site's tag for plumbing; JupyterLab has a way of its own
 
 
 class _ThisInterpreter(KernelSpecManager):
@@ -91,5 +92,8 @@ def execute(job: Job, staged: Path, engine: dict[str, Any]) -> str:
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     notebook.metadata = nbformat.from_dict({"kernelspec": kernel, "language_info": {"name": "python"}})
     for cell in notebook.cells:
-        cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if cell.metadata.get("tags") else {})
+        tags = cell.metadata.get("tags", [])
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        if _FOLDED in tags:
+            cell.metadata.jupyter = {"source_hidden": True}
     return nbformat.writes(notebook) + "\n"

@@ -2,6 +2,7 @@
 
 from ._numbers import number, plain, pvalue_in_a_sentence, pvalue_text, to_match
 from ._tables import (
+    DEVIATES,
     Shown,
     as_html,
     as_latex,
@@ -14,6 +15,7 @@ from ._tables import (
 )
 
 __all__ = [
+    "DEVIATES",
     "Shown",
     "as_html",
     "as_latex",

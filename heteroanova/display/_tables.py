@@ -18,10 +18,13 @@ _LONGEST_LATEX_LINE = 40  # characters; a wider column wraps
 # As shares of a LaTeX line: a character, a column's padding, and the least that wrapping columns get.
 _CHARACTER, _PADDING, _WRAPPED_PADDING, _LEAST_ROOM = 0.009, 0.015, 0.02, 0.25
 
+DEVIATES = "◄"  # ends a line of a cell that the eye should find
+
 _LATEX = {character: "\\" + character for character in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"±": r"$\pm$", "α": r"$\alpha$", "σ": r"$\sigma$", "μ": r"$\mu$", "λ": r"$\lambda$"}
 _LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "*": "{*}", "✓": r"$\checkmark$"}
+_LATEX |= {DEVIATES: r"$\blacktriangleleft$"}
 _PROSE, _LABEL = ' style="text-align:left"', ' style="text-align:left;white-space:nowrap"'
 
 
@@ -113,22 +116,26 @@ def as_text(frame: pd.DataFrame) -> str:
 def as_html(frame: pd.DataFrame) -> str:
     header, *rows = cells = _cells(frame)
     styles = []
-    for is_numeric, width in zip(_numeric(frame), _widths(cells)):
+    for is_numeric, width in zip(_numeric(frame), _widths(rows or cells)):
         if is_numeric:
             styles.append("")
         else:
             styles.append(_PROSE if width > _LONGEST_LABEL else _LABEL)
 
-    def line(row: list[str], tag: str) -> str:
-        texts = (html.escape(cell).replace("\n", "<br>") for cell in row)
-        return (
-            "<tr>" + "".join(f"<{tag}{style}>{text}</{tag}>" for style, text in zip(styles, texts)) + "</tr>"
-        )
+    def line(row: list[str], tag: str, styles: list[str]) -> str:
+        cells = (f"<{tag}{style}>{_html_cell(cell)}</{tag}>" for style, cell in zip(styles, row))
+        return f"<tr>{''.join(cells)}</tr>"
 
-    body = "\n".join(line(row, "td") for row in rows)
+    head = line(header, "th", [style and _PROSE for style in styles])  # a header may always wrap
+    body = "\n".join(line(row, "td", styles) for row in rows)
     # The classes stop MathJax from reading a label's dollar signs as a formula.
     opening = '<table class="tex2jax_ignore mathjax_ignore">'
-    return f"{opening}<thead>{line(header, 'th')}</thead><tbody>\n{body}\n</tbody></table>"
+    return f"{opening}<thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def _html_cell(text: str) -> str:
+    lines = html.escape(text).split("\n")
+    return "<br>".join(f"<mark>{line}</mark>" if line.endswith(DEVIATES) else line for line in lines)
 
 
 def as_latex(frame: pd.DataFrame, caption: str) -> str:

@@ -3,11 +3,12 @@
 from ._canvas import png_bytes
 from ._groups import plot_groups, plot_pairwise
 from ._probability import plot_probability
-from ._rates import method_style, plot_heatmap, plot_rates
+from ._rates import method_label, method_style, plot_heatmap, plot_rates
 from ._regression import plot_residuals, plot_response
 from ._woehler import plot_woehler
 
 __all__ = [
+    "method_label",
     "method_style",
     "plot_groups",
     "plot_heatmap",

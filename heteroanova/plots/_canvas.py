@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 from ..checks import Array
 from ..display import printable
@@ -16,14 +17,24 @@ _LABEL_START, _LABEL_END = 14, 9  # the characters that a shortened label keeps
 _DPI = 110
 
 
-def png_bytes(figure: Any) -> bytes:
-    """Render and close a figure. The bytes hold no date or version."""
+def png_bytes(figure: Any, *, few_colours: bool = False) -> bytes:
+    """Render and close a figure. The bytes hold no date or version. `few_colours` makes them fewer."""
     image = io.BytesIO()
+    compression = {"compress_level": 0} if few_colours else {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in a script that the font lacks
-        figure.savefig(image, format="png", backend="agg", dpi=_DPI, metadata={"Software": None})
+        figure.savefig(
+            image, format="png", backend="agg", dpi=_DPI, metadata={"Software": None}, pil_kwargs=compression
+        )
     plt.close(figure)
-    return image.getvalue()
+    return _with_palette(image) if few_colours else image.getvalue()
+
+
+def _with_palette(png: io.BytesIO) -> bytes:
+    smaller = io.BytesIO()
+    # Unlike the other methods, this one keeps a colour that few pixels have.
+    Image.open(png).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(smaller, format="png")
+    return smaller.getvalue()
 
 
 def axes_for(ax: Axes | None, size: tuple[float, float] = (6, 3.8)) -> Axes:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..methods import SIMULATED
 from ._canvas import axes_for
 
 # Colours from the Okabe-Ito and Tol palettes. Markers keep lines apart in greyscale too.
@@ -36,10 +37,17 @@ _STYLES = {
 _LUMINANCE = (0.3, 0.6, 0.1)  # of red, green and blue
 
 
+def method_label(method: str) -> str:
+    """A test's name in words, as short as a legend needs. A function of your own keeps its name."""
+    if method in SIMULATED:
+        return SIMULATED[method].title.replace(" test", "")
+    return "Alexander-Govern" if method == "alexandergovern" else method
+
+
 def method_style(method: str) -> dict[str, Any]:
     """The colour, marker and label of a method, as arguments for Matplotlib."""
     colour, marker = _STYLES.get(method, ("#555555", "."))
-    return {"color": colour, "marker": marker, "label": method}
+    return {"color": colour, "marker": marker, "label": method_label(method)}
 
 
 def plot_rates(

@@ -18,6 +18,7 @@ PAPERS = ("zhang2014", "zhang2021", "gokpinar2012", "agudelo2007", "li2007")
 RECORD_FORMAT = 1
 ENGINE_VARIABLE = "HETEROANOVA_ENGINE"  # how the runner tells a notebook where to simulate, as JSON
 STUDY_VARIABLE = "HETEROANOVA_STUDY"  # and its `out_dir` and `defaults`
+EXHIBIT_KEY = "heteroanova"  # in the metadata of a notebook's output that is an exhibit
 
 
 class Record(TypedDict):

@@ -2,18 +2,20 @@
 
 from ..records import DATA, PAPERS
 from ..simulation import among_answered, within_bradley
-from ._cells import judge_cells, paper_layout, standardised_differences
+from ._cells import agreement, judge_cells, paper_layout, standardised_differences
 from ._choice import power_losses, shifted, standings, worst
 from ._claims import VERDICTS, Claims
 from ._estimates import average, distance, estimates, nominal
 from ._evidence import alike, exceeds, holds_level, nearer, percent
 from ._file_options import file_options
 from ._own_function import find_function
+from ._rate_figure import rate_figure
 from ._readings import as_in_thesis, cat_iteration_misses
 from ._study import Study, grid
 from ._thesis import Thesis
 from ._thesis_exhibits import thesis_figure, thesis_sizes
 from ._verdicts import above, claim, judge_values, span
+from ._words import in_words
 
 __all__ = [
     "DATA",
@@ -23,6 +25,7 @@ __all__ = [
     "Study",
     "Thesis",
     "above",
+    "agreement",
     "alike",
     "among_answered",
     "as_in_thesis",
@@ -36,6 +39,7 @@ __all__ = [
     "find_function",
     "grid",
     "holds_level",
+    "in_words",
     "judge_cells",
     "judge_values",
     "nearer",
@@ -43,6 +47,7 @@ __all__ = [
     "paper_layout",
     "percent",
     "power_losses",
+    "rate_figure",
     "shifted",
     "span",
     "standardised_differences",

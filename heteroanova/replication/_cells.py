@@ -6,8 +6,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ..display import DEVIATES
 from ..records import DATA
 from ..simulation import Design, fisher_pvalue
+from ._words import in_words
 
 _KEYS = ["table", "n", "sigma", "mu", "alpha", "method"]
 _CORRECTABLE = ["n", "mu", "method", "printed"]
@@ -92,34 +94,49 @@ def standardised_differences(cells: pd.DataFrame) -> pd.Series:
     return (printed - ours) / np.sqrt(pooled * (1 - pooled) * (1 / runs + 1 / our_runs))
 
 
-def paper_layout(
-    rates: pd.DataFrame, cells: pd.DataFrame, rows: list[str], columns: list[str]
-) -> pd.DataFrame:
-    """Rates of one table in the paper's own layout: the printed rate, ours ± its error, and the verdict.
+def agreement(cells: pd.DataFrame) -> str:
+    """A sentence on how many of these printed rates agree with ours."""
+    count = cells.verdict[cells.verdict != "not run"].value_counts()
+    if count.empty:
+        return "None of the printed rates is for these designs."
+    kinds = {"agrees": "agree with ours", "misprint": "are misprints", "differs": "differ unexplained"}
+    parts = [f"{count[verdict]} {words}" for verdict, words in kinds.items() if verdict in count]
+    return f"Of {count.sum()} printed rates, {' and '.join(parts)}."
 
-    `rows` and `columns` name columns of `rates`.
-    """
+
+def with_printed(rates: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+    """Our rates, each with the `printed` one, its `verdict`, and whether it `deviates` in any way."""
     printed = cells.rename(columns={"sigma": "sd", "mu": "mean"})
     keys = ["table", "n", "sd", "mean", "alpha", "method"]
     both = rates.merge(printed[[*keys, "printed", "verdict", "note"]], "left", keys).drop_duplicates(keys)
-    names = {"sd": "σ", "mean": "μ", "alpha": "α"}
+    return both.assign(deviates=both.printed.notna() & ((both.verdict != "agrees") | (both.note != "")))
+
+
+def paper_layout(
+    rates: pd.DataFrame, cells: pd.DataFrame, rows: list[str], columns: list[str]
+) -> pd.DataFrame:
+    """Rates of one table in the paper's own layout: the printed rate above ours ± its error.
+
+    `rows` and `columns` name columns of `rates`. A printed rate that deviates is marked.
+    """
+    both, names = with_printed(rates, cells), {"sd": "σ", "mean": "μ", "alpha": "α"}
 
     def text(cell: pd.Series) -> str:
         ours = f"{cell.rate:.4f}±{cell.mc_error:.4f}".replace("0.", ".")
         if pd.isna(cell.printed):
             return f"not printed\n{ours}"
-        if cell.verdict != "agrees":
-            mark = cell.verdict.upper()
-        elif cell.note:
-            mark = "SUSPECT"
-        else:
-            mark = "✓"
-        return f"{cell.printed} {mark}\n{ours}"
+        if cell.deviates:
+            mark = "suspect" if cell.verdict == "agrees" else cell.verdict
+            return f"{cell.printed} {DEVIATES}\n{ours}\n{mark}"
+        return f"{cell.printed}\n{ours}"
+
+    def line_of_heading(name: str, value: object) -> str:
+        if name == "method":
+            return in_words(value)
+        return f"{names[name]} = {str(value).replace(' ', ',')}"
 
     def heading(cell: pd.Series) -> str:
-        return "\n".join(
-            cell[name] if name == "method" else f"{names[name]} = {cell[name]}" for name in columns
-        )
+        return "\n".join(line_of_heading(name, cell[name]) for name in columns)
 
     both = both.assign(text=both.apply(text, axis=1), heading=both.apply(heading, axis=1))
     both = both.sort_values(columns[:-1], kind="stable") if "alpha" in columns else both

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from ._evidence import Grade, Statement
-from ._study import Study, display
+from ._exhibits import display
+from ._study import Study
 
 VERDICTS = ("holds", "holds in part", "depends on the reading", "does not hold", "undecided", "not tested")
 """What a claim can be found to be."""

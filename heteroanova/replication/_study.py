@@ -1,6 +1,5 @@
 """One run of one notebook: its parameters, its simulations, and the files it writes."""
 
-import base64
 import contextlib
 import html
 import importlib.metadata
@@ -26,6 +25,7 @@ from ..records import (
     ARCHIVE,
     DATA,
     ENGINE_VARIABLE,
+    EXHIBIT_KEY,
     RECORD_FORMAT,
     STUDY_VARIABLE,
     Record,
@@ -41,10 +41,16 @@ from ..records import (
 )
 from ..saving import Destination
 from ..simulation import PAIRED_ERROR, Design, simulate, size_adjusted_power
+from ._exhibits import Captions, display, show_figure, show_prose, show_table
+from ._words import for_reading, in_words
 
 _PACKAGES = ("heteroanova", "numpy", "scipy", "pandas", "matplotlib", "statsmodels", "joblib", "papermill")
 _STORED_DIGITS = 6
 _ENOUGH_RESAMPLES = 1000  # with fewer inner draws, a resampled test has another size than the paper's
+_OTHER_RUN = (
+    "**This run changes {}.** Its tables, figures, verdicts and computed sentences are its own. "
+    "The abstract, the points of the captions and the fixed comments describe the default run."
+)
 _STYLE = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "figure.constrained_layout.use": True}
 _STYLE |= {"axes.spines.top": False, "axes.spines.right": False}
 
@@ -102,6 +108,10 @@ class Study:
             place(self._root, name).mkdir(parents=True, exist_ok=True)
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)  # type: ignore[arg-type]
+        self._captions = Captions()
+        changed = [f"`{key}`" for key, value in given.items() if value != self._defaults[key]]
+        if changed and name != "your_data":  # whose prose describes no one run
+            self.say(_OTHER_RUN.format(", ".join(changed)))
 
     def simulate(
         self, plan: Any, methods: Any, *, adjusted: bool = False, stream: int = 0, **options: Any
@@ -153,34 +163,56 @@ class Study:
         shown: pd.DataFrame | bool = True,
         *,
         derived: bool = False,
+        headers: Mapping[str, str] | None = None,
+        decimals: Mapping[str, int] | None = None,
     ) -> None:
-        """Save `data` as CSV and as LaTeX, and show it.
+        """Save `data` as CSV and as LaTeX, and show it under a numbered caption.
 
         `shown` can be another view of the data to show and typeset, or False to show nothing.
         `derived` marks a table that depends on the seed but has no Monte Carlo errors of its own.
+        A view has words for code names, and few digits; `headers` and `decimals` set a column's own.
         """
         data = data.loc[:, ~data.columns.astype(str).str.startswith(PAIRED_ERROR)]
-        view = shown if isinstance(shown, pd.DataFrame) else data
-        view = view.assign(
-            **{key: x.astype(str).str.replace(" ", ",") for key, x in view.items() if _holds_vectors(x)}
-        )
+        view = for_reading(shown if isinstance(shown, pd.DataFrame) else data, headers or {}, decimals or {})
+        if shown is not False:
+            caption = self._captions.numbered("Table", name, caption)
         with self._writing(results_folder) as folder:
             write_csv(data, folder / f"{name}.csv", digits=_STORED_DIGITS)
             (folder / f"{name}.tex").write_text(as_latex(view, caption), encoding="utf-8", newline="\n")
         self._record["tables"][name] = {"caption": caption, "derived": derived}
         if shown is not False:
-            heading = _caption(caption, f"{name}.csv")
-            display({"text/html": heading + as_html(view), "text/plain": f"{caption}\n{as_text(view)}"})
+            show_table(name, view, caption, self._paths(name))
 
-    def figure(self, name: str, figure: Figure | SubFigure, caption: str, shown: bool = True) -> None:
-        """Save a Matplotlib figure as PNG, show it, and close it."""
-        image = png_bytes(figure)
+    def figure(
+        self,
+        name: str,
+        figure: Figure | SubFigure,
+        caption: str,
+        shown: bool = True,
+        *,
+        data: str | Sequence[str] = (),
+    ) -> None:
+        """Save a Matplotlib figure as PNG, show it over a numbered caption, and close it.
+
+        `data` names what it draws: tables of this notebook, or files such as "data/raw/doughnuts.csv".
+        """
+        image = png_bytes(figure, few_colours=True)
+        if shown:
+            caption = self._captions.numbered("Figure", name, caption)
         with self._writing(figures_folder) as folder:
             (folder / f"{name}.png").write_bytes(image)
         self._record["figures"][name] = {"caption": caption}
         if shown:
-            display({"image/png": base64.b64encode(image).decode(), "text/plain": caption})
-            display({"text/html": _caption(caption, f"{name}.png"), "text/plain": f"({name}.png)"})
+            show_figure(name, image, caption, self._paths(data))
+
+    def say(self, text: str) -> None:
+        """Show prose in Markdown. Use it wherever a sentence holds a number that a rerun could change."""
+        show_prose(text)
+
+    def _paths(self, data: str | Sequence[str]) -> list[str]:
+        names = [data] if isinstance(data, str) else data
+        folder = results_folder(Path(), self._name).as_posix()
+        return [name if "/" in name else f"{folder}/{name}.csv" for name in names]
 
     def results(self, notebooks: Sequence[str], table: str) -> pd.DataFrame:
         """A table of other notebooks, as text, from this run's folder or else from the archive."""
@@ -199,8 +231,8 @@ class Study:
     def credits(self, methods: Iterable[str]) -> None:
         """Show each method's name in words, and who made it."""
         entries = [SIMULATED[one_of(name, SIMULATED, "method")] for name in methods]
-        rows = [(method.name, method.title, method.credit) for method in entries]
-        table = pd.DataFrame(rows, columns=["name", "test", "due to"])
+        rows = [(in_words(method.name), method.name, method.credit) for method in entries]
+        table = pd.DataFrame(rows, columns=["Test", "In code and files", "Due to"])
         display({"text/html": as_html(table), "text/plain": as_text(table)})
 
     def references(self, *keys: str) -> None:
@@ -208,7 +240,8 @@ class Study:
         known = pd.read_csv(DATA / "published" / "references.csv", index_col="key").reference
         entries = [known[one_of(key, list(known.index), "reference")] for key in sorted(keys)]
         items = "".join(f"<li>{html.escape(entry)}</li>" for entry in entries)
-        display({"text/html": f"<ul>{items}</ul>", "text/plain": "\n".join(entries)})
+        about = {EXHIBIT_KEY: {"kind": "references", "keys": sorted(keys)}}
+        display({"text/html": f"<ul>{items}</ul>", "text/plain": "\n".join(entries)}, about)
 
     def finish(self) -> None:
         """Record the seed, the parameters, the package versions and the files in `run.json`."""
@@ -223,18 +256,3 @@ class Study:
         with self._destination.writing(self._name, adding=True) as staged:
             place(staged, self._name).mkdir(parents=True)
             yield place(staged, self._name)
-
-
-def _holds_vectors(column: pd.Series) -> bool:
-    """Files separate a vector's entries by spaces. Commas are easier to read."""
-    return column.name in ("n", "sd", "sigma", "σ", "mean", "mu", "μ") and column.dtype.kind not in "fiu"
-
-
-def _caption(text: str, file: str) -> str:
-    return f'<p class="caption"><b>{html.escape(text)}</b> <small>({file})</small></p>'
-
-
-def display(bundle: dict[str, str]) -> None:
-    import IPython.display
-
-    IPython.display.display(bundle, raw=True)

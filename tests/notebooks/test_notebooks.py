@@ -58,7 +58,8 @@ def test_every_notebook_is_known_to_the_runner():
 def test_notebook_was_executed_with_its_defaults(name):
     notebook = read(name)
     assert was_executed(notebook)
-    assert [cell.metadata.tags for cell in notebook.cells if cell.metadata] == [["parameters"]]
+    tags = [tag for cell in notebook.cells for tag in cell.metadata.get("tags", ())]
+    assert [tag for tag in tags if tag != "hide-input"] == ["parameters"]
     assert str(ROOT) not in nbformat.writes(notebook)
 
 

@@ -1,0 +1,71 @@
+"""What a notebook shows: numbered tables and figures, and computed prose."""
+
+import base64
+import html
+import re
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..display import as_html, as_text
+from ..records import EXHIBIT_KEY
+
+_PAPERS_OWN = re.compile(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ")
+
+
+class Captions:
+    """A paper's exhibits keep its numbers. Ours are numbered A1, A2 and so on, as they first appear."""
+
+    def __init__(self) -> None:
+        self._ours: dict[str, list[str]] = {"Table": [], "Figure": []}
+
+    def numbered(self, kind: str, name: str, caption: str) -> str:
+        if _PAPERS_OWN.match(caption):
+            return caption
+        if name not in self._ours[kind]:  # a cell that runs again keeps its number
+            self._ours[kind].append(name)
+        return f"{kind} A{self._ours[kind].index(name) + 1}. {caption}"
+
+
+def show_table(name: str, view: pd.DataFrame, caption: str, data: Sequence[str]) -> None:
+    bundle = {
+        "text/html": _caption(caption, data) + as_html(view),
+        "text/plain": f"{caption}\n{as_text(view)}",
+    }
+    display(bundle, _about("table", name, caption, data))
+
+
+def show_figure(name: str, image: bytes, caption: str, data: Sequence[str]) -> None:
+    picture = {"image/png": base64.b64encode(image).decode(), "text/plain": caption}
+    display(picture, _about("figure", name, caption, data))
+    below = {"text/html": _caption(caption, data), "text/plain": f"({name}.png)"}
+    display(below, _about("caption", name, caption, data))
+
+
+def show_prose(text: str) -> None:
+    text = textwrap.dedent(text).strip()
+    display({"text/markdown": text, "text/plain": text})
+
+
+def _about(kind: str, name: str, caption: str, data: Sequence[str]) -> dict[str, Any]:
+    """What the site needs to typeset an exhibit. `data` are paths from the top of a run or the archive."""
+    return {EXHIBIT_KEY: {"kind": kind, "name": name, "caption": caption, "data": list(data)}}
+
+
+def _caption(text: str, data: Sequence[str]) -> str:
+    """The number and the first sentence, which states the point, are bold."""
+    number, _, rest = text.partition(". ")
+    point, *details = re.split(r"(?<!et al\.)(?<=\.) (?=[A-Z])", rest, maxsplit=1)
+    files = ", ".join(path.rpartition("/")[2] for path in data)
+    parts = [f"<b>{html.escape(f'{number}. {point}')}</b>", *map(html.escape, details)]
+    if files:
+        parts.append(f'<small class="data">Data: {html.escape(files)}</small>')
+    return f'<p class="caption">{" ".join(parts)}</p>'
+
+
+def display(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    import IPython.display
+
+    IPython.display.display(bundle, raw=True, metadata=metadata)

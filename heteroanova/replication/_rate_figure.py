@@ -1,0 +1,90 @@
+"""A paper's table of rates as a picture: a row for each design, with the printed rates beside ours."""
+
+from collections.abc import Callable
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from ..plots import method_style
+from ..simulation import bradley_limits
+from ._cells import with_printed
+
+_SYMBOLS = {"n": "n", "sd": "σ", "mean": "μ", "alpha": "Level"}
+_WIDTH, _MARGINS, _ROW, _ROW_PER_TEST = 9, 1.2, 0.1, 0.055  # inches
+_LONGEST_VECTOR = 5
+_RING = {"marker": "o", "fillstyle": "none", "color": "#CC3311", "linestyle": "", "markersize": 8}
+_TICK = {"marker": "|", "color": "k", "linestyle": "", "markersize": 4.5, "markeredgewidth": 0.9}
+
+
+def rate_figure(
+    rates: pd.DataFrame,
+    cells: pd.DataFrame,
+    rows: list[str],
+    panels: str,
+    title: Callable[[pd.DataFrame], str] | None = None,
+) -> Figure:
+    """One panel for each value of the column `panels`, and a row for each value of the columns `rows`.
+
+    `rates` and `cells` are those of `paper_layout`. `title` makes a panel's title from its rows.
+    Under equal means the level is dotted, and Bradley's limits are shaded.
+    """
+    table = with_printed(rates, cells)
+    table["row"] = table.groupby(rows, sort=False).ngroup()
+    designs, methods = table.drop_duplicates("row"), list(table.method.unique())
+    is_size = all(len(set(mean.split())) == 1 for mean in table["mean"])
+    parts = [part for _, part in table.groupby(panels, sort=False)]
+
+    height = _MARGINS + len(designs) * (_ROW + _ROW_PER_TEST * len(methods))
+    figure, [axes] = plt.subplots(
+        1, len(parts), figsize=(_WIDTH, height), sharex=panels != "alpha", sharey=True, squeeze=False
+    )
+    for ax, part in zip(axes, parts):
+        _draw(ax, part, methods)
+        if is_size:
+            ax.axvspan(*bradley_limits(part.alpha.iloc[0]), color="0.92", zorder=0)
+            ax.axvline(part.alpha.iloc[0], color="0.4", linestyle=":", linewidth=1)
+        for row in range(1, len(designs)):
+            is_new = rows[1:] and designs[rows[0]].iloc[row] != designs[rows[0]].iloc[row - 1]
+            ax.axhline(row - 0.5, color="0.4" if is_new else "0.85", linewidth=0.5, zorder=1)
+        ax.set_title(title(part) if title else _described(part.iloc[0], [panels]))
+        ax.set_xlabel("True nulls rejected" if is_size else "Power")
+        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0 if np.ptp(ax.get_xlim()) > 0.06 else 1))
+        ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
+        ax.tick_params(axis="y", length=0)
+    axes[0].set_yticks(designs.row, [_described(design, rows) for _, design in designs.iterrows()])
+    axes[0].set_ylim(len(designs) - 0.5, -0.5)
+
+    keys = [Line2D([], [], linestyle="", markersize=4, **method_style(method)) for method in methods]
+    if table.printed.notna().any():
+        keys.append(Line2D([], [], label="As printed", **_TICK))  # type: ignore[arg-type]
+    if table.deviates.any():
+        keys.append(Line2D([], [], label="Misprint or suspect", **_RING))  # type: ignore[arg-type]
+    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys), frameon=False, handletextpad=0.1)
+    return figure
+
+
+def _draw(ax: Axes, panel: pd.DataFrame, methods: list[str]) -> None:
+    for method, part in panel.groupby("method", sort=False):
+        y = part.row + 0.8 * ((methods.index(str(method)) + 0.5) / len(methods) - 0.5)
+        style = method_style(str(method))
+        ax.errorbar(part.rate, y, xerr=2 * part.mc_error, linestyle="", markersize=4, linewidth=1, **style)
+        printed = part.printed.astype(float)
+        ax.plot(printed, y, zorder=3, **_TICK)  # type: ignore[arg-type]
+        ax.plot(printed[part.deviates], y[part.deviates], **_RING)  # type: ignore[arg-type]
+
+
+def _described(design: pd.Series, names: list[str]) -> str:
+    return "   ".join(f"{_SYMBOLS.get(name, name.capitalize())} = {_short(design[name])}" for name in names)
+
+
+def _short(value: object) -> str:
+    """A long vector is given by its ends."""
+    entries = str(value).split()
+    if len(entries) > _LONGEST_VECTOR:
+        entries = [*entries[:2], "…", *entries[-2:]]
+    return ", ".join(entries)

@@ -1,0 +1,142 @@
+"""A table as a reader sees it: words for its code names, and the digits that mean something."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..display import DEVIATES, pvalue_text, with_numbers
+from ..methods import SIMULATED
+from ..plots import method_label
+
+_PAPERS = {
+    "zhang2014": "Zhang (2014)",
+    "zhang2021": "Zhang et al. (2021)",
+    "gokpinar2012": "Gökpınar and Gökpınar (2012)",
+    "agudelo2007": "Agudelo (2007)",
+    "li2007": "Li (2007)",
+}
+_HEADERS = {
+    "adjusted": "Adjusted power",
+    "adjusted_power": "Adjusted power",
+    "all_censored": "Runs with a group of run-outs",
+    "alpha": "Level",
+    "censor_at": "Censored at",
+    "df": "Degrees of freedom",
+    "each_n": "Group size",
+    "failures": "Failed runs",
+    "high": "Upper limit",
+    "k": "Groups",
+    "largest_n": "Largest group",
+    "loglik": "Log-likelihood",
+    "low": "Lower limit",
+    "mc_error": "Monte Carlo error",
+    "method": "Test",
+    "mu": "μ",
+    "n": "n",
+    "our_runs": "Our runs",
+    "pvalue": "P-value",
+    "rate": "Rejection rate",
+    "runouts": "Run-outs",
+    "sd": "σ",
+    "sigma": "σ",
+    "smallest_n": "Smallest group",
+}
+_VECTORS = ("n", "sd", "sigma", "σ", "mean", "mu", "μ")
+_RATES = ("rate", "size", "power", "adjusted", "adjusted_power", "worst_size")
+_DEVIATIONS = ("misprint", "differs")
+_DIGITS, _MOST_DECIMALS = 3, 6
+
+
+def in_words(name: object) -> str:
+    """The name of a test or a paper as a reader sees it. Anything else stays as it is.
+
+    >>> in_words("pb"), in_words("li2007"), in_words("my_test")
+    ('Parametric bootstrap', 'Li (2007)', 'my_test')
+    """
+    return _PAPERS.get(str(name)) or method_label(str(name))
+
+
+def for_reading(table: pd.DataFrame, headers: Mapping[str, str], decimals: Mapping[str, int]) -> pd.DataFrame:
+    """`headers` and `decimals` override the usual ones. Rates are in per cent, ± their errors."""
+    errors = {name: _error_of(name, table) for name in _RATES if name in table and name not in decimals}
+    errors = {name: error for name, error in errors.items() if _are_rates(table[name])}
+    columns, numbers = {}, []
+    for name, column in table.items():
+        if name in errors.values():
+            continue
+        header = headers.get(name) or _header(str(name), column)
+        if name in errors:
+            header += ", %"
+            columns[header] = _per_cent(column, table.get(errors[name]))
+        else:
+            columns[header] = _texts(str(name), column, decimals.get(name))
+        if column.dtype.kind in "fiu":
+            numbers.append(header)
+    return with_numbers(pd.DataFrame(columns), [*numbers, *table.attrs.get("numbers", ())])
+
+
+def _error_of(name: str, table: pd.DataFrame) -> str | None:
+    if f"{name}_error" in table:
+        return f"{name}_error"
+    is_only_rate = sum(rate in table and f"{rate}_error" not in table for rate in _RATES) == 1
+    return "mc_error" if "mc_error" in table and is_only_rate else None
+
+
+def _are_rates(column: pd.Series) -> bool:
+    return column.dtype.kind == "f" and bool(column.dropna().between(0, 1).all())
+
+
+def _header(name: str, column: pd.Series) -> str:
+    if name in SIMULATED or name in _PAPERS:
+        return in_words(name)
+    if name == "mean" and _holds_vectors(name, column):
+        return "μ"
+    if re.fullmatch(r"[a-z]{2}[\w ,%-]*", name) and name not in _HEADERS:
+        return name[0].upper() + name[1:].replace("_", " ")
+    return _HEADERS.get(name, name)
+
+
+def _holds_vectors(name: str, column: pd.Series) -> bool:
+    """Files separate a vector's entries by spaces. Commas are easier to read."""
+    return name in _VECTORS and column.dtype.kind not in "fiu"
+
+
+def _per_cent(rates: pd.Series, errors: pd.Series | None) -> list[str]:
+    texts = ["" if np.isnan(rate) else f"{100 * rate:.1f}" for rate in rates]
+    if errors is None:
+        return texts
+    return [text and f"{text} ± {100 * error:.1f}" for text, error in zip(texts, errors)]
+
+
+def _texts(name: str, column: pd.Series, decimals: int | None) -> list[str]:
+    if column.dtype.kind == "b":
+        return ["yes" if item else "no" for item in column]
+    if column.dtype.kind in "iu":
+        return ["" if pd.isna(item) else f"{item:,}" for item in column]
+    if column.dtype.kind == "f":
+        return _numbers(name, column.to_numpy(float), decimals)
+    texts = ["" if pd.isna(item) is True else str(item) for item in column]
+    if _holds_vectors(name, column):
+        return [re.sub(r"(?<=\d) (?=[\d-])", ",", text) for text in texts]
+    if name in ("method", "paper", "notebook"):
+        return [in_words(text) for text in texts]
+    if name == "verdict":
+        return [f"{text} {DEVIATES}" if text in _DEVIATIONS else text for text in texts]
+    return texts
+
+
+def _numbers(name: str, values: np.ndarray, decimals: int | None) -> list[str]:
+    """A column has one number of decimals: enough for its typical value, and none that are all zero."""
+    if decimals is None and "pvalue" in name:
+        return [pvalue_text(value) for value in values]
+    finite = values[np.isfinite(values)]
+    if decimals is None:
+        typical = np.median(np.abs(finite[finite != 0])) if finite.any() else 1
+        digits = _DIGITS - name.endswith("error")
+        decimals = int(np.clip(digits - 1 - np.floor(np.log10(typical)), 0, _MOST_DECIMALS))
+        while decimals and (finite.round(decimals - 1) == finite).all():
+            decimals -= 1
+    # Adding zero turns a rounded -0.0 into 0.0.
+    return ["" if np.isnan(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in values]
