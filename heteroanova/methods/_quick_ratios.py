@@ -103,9 +103,12 @@ class _RoughFits:
         """Whether a second peak might pass `height`. There is none at a `ratio` that is low, or NaN.
 
         A climb from a group's own centre is harmless if it ends below that height, or if it comes
-        within one standard error of the known peak.
+        within one standard error of the known peak. That is no guide beside a group of one failure, whose
+        peak can be as narrow as a spike.
         """
-        doubtful = np.flatnonzero(ratio >= ONE_PEAK_DEVIANCE * self._failures.min(axis=0))
+        fewest = self._failures.min(axis=0)
+        is_doubtful = ratio >= ONE_PEAK_DEVIANCE * fewest
+        doubtful = np.flatnonzero(is_doubtful & (fewest > 1))
         own, log_scale, failures, precision = (
             x.take(doubtful, axis=1)
             for x in (self._own, self.full.log_scale, self._failures, self._precision)
@@ -125,7 +128,7 @@ class _RoughFits:
         harmless = (again.high < height[columns]) | has_returned(
             np.arange(of.size), again.low, again.centre[0]
         )
-        return np.bincount(columns[~harmless], minlength=ratio.size) > 0
+        return (np.bincount(columns[~harmless], minlength=ratio.size) > 0) | (is_doubtful & (fewest <= 1))
 
 
 def _climb(
