@@ -1,8 +1,9 @@
 """What a notebook imports: `Study`, the printed rates, the claims, and each paper's own readings."""
 
+from ..display import DEVIATES
 from ..records import DATA, PAPERS
 from ..simulation import among_answered, within_bradley
-from ._cells import agreement, judge_cells, paper_layout, standardised_differences
+from ._cells import agreement, judge_cells, paper_layout, standardised_differences, with_printed
 from ._choice import power_losses, shifted, standings, worst
 from ._claims import VERDICTS, Claims
 from ._estimates import average, distance, estimates, nominal
@@ -11,6 +12,7 @@ from ._file_options import file_options
 from ._own_function import find_function
 from ._rate_figure import rate_figure
 from ._readings import as_in_thesis, cat_iteration_misses
+from ._report_exhibits import show_report
 from ._study import Study, grid
 from ._thesis import Thesis
 from ._thesis_exhibits import thesis_figure, thesis_sizes
@@ -19,6 +21,7 @@ from ._words import in_words
 
 __all__ = [
     "DATA",
+    "DEVIATES",
     "PAPERS",
     "VERDICTS",
     "Claims",
@@ -49,11 +52,13 @@ __all__ = [
     "power_losses",
     "rate_figure",
     "shifted",
+    "show_report",
     "span",
     "standardised_differences",
     "standings",
     "thesis_figure",
     "thesis_sizes",
+    "with_printed",
     "within_bradley",
     "worst",
 ]

@@ -72,9 +72,9 @@ def for_reading(table: pd.DataFrame, headers: Mapping[str, str], decimals: Mappi
             columns[header] = _per_cent(column, table.get(errors[name]))
         else:
             columns[header] = _texts(str(name), column, decimals.get(name))
-        if column.dtype.kind in "fiu":
+        if column.dtype.kind in "fiu" or name in ("printed", "ours", *table.attrs.get("numbers", ())):
             numbers.append(header)
-    return with_numbers(pd.DataFrame(columns), [*numbers, *table.attrs.get("numbers", ())])
+    return with_numbers(pd.DataFrame(columns), numbers)
 
 
 def _error_of(name: str, table: pd.DataFrame) -> str | None:

@@ -13,7 +13,7 @@ from heteroanova.records import EXHIBIT_KEY, notebook_names
 
 pytestmark = pytest.mark.parametrize("name", notebook_names())
 
-NUMBER = re.compile(r"(?<![\w.])-?\d+(?:,\d{3})*(?:\.\d+)?%?")
+NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?%?")
 NO_RESULT = re.compile(r"\b(19|20)\d\d\b|\]\([^)]*\)|(Tables?|Figures?|Theorem|Section|Chapter) A?[\d.]+")
 CODE_NAME = re.compile(r"\b[a-z]+(_[a-z0-9]+)+\b|\b(pb|ob|lr|cat|alexandergovern)\b")
 
@@ -38,9 +38,13 @@ def is_exhibit(output):
     return about(output).get("kind") in ("table", "figure")
 
 
-def is_computed_prose(output):
+def is_comment(output):
     data = output.get("data", {})
-    return "text/markdown" in data or 'class="claim"' in data.get("text/html", "")
+    return "text/markdown" in data or data.get("text/html", "").startswith('<p class="prose')
+
+
+def is_computed_prose(output):
+    return is_comment(output) or 'class="claim"' in output.get("data", {}).get("text/html", "")
 
 
 def test_each_number_of_the_abstract_is_one_that_the_run_computed(name):
@@ -74,7 +78,7 @@ def test_each_exhibit_is_followed_by_what_to_see_in_it(name):
             if is_exhibit(output):
                 flow.append(about(output)["name"])
             elif about(output).get("kind") != "caption":
-                flow.append("text/markdown" in output.get("data", {}))
+                flow.append(is_comment(output))
     pairs = itertools.pairwise([*flow, False])
     assert [item for item, following in pairs if isinstance(item, str) and following is not True] == []
 
