@@ -3,6 +3,7 @@
 from ..display import DEVIATES
 from ..records import DATA, PAPERS
 from ..simulation import among_answered, within_bradley
+from ._alexander_govern import ALEXANDER_GOVERN
 from ._cells import agreement, judge_cells, paper_layout, standardised_differences, with_printed
 from ._choice import power_losses, shifted, standings, worst
 from ._claims import VERDICTS, Claims
@@ -20,6 +21,7 @@ from ._verdicts import above, claim, judge_values, span
 from ._words import in_words
 
 __all__ = [
+    "ALEXANDER_GOVERN",
     "DATA",
     "DEVIATES",
     "PAPERS",

@@ -58,11 +58,11 @@ def test_the_conda_environment_takes_its_versions_from_the_lock_file():
     ]
 
 
-def test_the_citation_matches_the_package_and_credits_five_papers():
+def test_the_citation_matches_the_package_and_credits_five_papers_and_the_laminate_data():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert (citation["version"], citation["license"]) == (ha.__version__, PROJECT["license"])
     assert citation["authors"] == PROJECT["authors"]
-    assert sorted(paper["year"] for paper in citation["references"]) == [2007, 2007, 2012, 2014, 2021]
+    assert sorted(paper["year"] for paper in citation["references"]) == [1999, 2007, 2007, 2012, 2014, 2021]
 
 
 def test_the_archive_records_every_parameter():

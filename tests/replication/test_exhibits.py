@@ -1,0 +1,62 @@
+"""Tables as a reader sees them, their numbers, and the rival that our comparison adds."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import heteroanova as ha
+from heteroanova.display import as_html
+from heteroanova.replication import ALEXANDER_GOVERN
+from heteroanova.replication._exhibits import Captions
+from heteroanova.replication._words import for_reading
+
+
+def test_a_view_has_words_and_rates_in_per_cent():
+    table = pd.DataFrame(
+        {"n": ["3 5"], "method": ["pb"], "rate": [0.05274], "mc_error": [0.00158], "runs": [20000]}
+    )
+    assert for_reading(table, {}, {}).to_dict("records") == [
+        {"n": "3,5", "Test": "Parametric bootstrap", "Rejection rate, %": "5.3 ± 0.2", "Runs": "20,000"}
+    ]
+
+
+def test_a_column_has_one_number_of_decimals_unless_told_otherwise():
+    table = pd.DataFrame({"slope": [1.16482, -0.0001, np.nan], "load": [270.0, 300.0, 1380.0]})
+    assert for_reading(table, {}, {}).to_dict("list") == {
+        "Slope": ["1.165", "0.000", ""],
+        "Load": ["270", "300", "1,380"],
+    }
+    assert for_reading(table, {"slope": "b"}, {"slope": 1})["b"].tolist() == ["1.2", "0.0", ""]
+
+
+def test_a_column_of_group_sizes_is_no_rate():
+    assert for_reading(pd.DataFrame({"size": [5.0, 10.0]}), {}, {}).to_dict("list") == {"Size": ["5", "10"]}
+
+
+def test_only_a_deviation_is_highlighted():
+    page = as_html(for_reading(pd.DataFrame({"verdict": ["agrees", "misprint"]}), {}, {}))
+    assert page.count("<mark>") == 1 and "<mark>misprint" in page
+
+
+def test_our_exhibits_are_numbered_once_and_a_papers_keep_their_numbers():
+    captions = Captions()
+    given = [
+        ("Table", "a", "A."),
+        ("Table", "b", "Table 2.3. B."),
+        ("Figure", "a", "C."),
+        ("Table", "d", "D."),
+    ]
+    expected = ["Table A1. A.", "Table 2.3. B.", "Figure A1. C.", "Table A2. D."]
+    assert [captions.numbered(*each) for each in given * 2] == expected * 2
+
+
+def test_the_quick_alexander_govern_test_rejects_where_scipys_does():
+    designs = [
+        ha.Design((3, 5, 40), (4, 2, 1), (0, 1, 2)),
+        ha.Design((2, 9), (1, 3), 0, "shifted_exponential"),
+    ]
+    rates = ha.simulate(
+        designs, [ALEXANDER_GOVERN, {"scipy": stats.alexandergovern}], runs=2000, alpha=[0.01, 0.3], workers=1
+    )
+    ours, theirs = (rates.rate[rates.method == name].tolist() for name in ("alexandergovern", "scipy"))
+    assert ours == theirs and min(ours) > 0
