@@ -4,6 +4,7 @@ from ..records import DATA, PAPERS
 from ..simulation import among_answered, within_bradley
 from ._cells import agreement, judge_cells, paper_layout, standardised_differences
 from ._choice import power_losses, shifted, standings, worst
+from ._choice_exhibits import decision_figure, power_map, size_map, size_strips
 from ._claims import VERDICTS, Claims
 from ._estimates import average, distance, estimates, nominal
 from ._evidence import alike, exceeds, holds_level, nearer, percent
@@ -13,7 +14,8 @@ from ._rate_figure import rate_figure
 from ._readings import as_in_thesis, cat_iteration_misses
 from ._study import Study, grid
 from ._thesis import Thesis
-from ._thesis_exhibits import thesis_figure, thesis_sizes
+from ._thesis_claims import ThesisClaims
+from ._thesis_exhibits import summary_figure, thesis_figure, thesis_sizes, thesis_summary
 from ._verdicts import above, claim, judge_values, span
 from ._words import in_words
 
@@ -24,6 +26,7 @@ __all__ = [
     "Claims",
     "Study",
     "Thesis",
+    "ThesisClaims",
     "above",
     "agreement",
     "alike",
@@ -32,6 +35,7 @@ __all__ = [
     "average",
     "cat_iteration_misses",
     "claim",
+    "decision_figure",
     "distance",
     "estimates",
     "exceeds",
@@ -47,13 +51,18 @@ __all__ = [
     "paper_layout",
     "percent",
     "power_losses",
+    "power_map",
     "rate_figure",
     "shifted",
+    "size_map",
+    "size_strips",
     "span",
     "standardised_differences",
     "standings",
+    "summary_figure",
     "thesis_figure",
     "thesis_sizes",
+    "thesis_summary",
     "within_bradley",
     "worst",
 ]

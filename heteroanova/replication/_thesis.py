@@ -18,7 +18,7 @@ from ._study import Study
 
 CHOICES = {
     "drop_runouts": "the plain F drops run-outs",
-    "one_covariance": "LR keeps one covariance",
+    "one_covariance": "the likelihood ratio keeps one covariance",
     "whole_range": "Kaplan-Meier means cover the whole range",
     "pooled_mean": "the grand mean is the pooled sample's",
     "pooled_fit": "the bootstrap draws uncensored lives from one pooled fit",
