@@ -10,9 +10,11 @@ from matplotlib.image import imread
 from ..records import lacks_ledger, notebook_path, results_folder
 from ..saving import checksum, read_ledger
 
-_LONGTABLE = re.compile(
-    r"\{\\scriptsize[^\n]*\n\\begin\{longtable\}[^\n]*\n\\multicolumn\{(?P<columns>\d+)\}[^\n]*\n"
-    r"\\toprule\n(?P<header>[^\n]*\n)\\midrule\n\\endhead\n(?P<body>.*)\\bottomrule\n\\end\{longtable\}\}\n",
+# A wide table is several longtables in one group. Release 1.0.0 always wrote one.
+_GROUP = re.compile(r"\{\\scriptsize[^\n]*\n(?P<blocks>.*)\\end\{longtable\}\}\n", re.DOTALL)
+_BLOCK = re.compile(
+    r"\\begin\{longtable\}[^\n]*\n\\multicolumn\{(?P<columns>\d+)\}[^\n]*\n"
+    r"\\toprule\n(?P<header>[^\n]*\n)\\midrule\n\\endhead\n(?P<body>.*)\\bottomrule\n",
     re.DOTALL,
 )
 
@@ -70,13 +72,18 @@ def _is_picture(path: Path) -> bool:
 
 def _is_table(path: Path) -> bool:
     try:
-        table = _LONGTABLE.fullmatch(path.read_text(encoding="utf-8"))
+        group = _GROUP.fullmatch(path.read_text(encoding="utf-8"))
     except UnicodeDecodeError:
         return False
-    if table is None:
+    return group is not None and all(map(_is_block, group["blocks"].split("\\end{longtable}\n")))
+
+
+def _is_block(text: str) -> bool:
+    block = _BLOCK.fullmatch(text)
+    if block is None:
         return False
-    rows = (table["header"] + table["body"]).split("\n")[:-1]
-    return all(_is_row(row, int(table["columns"])) for row in rows)
+    rows = (block["header"] + block["body"]).split("\n")[:-1]
+    return all(_is_row(row, int(block["columns"])) for row in rows)
 
 
 def _is_row(row: str, columns: int) -> bool:

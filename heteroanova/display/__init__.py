@@ -1,11 +1,11 @@
 """Numbers, tables and results as text, HTML, LaTeX and CSV."""
 
+from ._latex import as_latex
 from ._numbers import number, plain, pvalue_in_a_sentence, pvalue_text, to_match
 from ._tables import (
     DEVIATES,
     Shown,
     as_html,
-    as_latex,
     as_page,
     as_text,
     heading_of,

@@ -1,4 +1,4 @@
-"""Tables and results as text, HTML, LaTeX and CSV, with labels kept as plain text in each."""
+"""Tables and results as text, HTML and CSV, with labels kept as plain text in each."""
 
 import html
 import re
@@ -14,17 +14,12 @@ from ..checks import read_only
 _DIGITS, _PVALUE_DIGITS, _ERROR_DIGITS, _MOST_DIGITS = 5, 4, 2, 16
 _DIFFERENCE_DIGITS = 3  # that a column of means keeps of the differences between them
 _LONGEST_LABEL = 24  # characters; in HTML, a wider column is prose and wraps
-_LONGEST_LATEX_LINE = 40  # characters; a wider column wraps
-# As shares of a LaTeX line: a character, a column's padding, and the least that wrapping columns get.
-_CHARACTER, _PADDING, _WRAPPED_PADDING, _LEAST_ROOM = 0.009, 0.015, 0.02, 0.25
+# In pixels: the room in JupyterLab and on the site in a window of 1280, and the sizes of a table's type.
+_ROOM, _USUAL_TYPE, _SMALLEST_TYPE = 760, 12, 9.5
+_CHARACTER, _PADDING, _BOLD = 0.64, 1.0, 1.1  # in ems, for a wide font; and how much wider a header is
 
 DEVIATES = "◄"  # ends a line of a cell that the eye should find
 
-_LATEX = {character: "\\" + character for character in "&%$#_{}"}
-_LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"±": r"$\pm$", "α": r"$\alpha$", "σ": r"$\sigma$", "μ": r"$\mu$", "λ": r"$\lambda$"}
-_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "*": "{*}", "✓": r"$\checkmark$"}
-_LATEX |= {DEVIATES: r"$\blacktriangleleft$"}
 _PROSE, _LABEL = ' style="text-align:left"', ' style="text-align:left;white-space:nowrap"'
 
 
@@ -58,7 +53,7 @@ def heading_of(result: Shown) -> str:
     return result._heading()
 
 
-def _cells(frame: pd.DataFrame) -> list[list[str]]:
+def cell_texts(frame: pd.DataFrame) -> list[list[str]]:
     """The header, then each row, as strings."""
     columns = [[str(name), *_column(str(name), column)] for name, column in frame.items()]
     return [list(row) for row in zip(*columns)]
@@ -89,7 +84,7 @@ def with_numbers(frame: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
     return frame
 
 
-def _numeric(frame: pd.DataFrame) -> list[bool]:
+def numeric_columns(frame: pd.DataFrame) -> list[bool]:
     return [
         kind.kind in "fiu" or name in frame.attrs.get("numbers", ()) for name, kind in frame.dtypes.items()
     ]
@@ -105,18 +100,18 @@ def printable(text: str) -> str:
 
 
 def as_text(frame: pd.DataFrame) -> str:
-    rows = [[printable(cell) for cell in row] for row in _cells(frame)]
+    rows = [[printable(cell) for cell in row] for row in cell_texts(frame)]
     widths = [max(map(len, column)) for column in zip(*rows)]
-    pads = [str.rjust if is_numeric else str.ljust for is_numeric in _numeric(frame)]
+    pads = [str.rjust if is_numeric else str.ljust for is_numeric in numeric_columns(frame)]
     return "\n".join(
         "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths)).rstrip() for row in rows
     )
 
 
 def as_html(frame: pd.DataFrame) -> str:
-    header, *rows = cells = _cells(frame)
+    header, *rows = cells = cell_texts(frame)
     styles = []
-    for is_numeric, width in zip(_numeric(frame), _widths(rows or cells)):
+    for is_numeric, width in zip(numeric_columns(frame), _widths(rows or cells)):
         if is_numeric:
             styles.append("")
         else:
@@ -129,35 +124,29 @@ def as_html(frame: pd.DataFrame) -> str:
     head = line(header, "th", [style and _PROSE for style in styles])  # a header may always wrap
     body = "\n".join(line(row, "td", styles) for row in rows)
     # The classes stop MathJax from reading a label's dollar signs as a formula.
-    opening = '<table class="tex2jax_ignore mathjax_ignore">'
+    opening = f'<table class="tex2jax_ignore mathjax_ignore"{_type_size(header, rows, styles)}>'
     return f"{opening}<thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def _type_size(header: list[str], rows: list[list[str]], styles: list[str]) -> str:
+    """A wide table gets smaller type. JupyterLab keeps this style, even in a notebook that is not trusted."""
+    needed = 0.0
+    for name, *cells, style in zip(header, *rows, styles):
+        unbroken = [part for cell in cells for part in cell.split(None if style == _PROSE else "\n")]
+        widths = [*map(_ems, unbroken), *(_BOLD * _ems(word) for word in name.split())]
+        needed += max(widths, default=0) + _PADDING
+    if needed * _USUAL_TYPE <= _ROOM:
+        return ""
+    return f' style="font-size:{max(_ROOM / needed, _SMALLEST_TYPE):.1f}px"'
+
+
+def _ems(text: str) -> float:
+    return _CHARACTER * (len(text) - sum(map(text.count, " .,-()fijlrt")) / 2)
 
 
 def _html_cell(text: str) -> str:
     lines = html.escape(text).split("\n")
     return "<br>".join(f"<mark>{line}</mark>" if line.endswith(DEVIATES) else line for line in lines)
-
-
-def as_latex(frame: pd.DataFrame, caption: str) -> str:
-    """A longtable with booktabs rules. Columns of long text wrap."""
-
-    def escaped(text: str) -> str:
-        lines = ["".join(_LATEX.get(character, character) for character in line) for line in text.split("\n")]
-        stacked = r"\\".join(lines)
-        return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{stacked}\end{{tabular}}" if lines[1:] else stacked
-
-    rows = _cells(frame)
-    widths = _widths(rows)
-    wrapping = [width > _LONGEST_LATEX_LINE for width in widths]
-    taken = sum(_CHARACTER * width + _PADDING for width, wraps in zip(widths, wrapping) if not wraps)
-    share = max(_LEAST_ROOM, 1 - taken) / max(1, sum(wrapping)) - _WRAPPED_PADDING
-    kinds = "".join(f"p{{{share:.3f}\\linewidth}}" if wraps else "l" for wraps in wrapping)
-    header, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
-    boxed = rf"\rlap{{\parbox{{0.95\textwidth}}{{{escaped(caption)}}}}}"
-    title = rf"\multicolumn{{{len(widths)}}}{{l}}{{{boxed}}} \\[1ex]"
-    top = [r"{\scriptsize\setlength{\tabcolsep}{3pt}", rf"\begin{{longtable}}[l]{{{kinds}}}", title]
-    top += [r"\toprule", header, r"\midrule", r"\endhead"]
-    return "\n".join([*top, *body, r"\bottomrule", r"\end{longtable}}", ""])
 
 
 _STYLE = """
