@@ -79,7 +79,7 @@ def simulate(
         As in `anova`. Each applies to the methods that take it.
     paired : bool
         Add a column `error_vs_NAME` for each method: the standard error of the row's rate less that
-        method's. Methods share their data sets, so it is smaller than the two `mc_error`s suggest.
+        method's. Methods share their data sets, so it is smaller than their `mc_error` values suggest.
 
     Returns
     -------
