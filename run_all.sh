@@ -7,7 +7,7 @@ usage() {
 usage: ./run_all.sh [NOTEBOOK...] [--out DIR] [-p NAME VALUE]   regenerate tables and figures
        ./run_all.sh test [PYTEST ARGUMENTS]   run the tests and check the committed notebooks
        ./run_all.sh test quick                run all but the slow tests, in about two minutes
-       ./run_all.sh html [--out DIR]          build a static copy of the notebooks in site/
+       ./run_all.sh html [--out DIR]          build the notebooks, manual and reference into site/
        ./run_all.sh lab                       open JupyterLab
        ./run_all.sh setup                     only set up .venv
 Set PYTHON to choose the interpreter (3.11 to 3.14).

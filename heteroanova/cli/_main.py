@@ -119,7 +119,7 @@ def _parser() -> argparse.ArgumentParser:
         command("replicate", _replicate, "run the notebooks, and regenerate their tables and figures")
     )
     _verify_arguments(command("verify", _verify, "compare a rerun with the archive"))
-    _html_arguments(command("html", _html, "build a linked static copy of the executed notebooks"))
+    _html_arguments(command("html", _html, "build the site: notebooks, manual and reference"))
     return parser
 
 

@@ -135,6 +135,7 @@ def test_a_failure_while_publishing_is_undone_and_the_run_is_kept(rerun, failing
     )
 
 
+@pytest.mark.slow
 def test_pages_replace_only_pages(rerun, capsys):
     html = ["html", "--source", str(rerun), "--out", "site"]
     Path("site").mkdir()
@@ -142,7 +143,7 @@ def test_pages_replace_only_pages(rerun, capsys):
     assert main(html) == 2
     assert [path.name for path in Path("site").iterdir()] == ["index.html"]
     assert main([*html, "--force"]) == 0
-    Path("site/.heteroanova-site.json").unlink()  # as release 1.0.0 leaves it
+    Path("site/.heteroanova-site.json").unlink()  # as a copy without hidden files leaves it
     for path in Path("site").rglob("*"):
         os.utime(path, (0, 0))
     assert main(html) == 0
