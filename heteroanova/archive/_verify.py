@@ -75,8 +75,7 @@ def verify(folder: Path) -> pd.DataFrame:
             findings.append(_Finding("run.json", "note", "; ".join(changes.values())))
         findings += _tables(folder, name, old, new, resampled=bool(settings & _SAMPLING))
         findings += _latex(folder, name, old, new, comparable=not settings)
-        pictured = (ARCHIVE / "figures").is_dir()  # a wheel carries none
-        findings += _figures(folder, name, old, new, comparable=pictured and not changes and not settings)
+        findings += _figures(folder, name, old, new, comparable=not changes and not settings)
         if harm := notebook_damage(folder, name):
             findings.append(_Finding(f"{name}.ipynb", "changed", harm))
         rows += [(name, *finding) for finding in findings]

@@ -68,8 +68,8 @@ __all__ = [
     "summary_figure",
     "thesis_figure",
     "thesis_sizes",
-    "with_printed",
     "thesis_summary",
+    "with_printed",
     "within_bradley",
     "worst",
 ]

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ..display import DEVIATES, pvalue_text, with_numbers
-from ..methods import SIMULATED
 from ..plots import method_label
 
 _PAPERS = {
@@ -89,7 +88,7 @@ def _are_rates(column: pd.Series) -> bool:
 
 
 def _header(name: str, column: pd.Series) -> str:
-    if name in SIMULATED or name in _PAPERS:
+    if in_words(name) != name:
         return in_words(name)
     if name == "mean" and _holds_vectors(name, column):
         return "μ"
