@@ -24,7 +24,7 @@ from ..remedies import entry_point, option
 from ..simulation import level_doubt
 from ._advice import fallback_warning, recommend, skewness_warning
 from ._answer import answer
-from ._caveats import caveats
+from ._caveats import caveats, overlooked_pair
 from ._effect import corrected_effect, plain_effect
 from ._families import judged_families
 from ._layout import Missing
@@ -118,6 +118,7 @@ def analyze(
     effect = None if effect_size is None else corrected_effect(tested, family, alpha)
 
     warnings += caveats(result, means, alpha)
+    warnings += filter(None, [overlooked_pair(pairs, means)])
     families = None
     if METHODS[name].fits_a_family:
         families, misfit = judged_families(groups, family)

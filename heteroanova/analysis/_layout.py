@@ -10,6 +10,7 @@ from ..display import heading_of, number, pvalue_text, to_match, with_numbers
 from ..groups import Dropped, Groups, dropped_rows
 from ..methods import METHODS
 from ._answer import compared
+from ._means import is_logged
 from ._sentence import effect_in_words, figures_of, in_a_sentence
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def sections(report: "Report") -> Iterator[Section]:
         yield _pairs(report)
     yield _test(report)
     if report.families is not None:
-        yield _families(report.families)
+        yield _families(report.families, logged=is_logged(report.result.groups))
     if report.size is not None:
         yield _size(report.size)
     yield _others(report.others)
@@ -118,7 +119,7 @@ def _pairs(report: "Report") -> Section:
 def _test(report: "Report") -> Section:
     result, recommended = report.result, in_a_sentence(METHODS[report.recommended].title)
     figures = figures_of(result)
-    if result.mc_error and not result.pvalue_is_bound:
+    if result.mc_error and not result.pvalue_text.startswith("<"):
         figures.append(f"the numerical error of p is {number(result.mc_error, 1)}")
     parts = [
         "; ".join(figures).replace("statistic", "Statistic") + ".",
@@ -130,16 +131,20 @@ def _test(report: "Report") -> Section:
             "samples. It is how far the means typically lie from their centre, in each group's own standard "
             "deviations; Cohen called 0.1 small, 0.25 medium and 0.4 large."
         )
+        if 0 < report.effect.low == report.effect.estimate:
+            parts.append("In groups this small the correction overshoots, so f is set at its lower limit.")
     return Section(result.title, parts)
 
 
-def _families(fits: pd.DataFrame) -> Section:
+def _families(fits: pd.DataFrame, logged: bool) -> Section:
     shown = {
         "log-likelihood": [f"{value:.1f}" for value in fits.loglik],
         "behind the best": [f"{value:.1f}" for value in fits.behind_best],
     }
     table = pd.DataFrame({"family": fits.family, **shown, "": np.where(fits.chosen, "used here", "")})
     key = "A family that is more than 3 behind fits clearly worse. Few failures cannot tell families apart."
+    if logged and fits.attrs["family"] == "normal":
+        key += " These are fits to the original values, on which normal logs are the lognormal family."
     skipped = [f"The {family} family was not fitted. {why}" for family, why in fits.attrs["skipped"].items()]
     return Section("How well each family fits", [with_numbers(table, shown), key, *skipped], "probability")
 

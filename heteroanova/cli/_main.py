@@ -16,6 +16,7 @@ from typing import Any, NoReturn
 from .._version import __version__
 from ..choices import FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
 from ..errors import InputError
+from ..progress import working_on
 from ..remedies import Caller, called_from
 
 
@@ -45,19 +46,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _analyze(options: argparse.Namespace) -> None:
-    from ._reports import run_analyze
+    with working_on("starting"):
+        from ._reports import run_analyze
 
     run_analyze(options)
 
 
 def _woehler(options: argparse.Namespace) -> None:
-    from ._reports import run_woehler
+    with working_on("starting"):
+        from ._reports import run_woehler
 
     run_woehler(options)
 
 
 def _power(options: argparse.Namespace) -> None:
-    from ..simulation import Design, power, sample_size
+    with working_on("starting"):
+        from ..simulation import Design, power, sample_size
 
     if options.n is None and options.target is None:
         raise InputError("Give the group sizes (--n), or a power to reach (--target).")
@@ -71,7 +75,8 @@ def _power(options: argparse.Namespace) -> None:
 
 
 def _replicate(options: argparse.Namespace) -> None:
-    from ..archive import replicate
+    with working_on("starting"):
+        from ..archive import replicate
 
     engine = {"workers": options.workers, "scheduler": options.scheduler, "cache": options.cache}
     consent = {"force": options.force, "new_defaults": options.new_defaults}
@@ -79,7 +84,8 @@ def _replicate(options: argparse.Namespace) -> None:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from ..archive import summary, verify
+    with working_on("starting"):
+        from ..archive import summary, verify
 
     findings = verify(options.folder)
     print(summary(findings))
@@ -87,7 +93,8 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _html(options: argparse.Namespace) -> None:
-    from ..archive import build_site
+    with working_on("starting"):
+        from ..archive import build_site
 
     print(f"Wrote {build_site(options.source, options.out, force=options.force)}")
 

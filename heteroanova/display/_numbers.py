@@ -67,10 +67,10 @@ def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
     """
     if np.isnan(pvalue):
         return ""
+    if pvalue < _SMALLEST_PVALUE:  # one floor for all, so that no test seems stronger for having a lower one
+        return f"< {_SMALLEST_PVALUE:g}"
     if is_bound:
         return f"< {_rounded(pvalue, 2, ROUND_CEILING):g}"
-    if pvalue < _SMALLEST_PVALUE:
-        return f"< {_SMALLEST_PVALUE:g}"
     # Rounding must not put it on one of the usual levels.
     texts = (f"{pvalue:.{digits}g}" for digits in range(2, 6))
     return next((text for text in texts if text not in ("0.1", "0.05", "0.01")), f"{pvalue:.2g}")

@@ -94,6 +94,13 @@ def _widths(rows: list[list[str]]) -> list[int]:
     return [max(len(line) for cell in column for line in cell.split("\n")) for column in zip(*rows)]
 
 
+def file_names(paths: Sequence[str]) -> list[str]:
+    """Each file's name, with its folder if another has the same."""
+    parts = [path.split("/") for path in paths]
+    names = [part[-1] for part in parts]
+    return ["/".join(part[-2:]) if names.count(part[-1]) > 1 else part[-1] for part in parts]
+
+
 def printable(text: str) -> str:
     """Spell out control characters, which a terminal would obey."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)

@@ -16,6 +16,7 @@ _MOST_POINTS, _MOST_PAIRS, _MOST_TICKS = 5000, 40, 60
 _FURTHEST = 3  # times the range of the estimates, to which an interval is drawn
 _BESIDE = 0.36  # of the distance between groups
 _CHARACTERS_ACROSS = 55  # beyond this, the groups' labels are turned upright
+_MOST_LETTERS = 8  # for one group; more would crowd out the plot
 
 
 def plot_groups(
@@ -73,7 +74,7 @@ def _mark_means(ax: Axes, means: pd.DataFrame) -> None:
     name = means.attrs.get("name", "mean")
     ax.plot(x, means["mean"], "D", color=ACCENT, markersize=4, label=f"{name}, with its interval")
     ax.set_ylim(bottom - room, top + room)
-    if "letters" in means and len(means) <= _MOST_TICKS:
+    if "letters" in means and len(means) <= _MOST_TICKS and means.letters.str.len().max() <= _MOST_LETTERS:
         upright = len(means) * means.letters.str.len().max() > _CHARACTERS_ACROSS
         above = ax.secondary_xaxis("top")
         above.set_xticks(range(len(means)), means.letters, fontweight="bold", rotation=90 if upright else 0)

@@ -12,6 +12,7 @@ from uncertainties import nominal_value, std_dev
 from ..methods import SIMULATED
 from ..simulation import bradley_limits
 from ._estimates import CLEAR, Estimate, magnitude
+from ._words import short_vector
 
 Values: TypeAlias = pd.Series | Estimate
 
@@ -79,7 +80,7 @@ class Statement(NamedTuple):
             counts.append(f"false in {len(false)}")
         text = f"{self.sentence}; {', '.join(counts)}"
         if self.share < 1:
-            text += f" (we ask for {max(1, math.ceil(self.share * total))})"
+            text += f" (the claim needs {max(1, math.ceil(self.share * total))})"
         if not false or len(false) > true or self._grade(true) == Grade.HOLDS:
             return f"{text}."
         named = "; ".join(f"{case.label} ({case.numbers})" for case in false[:_MOST_EXCEPTIONS_NAMED])
@@ -99,7 +100,7 @@ def exceeds(
     """
     labels, ones, others = _aligned(first, second)
     cases = [
-        Case(label, one - other, _against(one, other, rates))
+        Case(label, one - other, _against(*_in_order_of(sentence, one, other), rates))
         for label, one, other in zip(labels, ones, others)
     ]
     return Statement(cases, _filled(sentence, ones, others, rates), share)
@@ -173,6 +174,12 @@ def _shown(values: Sequence[Estimate], rates: bool) -> str:
     return percent(values) if rates else _span(values, "{:.1f}")
 
 
+def _in_order_of(sentence: str, first: Estimate, second: Estimate) -> tuple[Estimate, Estimate]:
+    """An exception's two numbers follow the sentence, or they would seem to support it."""
+    opens_with_second = "{second}" in sentence.partition("{first}")[0]
+    return (second, first) if opens_with_second else (first, second)
+
+
 def _against(one: Estimate, other: Estimate, rates: bool) -> str:
     if std_dev(one) and nominal_value(one - other) == std_dev(one - other) == 0:
         return "the two tests are identical there"
@@ -203,6 +210,8 @@ def _label(names: Sequence[str | None], key: object) -> str:
     for name, value in zip(names, key if isinstance(key, tuple) else (key,)):
         if name == "method":
             words.append(SIMULATED[value].title)
+        elif name in ("n", "sd", "mean") and " " in str(value):
+            words.append(f"{_PREFIXES[name]}({short_vector(value)})")
         else:
             words.append(f"{_PREFIXES.get(name or '', '')}{value}")
     return ", ".join(words)

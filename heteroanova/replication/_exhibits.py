@@ -9,19 +9,22 @@ from typing import Any
 
 import pandas as pd
 
-from ..display import as_html, as_text
+from ..display import as_html, as_text, file_names
 from ..records import EXHIBIT_KEY
 
 _PAPERS_OWN = re.compile(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ")
+_OF_THE_DEFAULT_RUN = " (Any finding in this caption is that of the default parameters, not of this run.)"
 
 
 class Captions:
     """A paper's exhibits keep its numbers. Ours are numbered A1, A2 and so on, as they first appear."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_other_run: bool = False) -> None:
+        self._ending = _OF_THE_DEFAULT_RUN if is_other_run else ""
         self._ours: dict[str, list[str]] = {"Table": [], "Figure": []}
 
     def numbered(self, kind: str, name: str, caption: str) -> str:
+        caption += self._ending  # a caption travels with its LaTeX file, away from the notebook's notice
         if _PAPERS_OWN.match(caption):
             return caption
         if name not in self._ours[kind]:  # a cell that runs again keeps its number
@@ -58,7 +61,7 @@ def _caption(text: str, data: Sequence[str]) -> str:
     """The number and the first sentence, which states the point, are bold."""
     number, _, rest = text.partition(". ")
     point, *details = re.split(r"(?<!et al\.)(?<=\.) (?=[A-Z])", rest, maxsplit=1)
-    files = ", ".join(path.rpartition("/")[2] for path in data)
+    files = ", ".join(file_names(data))
     parts = [f"<b>{html.escape(f'{number}. {point}')}</b>", *map(html.escape, details)]
     if files:
         parts.append(f'<small class="data">Data: {html.escape(files)}</small>')

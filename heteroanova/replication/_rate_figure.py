@@ -1,7 +1,5 @@
 """A paper's table of rates as a picture: a row for each design, with the printed rates beside ours."""
 
-from collections.abc import Callable
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -13,24 +11,18 @@ from matplotlib.ticker import PercentFormatter
 from ..plots import method_style
 from ..simulation import bradley_limits
 from ._cells import with_printed
+from ._words import short_vector
 
 _SYMBOLS = {"n": "n", "sd": "σ", "mean": "μ", "alpha": "Level"}
 _WIDTH, _MARGINS, _ROW, _ROW_PER_TEST = 9, 1.2, 0.1, 0.055  # inches
-_LONGEST_VECTOR = 5
 _RING = {"marker": "o", "fillstyle": "none", "color": "#CC3311", "linestyle": "", "markersize": 8}
 _TICK = {"marker": "|", "color": "k", "linestyle": "", "markersize": 4.5, "markeredgewidth": 0.9}
 
 
-def rate_figure(
-    rates: pd.DataFrame,
-    cells: pd.DataFrame,
-    rows: list[str],
-    panels: str,
-    title: Callable[[pd.DataFrame], str] | None = None,
-) -> Figure:
+def rate_figure(rates: pd.DataFrame, cells: pd.DataFrame, rows: list[str], panels: str) -> Figure:
     """One panel for each value of the column `panels`, and a row for each value of the columns `rows`.
 
-    `rates` and `cells` are those of `paper_layout`. `title` makes a panel's title from its rows.
+    `rates` and `cells` are those of `paper_layout`.
     Under equal means the level is dotted, and Bradley's limits are shaded.
     """
     table = with_printed(rates, cells)
@@ -51,7 +43,7 @@ def rate_figure(
         for row in range(1, len(designs)):
             is_new = rows[1:] and designs[rows[0]].iloc[row] != designs[rows[0]].iloc[row - 1]
             ax.axhline(row - 0.5, color="0.4" if is_new else "0.85", linewidth=0.5, zorder=1)
-        ax.set_title(title(part) if title else _described(part.iloc[0], [panels]))
+        ax.set_title(_described(part.iloc[0], [panels]))
         ax.set_xlabel("True nulls rejected" if is_size else "Power")
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0 if np.ptp(ax.get_xlim()) > 0.06 else 1))
         ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
@@ -79,12 +71,6 @@ def _draw(ax: Axes, panel: pd.DataFrame, methods: list[str]) -> None:
 
 
 def _described(design: pd.Series, names: list[str]) -> str:
-    return "   ".join(f"{_SYMBOLS.get(name, name.capitalize())} = {_short(design[name])}" for name in names)
-
-
-def _short(value: object) -> str:
-    """A long vector is given by its ends."""
-    entries = str(value).split()
-    if len(entries) > _LONGEST_VECTOR:
-        entries = [*entries[:2], "…", *entries[-2:]]
-    return ", ".join(entries)
+    return "   ".join(
+        f"{_SYMBOLS.get(name, name.capitalize())} = {short_vector(design[name])}" for name in names
+    )

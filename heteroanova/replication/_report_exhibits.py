@@ -2,6 +2,7 @@
 
 import html
 
+import numpy as np
 import pandas as pd
 
 from ..analysis import Report, sections
@@ -60,11 +61,11 @@ def _points(report: Report) -> dict[str, str]:
     agreeing = ((report.others.pvalue <= report.alpha) == rejects) & report.others.pvalue.notna()
     points = {
         "groups": f"The test finds {'a' if rejects else 'no'} difference among the groups at {level}.",
-        "others": f"Of {len(agreeing)} other tests, {agreeing.sum()} reach the same decision at {level}.",
+        "others": f"Other tests that decide alike at {level}: {agreeing.sum()} of {len(agreeing)}.",
     }
     if report.pairwise is not None:
-        differ = report.pairwise.pvalue <= report.alpha
-        points["pairwise"] = f"A difference is found in {differ.sum()} of {differ.size} pairs at {level}."
+        differ = report.pairwise.differs[np.isfinite(report.pairwise.pvalue)]
+        points["pairwise"] = f"Pairs that differ at {level}: {differ.sum()} of the {differ.size} compared."
     if report.families is not None:
         best = report.families.family[report.families.loglik.idxmax()]
         points["probability"] = f"The {best.replace('weibull', 'Weibull')} family fits best."

@@ -47,6 +47,7 @@ from ._words import for_reading, in_words
 _PACKAGES = ("heteroanova", "numpy", "scipy", "pandas", "matplotlib", "statsmodels", "joblib", "papermill")
 _STORED_DIGITS = 6
 _ENOUGH_RESAMPLES = 1000  # with fewer inner draws, a resampled test has another size than the paper's
+_COMPUTED_THROUGHOUT = ("your_data", "your_test")  # their captions and comments describe any run
 _OTHER_RUN = (
     "**This run changes {}.** Its tables, figures, verdicts and computed sentences are its own. "
     "The abstract, the points of the captions and the fixed comments describe the default run."
@@ -108,9 +109,10 @@ class Study:
             place(self._root, name).mkdir(parents=True, exist_ok=True)
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)  # type: ignore[arg-type]
-        self._captions = Captions()
         changed = [f"`{key}`" for key, value in given.items() if value != self._defaults[key]]
-        if changed and name != "your_data":  # whose prose describes no one run
+        is_other_run = bool(changed) and name not in _COMPUTED_THROUGHOUT
+        self._captions = Captions(is_other_run)
+        if is_other_run:
             self.say(_OTHER_RUN.format(", ".join(changed)))
 
     def simulate(

@@ -46,6 +46,7 @@ _VECTORS = ("n", "sd", "sigma", "σ", "mean", "mu", "μ")
 _RATES = ("rate", "size", "power", "adjusted", "adjusted_power", "worst_size")
 _DEVIATIONS = ("misprint", "differs")
 _DIGITS, _MOST_DECIMALS = 3, 6
+_LONGEST_VECTOR = 5
 
 
 def in_words(name: object) -> str:
@@ -55,6 +56,14 @@ def in_words(name: object) -> str:
     ('Parametric bootstrap', 'Li (2007)', 'my_test')
     """
     return _PAPERS.get(str(name)) or method_label(str(name))
+
+
+def short_vector(vector: object) -> str:
+    """With commas. A long one is given by its ends."""
+    entries = str(vector).split()
+    if len(entries) > _LONGEST_VECTOR:
+        entries = [*entries[:2], "…", *entries[-2:]]
+    return ", ".join(entries)
 
 
 def for_reading(table: pd.DataFrame, headers: Mapping[str, str], decimals: Mapping[str, int]) -> pd.DataFrame:
@@ -138,4 +147,4 @@ def _numbers(name: str, values: np.ndarray, decimals: int | None) -> list[str]:
         while decimals and (finite.round(decimals - 1) == finite).all():
             decimals -= 1
     # Adding zero turns a rounded -0.0 into 0.0.
-    return ["" if np.isnan(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in values]
+    return ["" if np.isnan(x) else f"{round(x, decimals) + 0.0:,.{decimals}f}" for x in values.tolist()]

@@ -172,3 +172,13 @@ def test_rounding_keeps_what_matters():
         "0.23",
         "< 1e-15",
     ]
+
+
+def test_a_pair_that_is_overlooked_draws_a_warning():
+    def warnings(n):
+        groups = ha.Groups.from_summary([30, 30, *n], [0, 2.2, 0, 0, 0, 0], [1, 1, 9, 9, 9, 9])
+        return " ".join(ha.analyze(groups).warnings)
+
+    assert "'1' and '2' are not shown to differ, though" in warnings([2, 2, 2, 2])
+    assert "pairwise_method='games_howell'" in warnings([2, 2, 2, 2])
+    assert "not shown to differ" not in warnings([9, 9, 9, 9])

@@ -44,6 +44,8 @@ def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
         careful = method.test(null.draw(rows, noise), options).statistic
         quick, (reaches, unsure) = null.ratios(rows, noise), null.screen(rows, noise)
     known = np.isfinite(quick)
-    assert min(known.mean(), 1 - unsure.mean()) > 0.4
+    # A group of one failure is left to the careful fit. Most other resamples must take the short cut.
+    ordinary = np.min([(~flags).sum(axis=1) for flags in null.draw(rows, noise).censored], axis=0) > 1
+    assert min(known[ordinary].mean(), 1 - unsure[ordinary].mean()) > 0.5
     assert quick[known] == pytest.approx(careful[known], abs=1e-5)
     assert np.array_equal(reaches[~unsure], (careful >= null.observed[rows])[~unsure])

@@ -6,7 +6,7 @@ from scipy import stats
 
 import heteroanova as ha
 from heteroanova.display import as_html
-from heteroanova.replication import ALEXANDER_GOVERN
+from heteroanova.replication import ALEXANDER_GOVERN, exceeds
 from heteroanova.replication._exhibits import Captions
 from heteroanova.replication._words import for_reading
 
@@ -48,6 +48,16 @@ def test_our_exhibits_are_numbered_once_and_a_papers_keep_their_numbers():
     ]
     expected = ["Table A1. A.", "Table 2.3. B.", "Figure A1. C.", "Table A2. D."]
     assert [captions.numbered(*each) for each in given * 2] == expected * 2
+
+
+def test_a_caption_of_another_run_says_whose_finding_it_states():
+    assert "default parameters" in Captions(is_other_run=True).numbered("Table", "a", "Table 1. All agree.")
+
+
+def test_an_exception_gives_its_numbers_in_the_order_of_its_sentence():
+    first, second = pd.Series([0.5, 0.3], ["a", "b"]), pd.Series([0.4, 0.4], ["a", "b"])
+    assert exceeds(first, second, "{first} beats {second}").evidence().endswith("b (30.0% against 40.0%).")
+    assert exceeds(first, second, "{second} trails {first}").evidence().endswith("b (40.0% against 30.0%).")
 
 
 def test_the_quick_alexander_govern_test_rejects_where_scipys_does():

@@ -4,11 +4,12 @@ import html
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from urllib.parse import quote
 
 from nbformat import NotebookNode
 
+from ...display import file_names
 from ...records import EXHIBIT_KEY, figures_folder, results_folder
 
 NUMBER = re.compile(r"\b(?:Table|Figure) A?\d+(?:\.\d+)?[a-z]?\b")
@@ -76,7 +77,7 @@ def figure_html(exhibit: Exhibit, png: str, shown: str, files: Collection[str]) 
 
 
 def file_links(exhibit: Exhibit, files: Collection[str]) -> str:
-    data = [_link(path, PurePosixPath(path).name) for path in exhibit.data if path in files]
+    data = [_link(path, name) for path, name in zip(exhibit.data, file_names(exhibit.data)) if path in files]
     parts = [f"Data: {', '.join(data)}"] if data else []
     if exhibit.file in files:
         parts.append(_link(exhibit.file, "LaTeX" if exhibit.kind == "table" else "PNG"))
