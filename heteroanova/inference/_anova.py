@@ -93,10 +93,25 @@ def anova(
     >>> round(result.statistic, 2), round(result.pvalue, 4)
     (18.2, 0.0026)
     """
-    # Validate
     require_groups(groups)
     chosen = METHODS[default_method(groups) if method is None else one_of(method, METHODS, "method")]
-    options, seed = Options(family, equal_var, upto, round_df), seed_of(rng)
+    options = Options(family, equal_var, upto, round_df)
+    return run_test(groups, chosen, options, n_resamples, rng, ignore_censoring=ignore_censoring)
+
+
+def run_test(
+    groups: Groups,
+    chosen: Method,
+    options: Options,
+    n_resamples: int | None,
+    rng: Seed,
+    *,
+    ignore_censoring: bool = False,
+    thrifty: bool = False,
+) -> AnovaResult:
+    """A `thrifty` integration may be less precise where nothing is promised."""
+    # Validate
+    seed = seed_of(rng)
     refuse_unused(chosen, options, n_resamples)
     require_suitable(groups, chosen, options, ignore_censoring, others=_FALLBACKS)
     left_out = _left_out(groups, chosen, options)
@@ -115,7 +130,7 @@ def anova(
     if n_resamples is None and outcome.pvalue is not None:
         found = _PValue(float(outcome.pvalue[0]))
     elif n_resamples is None and chosen.pivot and isinstance(data, Summaries):
-        found = _integrated(chosen.pivot(data), statistic, None if rng is None else seed)
+        found = _integrated(chosen.pivot(data), statistic, None if rng is None else seed, thrifty)
     else:
         draws = null_draws(chosen, data, options, n_resamples, seed)
         if np.isnan(draws).all():
@@ -128,13 +143,13 @@ def anova(
         for i in left_out
     ]
     if chosen.censored:
-        notes += [*unfailed_notes(groups, equal_var), *ends_notes(groups, chosen, options)]
+        notes += [*unfailed_notes(groups, options.equal_var), *ends_notes(groups, chosen, options)]
     if groups.runouts.any() and not chosen.censored:
         notes.append(Note("Run-outs were taken for failures."))
     unit = unit_of(groups) if chosen.in_squared_units else 1.0
     return AnovaResult(
         method=chosen.name,
-        title=f"{chosen.title} ({family} family)" if chosen.fits_a_family else chosen.title,
+        title=f"{chosen.title} ({options.family} family)" if chosen.fits_a_family else chosen.title,
         statistic=statistic * unit * unit,
         pvalue=found.value,
         mc_error=found.error,
@@ -155,8 +170,8 @@ def _left_out(groups: Groups, method: Method, options: Options) -> list[int]:
     return np.delete(np.arange(len(groups.labels)), fitted_groups(groups, options)).tolist()
 
 
-def _integrated(pivot: Pivot, statistic: float, seed: int | None) -> _PValue:
-    pvalue, error, is_bound = precise_pvalue(pivot, statistic, seed)
+def _integrated(pivot: Pivot, statistic: float, seed: int | None, thrifty: bool) -> _PValue:
+    pvalue, error, is_bound = precise_pvalue(pivot, statistic, seed, thrifty)
     if error <= RELATIVE_ERROR * pvalue or pvalue < SMALLEST_PRECISE_P:
         return _PValue(pvalue, error, is_bound=is_bound)
     note = Note(f"The integration reached its budget before {RELATIVE_ERROR:.1%} of p; see mc_error.")

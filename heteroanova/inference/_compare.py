@@ -8,7 +8,7 @@ from ..groups import Groups, require_groups
 from ..methods import METHODS, Options, default_resamples
 from ..progress import working_on
 from ..remedies import entry_point
-from ._anova import anova
+from ._anova import run_test
 from ._arguments import LARGE, family_for, is_large
 from ._results import AnovaResult
 
@@ -75,7 +75,8 @@ def _run(
         if thrift and method.censored and method.resampler:
             count = default_resamples(thrift * int(groups.n.sum()))
         try:
-            results.append(anova(groups, name, n_resamples=count, rng=rng, family=family_for(name, family)))
+            options = Options(family_for(name, family))
+            results.append(run_test(groups, method, options, count, rng, thrifty=bool(thrift)))
         except UndefinedError as error:
             skipped[name] = str(error)
     return results, skipped

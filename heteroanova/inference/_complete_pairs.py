@@ -25,8 +25,6 @@ from ._requirements import varies
 
 _LARGEST_TINY_ERROR = 0.05  # as a share of a tiny p-value; beyond it a bound says more
 _PAIR_TAILS = 10**5  # that such bounds may compute
-# Among more groups some pair nearly always has a p-value near 1e-4, and would use up the whole budget.
-_MOST_GROUPS_PROMISED, _SHARE_OF_BUDGET_BEYOND = 5, 0.25
 _TRACE = 1e-16
 _MOST_KNOTS = 300  # statistics at which the tail is computed; more pairs than this are interpolated
 _SMALLEST_KNOT = 1e-3
@@ -114,8 +112,8 @@ def _by_integration(
         return [_quantile(binned, alpha), min(observed.max(), _quantile(binned, SMALLEST_PRECISE_P))]
 
     extra_cost = observed.size / _PAIRS_PER_INTEGRATED_GROUP
-    share = 1 if pivot.n.size <= _MOST_GROUPS_PROMISED else _SHARE_OF_BUDGET_BEYOND
-    mixture = refined_mixture(pivot, targets, seed, extra_cost, share).binned()
+    # Among many groups some pair nearly always has a p-value near 1e-4, and would use up the whole budget.
+    mixture = refined_mixture(pivot, targets, seed, extra_cost, thrifty=True).binned()
     critical = _quantile(mixture, alpha)
     knots = np.unique(observed)
     if knots.size > _MOST_KNOTS:

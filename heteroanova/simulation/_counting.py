@@ -21,6 +21,7 @@ _SMALL_BLOCK, _STACKED = 50_000, 2**15  # values of a pivot: in a block that is 
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
 # Resampled values held at a time: those that data sets share, and those of data sets with their own.
 _SHARED_SLAB, _OWN_SLAB, _MOST_RESAMPLES_AT_ONCE = 2**18, 2**20, 2**14
+_CAREFUL_SLAB = 2**17  # fewer for careful fits, which climb from several starts
 # Data sets that share a resampler's noise, and the groups of theirs that are worked on at a time.
 _SHARING, _CACHED_GROUPS = 250, 2**15
 
@@ -145,8 +146,11 @@ class _Tally:
         """Compute the waiting resamples of the data sets that are still undecided."""
         if self.waiting:
             owners, noise = map(np.concatenate, zip(*self._unsure))
-            if (matters := self.reached[owners] < self.enough).any():
-                self._compute(owners[matters], noise[matters])
+            step = max(1, _CAREFUL_SLAB // noise.shape[1])
+            for start in range(0, owners.size, step):
+                rows, part = owners[start : start + step], noise[start : start + step]
+                if (matters := self.reached[rows] < self.enough).any():
+                    self._compute(rows[matters], part[matters])
         self._unsure, self.waiting = [], 0
 
     def _compute(self, owners: Array, noise: Array) -> None:
