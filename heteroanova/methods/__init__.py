@@ -5,7 +5,15 @@ Arrays have a row for each data set. Nothing here knows of `Groups`, labels or r
 
 from ._batch import RANGES, Batch, Options, Outcome, Resampler, Samples, Summaries, keep_freed_memory
 from ._censored import SampleTest, parametric_bootstrap, permutations
-from ._classical import between, f_test, satterthwaite, satterthwaite_df, satterthwaite_statistic, welch
+from ._classical import (
+    between,
+    centred,
+    f_test,
+    satterthwaite,
+    satterthwaite_df,
+    satterthwaite_statistic,
+    welch,
+)
 from ._common_mean import common_mean, profile_deviance, variances_about
 from ._families import weibull_log_mean, weibull_log_scale
 from ._far_tail import any_pair_bound
@@ -69,6 +77,7 @@ __all__ = [
     "any_pair_bound",
     "between",
     "censoring_limits",
+    "centred",
     "common_mean",
     "default_resamples",
     "f_test",

@@ -6,13 +6,12 @@ SciPy has it, and users should take it from there. On summaries it simulates far
 import numpy as np
 from scipy import special
 
-from ..methods import Method, Options, Outcome, Summaries
+from ..methods import Method, Options, Outcome, Summaries, centred
 
 
 def _test(data: Summaries, options: Options) -> Outcome:
     weight, df = data.n / data.var, data.n - 1
-    centre = (weight * data.mean).sum(axis=-1, keepdims=True) / weight.sum(axis=-1, keepdims=True)
-    squared_t = weight * (data.mean - centre) ** 2
+    squared_t = weight * centred(data.mean, weight) ** 2
     # Hill's series turns each t into a standard normal deviate.
     b = 48 * (df - 0.5) ** 2
     c2 = (df - 0.5) * np.log1p(squared_t / df)
