@@ -109,7 +109,7 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
             ratios[left] = carefully(rows[left], noise[left])
         return np.where(ratios < _NO_RATIO, 0, ratios)
 
-    if options.equal_var or not null.stops_at_once:
+    if options.equal_var:
         return Resampler(null.noise, carefully)
     if needs_values:
         return Resampler(null.noise, quickly)

@@ -1,4 +1,4 @@
-"""Censored log-likelihoods of one group, with their derivatives, for many data sets at once.
+"""Censored log-likelihoods of groups, with their derivatives, for many data sets at once.
 
 Both families have a location and a scale: the normal on the values, the Weibull on their logs,
 where the scale is 1 / shape. The lognormal is the normal on the logs. Arrays here have data sets
@@ -6,18 +6,22 @@ along the last axis.
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Callable
-from typing import NamedTuple, Self
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
 from ..checks import Array
+from ._splines import Expansion, Table
 
 # Run-outs hide spread and pull the mean down. Correcting a fit's start for that only saves steps.
 _SPREAD_EXPONENT, _LOCATION_PULL = -0.75, 1.3
 _SERIES_BELOW, _SERIES_TERMS = 0.01, range(2, 9)  # for the Weibull scales at which a difference cancels
+_SURE_TO_OUTLAST = -8  # standard deviations, in single precision
+_CACHED_BYTES = 2**17
 _LOG_SCALES = np.linspace(-40, 6, 9201)  # the knots of the inverse of `weibull_log_cv`
 
 
@@ -32,21 +36,43 @@ class Terms(NamedTuple):
     bb: Array
 
 
-class Family:
-    """One group's data, given as arrays of shape (group size, data sets) on the family's scale."""
+def blocks_of(sizes: Array) -> list[slice]:
+    """The runs of neighbouring groups of one size. Each is a block: one array, for far fewer calls."""
+    ends = [0, *(np.flatnonzero(np.diff(sizes)) + 1).tolist(), len(sizes)]
+    return [slice(start, end) for start, end in itertools.pairwise(ends)]
 
-    def __init__(self, y: Array, censored: Array, stop: Array | None = None) -> None:
-        """`stop` is the one time of all run-outs, if it is known that there is only one."""
-        failed = (~censored).astype(y.dtype)
-        self.failures = failed.sum(axis=0)
-        self.failure_mean = np.einsum("ij,ij->j", y, failed) / np.maximum(self.failures, 1)
-        residual = y - self.failure_mean
-        shift, squares = residual.mean(axis=0), np.einsum("ij,ij->j", residual, residual)
-        residual *= failed
-        self.squares = np.einsum("ij,ij->j", residual, residual)  # of the failures alone
-        seen = np.maximum(self.failures, 1) / len(y)
-        self.start_scale = np.sqrt(np.abs(squares / len(y) - shift**2)) * seen**_SPREAD_EXPONENT
-        self.start_location = self.failure_mean + shift + _LOCATION_PULL * self.start_scale * (1 - seen) ** 2
+
+def first_guess(y: list[Array], groups: "Family") -> tuple[Array, Array]:
+    """A location and a scale to start from, for the `groups` that were made of the blocks `y`."""
+    sizes = _joined([np.full((len(block), 1), block.shape[1], block.dtype) for block in y])
+    shift, squares = [], []
+    for block, own in zip(y, _places(y)):
+        residual = block - groups.failure_mean[own, None]
+        shift.append(residual.mean(axis=1))
+        squares.append(_dot(residual, residual))
+    mean, seen = _joined(shift), np.maximum(groups.failures, 1) / sizes
+    scale = np.sqrt(np.abs(_joined(squares) / sizes - mean**2)) * seen**_SPREAD_EXPONENT
+    location = groups.failure_mean + mean + _LOCATION_PULL * scale * (1 - seen) ** 2
+    if isinstance(groups, Weibull):
+        scale *= math.sqrt(6) / math.pi
+        location += np.euler_gamma * scale
+    return location, scale
+
+
+class Family:
+    """Groups on the family's scale, given as blocks of shape (groups, group size, data sets)."""
+
+    def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
+        """`stops` has each group's one time for all run-outs, if it is known that there is only one."""
+        failures, means, squares = [], [], []
+        for block, flags in zip(y, censored):
+            failed = (~flags).astype(block.dtype)
+            failures.append(failed.sum(axis=1))
+            means.append(_dot(block, failed) / np.maximum(failures[-1], 1))
+            residual = block - means[-1][:, None]
+            residual *= failed
+            squares.append(_dot(residual, residual))
+        self.failures, self.failure_mean, self.squares = map(_joined, (failures, means, squares))
 
     def take(self, columns: Array) -> Self:
         return self._with_each(lambda array: array.take(columns, axis=-1))
@@ -56,7 +82,8 @@ class Family:
 
     def _with_each(self, change: Callable[[Array], Array]) -> Self:
         changed = object.__new__(type(self))
-        vars(changed).update({name: change(array) for name, array in vars(self).items()})
+        for name, held in vars(self).items():
+            setattr(changed, name, list(map(change, held)) if isinstance(held, list) else change(held))
         return changed
 
     def terms(self, location: Array, log_scale: Array) -> Terms:
@@ -64,57 +91,82 @@ class Family:
 
 
 class Normal(Family):
-    def __init__(self, y: Array, censored: Array, stop: Array | None = None) -> None:
+    def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
         super().__init__(y, censored)
-        if stop is None:
-            stop = np.where(censored, y, y.min(axis=0)).max(axis=0)
-            if (censored & (y != stop)).any():
-                first = np.argsort(~censored, axis=0, kind="stable")[: censored.sum(axis=0).max()]
-                self.stops, self.counts = (np.take_along_axis(x, first, 0) for x in (y, censored))
-                return
-        # Run-outs at one time cost one term, however many they are.
-        self.stops, self.counts = stop[None], (len(y) - self.failures)[None]
+        self.stops, self.counts = [], []
+        for index, (block, flags, own) in enumerate(zip(y, censored, _places(y))):
+            stop = stops[index] if stops else _common_stop(block, flags)
+            if stop is None:
+                first = np.argsort(~flags, axis=1, kind="stable")[:, : flags.sum(axis=1).max()]
+                self.stops.append(np.take_along_axis(block, first, 1))
+                self.counts.append(np.take_along_axis(flags, first, 1))
+            else:  # run-outs at one time cost one term, however many they are
+                self.stops.append(stop)
+                self.counts.append(block.shape[1] - self.failures[own, None])
+        if all(stop.shape[1] == 1 for stop in self.stops):
+            self.stops, self.counts = [_joined(self.stops)], [_joined(self.counts)]
 
     def terms(self, location: Array, log_scale: Array) -> Terms:
         rate, d = np.exp(-log_scale), self.failures
         gap = (self.failure_mean - location) * rate
         squares = self.squares * rate**2 + d * gap**2
-        z = (self.stops - location) * rate * (self.counts > 0)
-        log_survival = special.log_ndtr(-z)
-        hazard = np.exp(-0.5 * z * z - log_survival) / math.sqrt(2 * math.pi)
-        push = self.counts * hazard
-        bend = push * (hazard - z)
-        mixed = bend * z + push
+        sums = []
+        for own, stops, counts in _in_cache(self.stops, self.counts):
+            z = (stops - location[own, None]) * rate[own, None] * (counts > 0)
+            if z.dtype == np.float32:
+                z = np.maximum(z, _SURE_TO_OUTLAST)
+                value, push, bend = _hazard_table()(z)
+            else:
+                value, push, bend = _cumulative_hazard(z)
+            push *= counts
+            bend *= counts
+            mixed = bend * z + push
+            sums.append([_total(x) for x in (counts * value, push, push * z, bend, mixed, mixed * z)])
+        runouts = Terms(*map(_joined, zip(*sums)))
         return Terms(
-            value=_total(self.counts * log_survival) - d * log_scale - squares / 2,
-            a=(d * gap + _total(push)) * rate,
-            b=squares - d + _total(push * z),
-            aa=(d + _total(bend)) * rate**2,
-            ab=(2 * d * gap + _total(mixed)) * rate,
-            bb=2 * squares + _total(mixed * z),
+            value=-runouts.value - d * log_scale - squares / 2,
+            a=(d * gap + runouts.a) * rate,
+            b=squares - d + runouts.b,
+            aa=(d + runouts.aa) * rate**2,
+            ab=(2 * d * gap + runouts.ab) * rate,
+            bb=2 * squares + runouts.bb,
         )
 
 
-def _total(terms: Array) -> Array:
-    """Over the stopping times, of which there is usually one."""
-    return terms[0] if len(terms) == 1 else terms.sum(axis=0)
+def _common_stop(y: Array, censored: Array) -> Array | None:
+    stop = np.where(censored, y, y.min(axis=1, keepdims=True)).max(axis=1, keepdims=True)
+    return None if (censored & (y != stop)).any() else stop
+
+
+def _cumulative_hazard(z: Array) -> Expansion:
+    """Minus the log of the chance that a standard normal outlasts z."""
+    value = -special.log_ndtr(-z)
+    hazard = np.exp(value - 0.5 * z * z) / math.sqrt(2 * math.pi)
+    return value, hazard, hazard * (hazard - z)
+
+
+@functools.cache
+def _hazard_table() -> Table:
+    return Table(_cumulative_hazard, _SURE_TO_OUTLAST - 1, 100)
 
 
 class Weibull(Family):
-    def __init__(self, y: Array, censored: Array, stop: Array | None = None) -> None:
+    def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
         super().__init__(y, censored)
-        self.y = np.ascontiguousarray(y)
-        self.start_scale *= math.sqrt(6) / math.pi
-        self.start_location += np.euler_gamma * self.start_scale
+        self.y = y
+        del self.squares
 
     def terms(self, location: Array, log_scale: Array) -> Terms:
         rate, d = np.exp(-log_scale), self.failures
-        z = self.y - location
-        z *= rate
-        hazard = np.exp(z)
-        total = hazard.sum(axis=0)
-        hazard *= z
-        first, second = hazard.sum(axis=0), np.einsum("ij,ij->j", hazard, z)
+        total, first, second = np.empty((3, *d.shape), d.dtype)
+        for own, y in _in_cache(self.y):
+            z = y - location[own, None]
+            z *= rate[own, None]
+            hazard = np.exp(z)
+            hazard.sum(axis=1, out=total[own])
+            hazard *= z
+            hazard.sum(axis=1, out=first[own])
+            second[own] = _dot(hazard, z)
         failed = d * (self.failure_mean - location) * rate
         return Terms(
             value=failed - d * log_scale - total,
@@ -124,6 +176,33 @@ class Weibull(Family):
             ab=(first + total - d) * rate,
             bb=second + first - failed,
         )
+
+
+def _places(blocks: list[Array]) -> list[slice]:
+    """Which groups each block holds."""
+    ends = itertools.accumulate(map(len, blocks), initial=0)
+    return [slice(start, end) for start, end in itertools.pairwise(ends)]
+
+
+def _in_cache(*lists: list[Array]) -> Iterator[tuple[Any, ...]]:
+    """Blocks in parts that fit the processor's cache: each part's groups, and its array from each list."""
+    for own, *blocks in zip(_places(lists[0]), *lists):
+        step = max(1, _CACHED_BYTES // max(blocks[0][0].nbytes, 1))
+        for start in range(0, len(blocks[0]), step):
+            parts = [block[start : start + step] for block in blocks]
+            yield slice(own.start + start, own.start + start + len(parts[0])), *parts
+
+
+def _joined(parts: Sequence[Array]) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _total(block: Array) -> Array:
+    return block[:, 0] if block.shape[1] == 1 else block.sum(axis=1)
+
+
+def _dot(first: Array, second: Array) -> Array:
+    return np.einsum("gij,gij->gj", first, second)
 
 
 def weibull_log_mean(log_scale: Array) -> Array:

@@ -1,10 +1,13 @@
 """What each family's mean and standard deviation are, in terms of its location and scale."""
 
+import functools
+
 import numpy as np
 from scipy import special
 
 from ..checks import Array
 from ._families import Family, Normal, Terms, Weibull, weibull_log_cv, weibull_log_mean, weibull_log_scale
+from ._splines import Expansion, Table
 
 
 class LogLaw:
@@ -16,8 +19,8 @@ class LogLaw:
         """The log of the mean life, less the location."""
         raise NotImplementedError
 
-    def log_mean_slopes(self, log_scale: Array) -> tuple[Array, Array]:
-        """The first two derivatives of `log_mean`."""
+    def log_mean_expansion(self, log_scale: Array) -> Expansion:
+        """`log_mean` with its first two derivatives."""
         raise NotImplementedError
 
     def log_cv(self, log_scale: Array) -> Array:
@@ -32,9 +35,9 @@ class LogLaw:
         """A first guess at a group's log scale, when its log mean is held `gap` below its estimate."""
         raise NotImplementedError
 
-    def in_log_mean(self, terms: Terms, log_scale: Array) -> Terms:
+    def in_log_mean(self, terms: Terms, log_mean: Expansion) -> Terms:
         """Change the first parameter from the location to the log of the mean life."""
-        slope, curvature = self.log_mean_slopes(log_scale)
+        _, slope, curvature = log_mean
         ab = terms.ab - slope * terms.aa
         bb = terms.bb - slope * (terms.ab + ab) + curvature * terms.a
         return terms._replace(b=terms.b - slope * terms.a, ab=ab, bb=bb)
@@ -53,7 +56,9 @@ class _WeibullLaw(LogLaw):
     def log_mean(self, log_scale: Array) -> Array:
         return weibull_log_mean(log_scale)
 
-    def log_mean_slopes(self, log_scale: Array) -> tuple[Array, Array]:
+    def log_mean_expansion(self, log_scale: Array) -> Expansion:
+        if log_scale.dtype == np.float32:
+            return self._log_mean_table(log_scale)
         scale = np.exp(log_scale)
         slope = scale * special.digamma(1 + scale)
         # SciPy's trigamma would double the cost of a fit; this is within 1e-5, and only enters the Hessian.
@@ -61,7 +66,11 @@ class _WeibullLaw(LogLaw):
         trigamma = (
             1 / (1 + scale) ** 2 + 1 / (2 + scale) ** 2 + x * (1 + x * (0.5 + x * (1 / 6 - x * x / 30)))
         )
-        return slope, slope + scale**2 * trigamma
+        return weibull_log_mean(log_scale), slope, slope + scale**2 * trigamma
+
+    @functools.cached_property
+    def _log_mean_table(self) -> Table:
+        return Table(self.log_mean_expansion, -25, 4)
 
     def log_cv(self, log_scale: Array) -> Array:
         return weibull_log_cv(log_scale)
@@ -80,9 +89,9 @@ class _LognormalLaw(LogLaw):
     def log_mean(self, log_scale: Array) -> Array:
         return np.exp(2 * log_scale) / 2
 
-    def log_mean_slopes(self, log_scale: Array) -> tuple[Array, Array]:
+    def log_mean_expansion(self, log_scale: Array) -> Expansion:
         variance = np.exp(2 * log_scale)
-        return variance, 2 * variance
+        return variance / 2, variance, 2 * variance
 
     def log_cv(self, log_scale: Array) -> Array:
         variance = np.exp(2 * log_scale)

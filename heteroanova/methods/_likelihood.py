@@ -11,7 +11,7 @@ import numpy as np
 
 from ..checks import Array
 from ._batch import Options, Samples
-from ._families import Family, Normal, Terms
+from ._families import Family, Normal, Terms, blocks_of, first_guess
 from ._laws import LOG_LAWS
 from ._newton import ONE_PEAK_DEVIANCE, damping, likeliest_means, newton_step, terms_at, widened
 
@@ -37,26 +37,24 @@ class Likelihood:
         self.law, self.equal_var = LOG_LAWS.get(options.family), options.equal_var
         self.weibull, self.family = options.family == "weibull", self.law.group if self.law else Normal
         self.origin, self.size = data.values[0][:, 0], int(data.n.sum())
-        self.groups: list[Family] = []
-        longest, first_failure = [], []
-        for values, censored in zip(data.values, data.censored):
-            y, censored = self.on_own_scale(np.ascontiguousarray(values.T)), np.ascontiguousarray(censored.T)
-            self.groups.append(self.family(y, censored))
-            longest.append(y.max(axis=0))
-            first_failure.append(np.where(censored, np.inf, y).min(axis=0))
-        self.failures = np.array([group.failures for group in self.groups])
+        blocks = blocks_of(data.n)
+        y = [self.on_own_scale(_stacked(data.values[block])) for block in blocks]
+        censored = [_stacked(data.censored[block]) for block in blocks]
+        self.groups = self.family(y, censored)
+        self._start_location, self._start_scale = first_guess(y, self.groups)
+        self.failures = self.groups.failures
         self.unfailed = self.failures == 0
-        self.longest = np.array(longest)
+        self.longest = np.concatenate([block.max(axis=1) for block in y])
+        first_failure = [np.where(flags, np.inf, block).min(axis=1) for block, flags in zip(y, censored)]
         # Without a value beyond the first failure, the likelihood grows without bound as the scale shrinks.
-        spread = self.longest > first_failure
+        spread = self.longest > np.concatenate(first_failure)
         self.estimable = spread.any(axis=0)
         if not self.equal_var:
             self.estimable &= (spread | self.unfailed).all(axis=0)
 
     def full(self) -> Fit:
         """A mean for each group. That of a group with only run-outs is NaN."""
-        centre = np.array([group.start_location for group in self.groups])
-        scale = np.array([group.start_scale for group in self.groups])
+        centre, scale = self._start_location.copy(), self._start_scale.copy()
         if self.equal_var:
             scale[:] = np.sqrt((self.failures * scale**2).sum(axis=0) / self.failures.sum(axis=0))
         log_scale = self._lend(np.log(scale))
@@ -108,7 +106,7 @@ class Likelihood:
 
     def profile(self, fit: Fit, group: int, centres: Array, equal_means: bool) -> Array:
         """For a batch of one, the highest log-likelihood with this group's centre at each of `centres`."""
-        shape = len(self.groups), centres.size
+        shape = len(self.failures), centres.size
         held = np.broadcast_to(equal_means | (np.arange(shape[0]) == group)[:, None], shape)
         own = np.where(np.isnan(fit.centre), centres, fit.centre)
         a, b = np.where(held, centres, own), np.broadcast_to(fit.log_scale, shape)
@@ -169,7 +167,7 @@ class Likelihood:
         start[:] = start.max(axis=0) if self.law else np.log(np.exp(2 * start).mean(axis=0)) / 2
         return start
 
-    def _terms(self, groups: list[Family], a: Array, b: Array, by_sd: bool) -> Terms:
+    def _terms(self, groups: Family, a: Array, b: Array, by_sd: bool) -> Terms:
         if self.law and by_sd:
             return self.law.in_log_sd(terms_at(groups, self.law, a, self.law.log_scale(b - a)), b - a)
         return terms_at(groups, self.law, a, b)
@@ -214,7 +212,7 @@ class Likelihood:
         loglik = np.full(a.shape[1], np.nan)
         groups, climbs = self.groups, np.arange(columns.size)
         if not np.array_equal(columns, np.arange(self.estimable.size)):
-            groups = [group.take(columns) for group in groups]
+            groups = groups.take(columns)
         trial_a, trial_b = a, b
         value = np.full(columns.size, -np.inf)
         for _ in range(_MAX_STEPS):
@@ -247,7 +245,7 @@ class Likelihood:
                 keep = np.flatnonzero(~leaving)
                 state = (climbs, columns, value, a, b, trial_a, trial_b)
                 climbs, columns, value, a, b, trial_a, trial_b = (x.take(keep, axis=-1) for x in state)
-                groups = [group.take(keep) for group in groups]
+                groups = groups.take(keep)
         if self.law and by_sd:
             found_b = self.law.log_scale(found_b - found_a)
         return Fit(found_a, found_b, loglik)
@@ -259,3 +257,8 @@ def _best(fits: list[Fit]) -> Fit:
         return fits[0]
     winner = np.argmax(np.nan_to_num([fit.loglik for fit in fits], nan=-np.inf), axis=0)
     return Fit(*(np.choose(winner, parts) for parts in zip(*fits)))
+
+
+def _stacked(groups: tuple[Array, ...]) -> Array:
+    """Groups of one size as a block."""
+    return np.array([group.T for group in groups], order="C")

@@ -17,12 +17,12 @@ _LEAST_CURVATURE = 1e-8  # as a share of that in the mean alone
 ONE_PEAK_DEVIANCE, _RESTARTS = 0.4, 4
 
 
-def terms_at(groups: list[Family], law: LogLaw | None, centre: Array, log_scale: Array) -> Terms:
+def terms_at(groups: Family, law: LogLaw | None, centre: Array, log_scale: Array) -> Terms:
     """With a `law` the centre is the log of the mean life, and otherwise the location."""
-    location = centre - law.log_mean(log_scale) if law else centre
-    each = [group.terms(*pair) for group, *pair in zip(groups, location, log_scale)]
-    terms = Terms(*map(np.array, zip(*each)))
-    return law.in_log_mean(terms, log_scale) if law else terms
+    if not law:
+        return groups.terms(centre, log_scale)
+    log_mean = law.log_mean_expansion(log_scale)
+    return law.in_log_mean(groups.terms(centre - log_mean[0], log_scale), log_mean)
 
 
 def newton_step(

@@ -1,15 +1,27 @@
 """Censored resamples from the fit with equal means."""
 
+import functools
+from typing import NamedTuple
+
 import numpy as np
 
 from ..checks import Array
 from ._batch import Options, Samples, Screened
-from ._families import Family
+from ._families import blocks_of, first_guess
 from ._kaplan_meier import censoring_limits
-from ._quick_ratios import quick_ratios, screen_ratios
+from ._quick_ratios import Resamples, quick_ratios, screen_ratios
 from ._shared_fits import fits_of
 
 _NEVER = 1e6  # in place of an infinite stopping time, in units of about the scale
+
+
+class _Standard(NamedTuple):
+    """The populations measured from their common centre, and in a unit that suits single precision."""
+
+    location: Array
+    log_scale: Array
+    stops: list[Array]  # for each block of groups
+    longest_noise: list[Array]  # that gives a failure
 
 
 class NullModel:
@@ -18,13 +30,14 @@ class NullModel:
     def __init__(self, data: Samples, options: Options) -> None:
         fits = fits_of(data, options)
         self._data, self._model, self._fit = data, fits.model, fits.null
+        self._centre, self._sizes, self._blocks = fits.null.centre, data.n, blocks_of(data.n)
         self.observed = 2 * (fits.full.loglik - fits.null.loglik)
         if not options.equal_var:  # a group that this fit leaves with no spread never fails
             never_fails = self._model.unfailed & (self._fit.centre >= self._model.longest)
             self._fit = self._fit._replace(centre=np.where(never_fails, np.inf, self._fit.centre))
         self._limits = censoring_limits(data)
-        self.stops_at_once = all((limit == limit[:, :1]).all() for limit in self._limits)
-        if self.stops_at_once:
+        self._stops_at_once = all((limit == limit[:, :1]).all() for limit in self._limits)
+        if self._stops_at_once:
             self._limits = [limit[:, :1] for limit in self._limits]
 
     def noise(self, rng: np.random.Generator, count: int) -> Array:
@@ -36,38 +49,52 @@ class NullModel:
         return Samples.stopped(lives, [limit.T.take(rows, axis=1).T for limit in self._limits])
 
     def screen(self, rows: Array, noise: Array) -> Screened:
-        """Only if the test `stops_at_once`, as for `ratios`."""
-        groups, log_scale = self._groups(rows, noise, np.float32)
+        """Only with a spread for each group, as for `ratios`."""
         observed = self.observed.astype(np.float32)[rows]
-        return screen_ratios(groups, self._model.law, log_scale, self._model.size, observed)
+        return screen_ratios(self._resamples(rows, noise, np.float32), observed)
 
     def ratios(self, rows: Array, noise: Array) -> Array:
         """The likelihood ratio of each ordinary resample, and NaN for any other."""
-        groups, log_scale = self._groups(rows, noise, np.float64)
-        return quick_ratios(groups, self._model.law, log_scale, self._model.size)
+        return quick_ratios(self._resamples(rows, noise, np.float64))
 
-    def _groups(self, rows: Array, noise: Array, precision: type) -> tuple[list[Family], Array]:
-        """The resamples of `draw` on the family's own scale, and the log scales that they are drawn with."""
+    def _resamples(self, rows: Array, noise: Array, precision: type) -> Resamples:
+        """Those of `draw`, on the family's own scale."""
+        model, standard = self._model, self._standard
+        location, log_scale = (x.astype(precision).take(rows, axis=1) for x in standard[:2])
+        scale, lives, first = np.exp(log_scale), np.ascontiguousarray(noise.T), 0
+        y, censored, stops, unfailed_end = [], [], [], []
+        for own, stop, longest_noise in zip(self._blocks, standard.stops, standard.longest_noise):
+            shape = len(stop), self._sizes[own.start], rows.size
+            block = lives[first : first + shape[0] * shape[1]].reshape(shape)
+            first += shape[0] * shape[1]
+            flags, block = block > longest_noise.take(rows, axis=2), block.astype(precision)
+            if model.weibull:
+                np.log(block, out=block)
+            block *= scale[own, None]
+            block += location[own, None]
+            stop = stop.astype(precision).take(rows, axis=2)
+            unfailed = flags.all(axis=1, keepdims=True)
+            unfailed_end.append(np.where(unfailed, stop.max(axis=1, keepdims=True), -np.inf)[:, 0])
+            stop = np.where(unfailed, -_NEVER, stop)  # run-outs so early add nothing to a likelihood
+            y.append(np.minimum(block, stop, out=block))
+            censored.append(flags)
+            stops.append(stop)
+        groups = model.family(y, censored, stops if self._stops_at_once else None)
+        end = np.concatenate(unfailed_end).max(axis=0)
+        return Resamples(groups, model.law, model.size, log_scale, first_guess(y, groups), end)
+
+    @functools.cached_property
+    def _standard(self) -> _Standard:
         model, log_scale = self._model, self._fit.log_scale
         location = -model.law.log_mean(log_scale) if model.law else np.zeros(log_scale.shape)
-        stops = model.on_own_scale(np.hstack(self._limits).T) - self._fit.centre
-        if not model.law:
-            unit = log_scale.max(axis=0)
-            log_scale, stops = log_scale - unit, stops * np.exp(-unit)
-        longest_noise = (stops - location) * np.exp(-log_scale)
-        if model.weibull:
-            longest_noise = np.exp(longest_noise)
-        location, log_scale, stops = (
-            x.astype(precision).take(rows, axis=1) for x in (location, log_scale, stops.clip(max=_NEVER))
-        )
-
-        groups = []
-        for i, own in enumerate(self._data.split(noise)):
-            y = own.T.copy()
-            censored, y = y > longest_noise[i, rows], y.astype(precision, copy=False)
+        unit = 0 if model.law else log_scale.max(axis=0)
+        log_scale, stops, longest_noise = log_scale - unit, [], []
+        for own in self._blocks:
+            limits = model.on_own_scale(np.array([limit.T for limit in self._limits[own]]))
+            stop = (limits - self._centre[own, None]) * np.exp(-unit)
+            longest = (stop - location[own, None]) * np.exp(-log_scale[own, None])
             if model.weibull:
-                np.log(y, out=y)
-            y *= np.exp(log_scale[i])
-            y += location[i]
-            groups.append(model.family(np.minimum(y, stops[i], out=y), censored, stops[i]))
-        return groups, log_scale
+                longest = np.exp(longest)
+            stops.append(stop.clip(max=_NEVER))
+            longest_noise.append(np.where(np.isinf(self._fit.centre[own, None]), -np.inf, longest))
+        return _Standard(location, log_scale, stops, longest_noise)

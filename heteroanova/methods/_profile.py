@@ -46,11 +46,15 @@ def mean_profile(model: Likelihood, fit: Fit, group: int, equal_means: bool = Fa
 def unfailed_profile(pair: Samples, options: Options, group: int) -> Profile:
     """Of the group with only run-outs in a pair, with no spread or with that of the other group."""
     model = Likelihood(pair, options)
-    log_scale, lives = model.full().log_scale[group], model.groups[group]
-    longest = model.longest[group]
+    log_scale, longest = model.full().log_scale[group], model.longest[group]
     location = longest + _UNFAILED_KNOTS * np.exp(log_scale)
     parts = np.array_split(location, min(location.size, 1 + location.size * model.size // _SLAB))
-    loglik = np.concatenate([lives.take(np.zeros(x.size, int)).terms(x, log_scale).value for x in parts])
+
+    def loglik_at(locations: Array) -> Array:
+        both = np.broadcast_arrays(np.tile(locations, (2, 1)), log_scale)
+        return model.groups.take(np.zeros(locations.size, int)).terms(*both).value[group]
+
+    loglik = np.concatenate([loglik_at(part) for part in parts])
     top = location[0] + (model.law.log_mean(log_scale) if model.law else 0)
     down = _inverse(np.sqrt(-2 * loglik), location[0] - location)
     return Profile(

@@ -32,6 +32,7 @@ class _Climb(NamedTuple):
     """The log-likelihood that was reached, the rise that is still promised, and where that leads."""
 
     low: Array
+    low_centre: Array  # where that was, if the centre is common
     rise: Array  # infinite if the climb did not come near a maximum
     centre: Array
     log_scale: Array
@@ -41,23 +42,32 @@ class _Climb(NamedTuple):
         return self.low + _MOST_RISE * self.rise
 
 
-def screen_ratios(
-    groups: list[Family], law: LogLaw | None, drawn_log_scale: Array, size: int, observed: Array
-) -> Screened:
-    """Whether each resample of `size` values reaches its `observed` ratio."""
-    fits = _RoughFits(groups, law, drawn_log_scale, size, _NEAR)
+class Resamples(NamedTuple):
+    groups: Family
+    law: LogLaw | None
+    size: int  # values in each
+    drawn_log_scale: Array
+    start: tuple[Array, Array]  # locations and scales
+    unfailed_end: Array  # the last time of the groups with only run-outs, or minus infinity
+
+
+def screen_ratios(resamples: Resamples, observed: Array) -> Screened:
+    """Whether each resample reaches its `observed` ratio."""
+    fits = _RoughFits(resamples, _NEAR)
     # The null fit decides by staying under the first of these, or by passing the second.
     under = fits.full.low - observed / 2 - fits.rounding
     over = fits.full.high - observed / 2 + fits.rounding
     null = fits.null(ends=lambda columns, value, _: value > over[columns])
     reaches, falls_short = (null.high < under) & np.isfinite(over), null.low > over
+    falls_short &= null.low_centre > resamples.unfailed_end
     reaches &= ~fits.may_peak_above(under, null, ratio=np.where(reaches, observed, np.nan))
     return Screened(reaches, unsure=~(reaches | falls_short))
 
 
-def quick_ratios(groups: list[Family], law: LogLaw | None, drawn_log_scale: Array, size: int) -> Array:
-    """Each resample's ratio, or NaN. `groups` are in double precision, for the last step of each fit."""
-    fits = _RoughFits([group.in_single_precision() for group in groups], law, drawn_log_scale, size, _READY)
+def quick_ratios(resamples: Resamples) -> Array:
+    """Each resample's ratio, or NaN. The groups are in double precision, for the last step of each fit."""
+    groups, law = resamples.groups, resamples.law
+    fits = _RoughFits(resamples._replace(groups=groups.in_single_precision()), _READY)
     null = fits.null()
 
     def finished(rough: _Climb, law: LogLaw | None) -> Array:
@@ -66,30 +76,29 @@ def quick_ratios(groups: list[Family], law: LogLaw | None, drawn_log_scale: Arra
         return climb.low + climb.rise
 
     ratio = 2 * (finished(fits.full, None) - finished(null, law))
-    ratio[~np.isfinite(ratio) | fits.may_peak_above(null.high + fits.rounding, null, ratio)] = np.nan
+    ratio[~np.isfinite(ratio) | (np.minimum(null.low_centre, null.centre[0]) <= resamples.unfailed_end)] = np.nan
+    ratio[fits.may_peak_above(null.high + fits.rounding, null, ratio)] = np.nan
     return ratio
 
 
 class _RoughFits:
-    def __init__(
-        self, groups: list[Family], law: LogLaw | None, drawn_log_scale: Array, size: int, near: float
-    ) -> None:
+    def __init__(self, resamples: Resamples, near: float) -> None:
+        groups, law, size, drawn_log_scale, (location, scale), _ = resamples
         self._groups, self._law, self._near = groups, law, near
         self.rounding = _ROUNDING + _ROUNDING_PER_VALUE * size
-        self._failures = np.array([group.failures for group in groups])
-        location = np.array([group.start_location for group in groups])
-        log_scale = np.log([group.start_scale for group in groups])
-        log_scale[self._failures == 0] = np.nan
-        terms = terms_at(groups, None, location, log_scale)
+        unfailed = groups.failures == 0
+        location = np.where(unfailed, 0, location).astype(np.float32)
+        log_scale = np.where(unfailed, drawn_log_scale, np.log(scale)).astype(np.float32)
+        terms = _terms(groups, None, location, log_scale)
         self.full = _climb(groups, None, location, log_scale, near, terms=terms)
         self.full.rise[(self.full.log_scale < drawn_log_scale + _LEAST_LOG_SCALE).any(axis=0)] = np.inf
 
         self._own = self.full.centre
         if law:
-            self._own = self._own + law.log_mean(self.full.log_scale)
-            terms = law.in_log_mean(terms, self.full.log_scale)
+            log_mean = law.log_mean_expansion(self.full.log_scale)
+            self._own, terms = self._own + log_mean[0], law.in_log_mean(terms, log_mean)
         self._lean = terms.ab / terms.bb
-        self._precision = np.abs(terms.aa - self._lean * terms.ab)
+        self._precision = np.abs(terms.aa - self._lean * terms.ab) * ~unfailed
 
     def null(self, ends: _Ending | None = None) -> _Climb:
         """It starts where the full fit's curvature puts it."""
@@ -106,14 +115,15 @@ class _RoughFits:
         within one standard error of the known peak. That is no guide beside a group of one failure, whose
         peak can be as narrow as a spike.
         """
-        fewest = self._failures.min(axis=0)
-        is_doubtful = ratio >= ONE_PEAK_DEVIANCE * fewest
-        doubtful = np.flatnonzero(is_doubtful & (fewest > 1))
+        failures = self._groups.failures
+        fewest = np.where(failures > 0, failures, np.inf).min(axis=0)
+        doubtful = np.flatnonzero(ratio >= ONE_PEAK_DEVIANCE * fewest)
         own, log_scale, failures, precision = (
             x.take(doubtful, axis=1)
-            for x in (self._own, self.full.log_scale, self._failures, self._precision)
+            for x in (self._own, self.full.log_scale, failures, self._precision)
         )
         peak, error = null.centre[0, doubtful], precision.sum(axis=0) ** -0.5
+        error[fewest[doubtful] == 1] = 0
         starts = likeliest_means(own, np.exp(2 * log_scale), failures)
         start, of = np.nonzero(np.abs(starts - peak) > error)
         centre, columns = starts[start, of][None], doubtful[of]
@@ -123,16 +133,16 @@ class _RoughFits:
             return (np.abs(centre - peak[at]) < error[at]) & (value < height[columns[climbs]])
 
         log_scale = widened(self._law, log_scale[:, of], own[:, of] - centre)
-        groups = [group.take(columns) for group in self._groups]
+        groups = self._groups.take(columns)
         again = _climb(groups, self._law, centre, log_scale, _NEAR, has_returned)
         harmless = (again.high < height[columns]) | has_returned(
             np.arange(of.size), again.low, again.centre[0]
         )
-        return (np.bincount(columns[~harmless], minlength=ratio.size) > 0) | (is_doubtful & (fewest <= 1))
+        return np.bincount(columns[~harmless], minlength=ratio.size) > 0
 
 
 def _climb(
-    groups: list[Family],
+    groups: Family,
     law: LogLaw | None,
     a: Array,
     b: Array,
@@ -144,12 +154,12 @@ def _climb(
     found, columns = None, np.arange(a.shape[1])
     for _ in range(_MOST_STEPS):
         if terms is None:
-            terms = terms_at(groups, law, np.broadcast_to(a, b.shape), b)
+            terms = _terms(groups, law, a, b)
         step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
         value, gain = terms.value.sum(axis=0), (terms.a * step_a + terms.b * step_b).sum(axis=0)
         share = damping(step_a, step_b, b)
-        a, b = a + share * step_a, b + share * step_b
-        now = _Climb(value, np.where(gain < near, gain / 2, np.inf), a, b)
+        before, a, b = a[0].copy(), a + share * step_a, b + share * step_b
+        now = _Climb(value, before, np.where(gain < near, gain / 2, np.inf), a, b)
         if found is None:
             found = now
         else:
@@ -163,6 +173,16 @@ def _climb(
             break
         columns, a, b, terms = columns[keep], a.take(keep, axis=1), b.take(keep, axis=1), None
         if keep.size < going.size:
-            groups = [group.take(keep) for group in groups]
+            groups = groups.take(keep)
     assert found
     return found
+
+
+def _terms(groups: Family, law: LogLaw | None, a: Array, b: Array) -> Terms:
+    """A unit curvature with no slope keeps the own parameters of a group with only run-outs in place."""
+    terms, unfailed = terms_at(groups, law, np.broadcast_to(a, b.shape), b), groups.failures == 0
+    if unfailed.any():
+        terms.bb[unfailed] = 1
+        if len(a) > 1:
+            terms.aa[unfailed] = 1
+    return terms

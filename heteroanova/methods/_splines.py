@@ -1,6 +1,7 @@
-"""Special functions as splines, for an integration that needs them at millions of points."""
+"""Special functions as splines and tables, for work that needs them at millions of points."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,25 @@ from ..checks import MAX_GROUPS, Array
 _QUANTILE_KNOTS = np.linspace(-22, 5.6, 700)  # log(-log(probability)), as far as the integration can reach
 _RATIO_KNOTS = np.linspace(-40, 60, 10_001)  # the log of an F ratio
 _NO_TAIL = -800  # a log whose exponential is 0
+_ROWS_PER_UNIT = 64  # of a table, which leaves errors near the rounding of single precision
+
+Expansion = tuple[Array, Array, Array]  # a function's values, slopes and curvatures
+
+
+class Table:
+    """A function's expansion in single precision, from that at the nearest row. NaN out of range."""
+
+    def __init__(self, exact: Callable[[Array], Expansion], low: int, high: int) -> None:
+        self._first = low * _ROWS_PER_UNIT
+        self._columns = np.array(exact(np.arange(self._first, high * _ROWS_PER_UNIT) / _ROWS_PER_UNIT), "f")
+        self._columns[:, [0, -1]] = np.nan
+
+    def __call__(self, x: Array) -> Expansion:
+        nearest = np.rint(x * _ROWS_PER_UNIT)
+        gap, row = x - nearest / _ROWS_PER_UNIT, (nearest - self._first).astype(np.intp)
+        value, slope, curvature = (column.take(row, mode="clip") for column in self._columns)
+        change = curvature * gap
+        return value + (slope + change / 2) * gap, slope + change, curvature
 
 
 class EvenSpline:

@@ -105,15 +105,13 @@ def _lr_with_one_covariance(data: Samples, options: Options) -> Outcome:
         return METHODS["lr"].test(data, options)
     fits = fits_of(data, options)
     model, null = fits.model, fits.null
-    gain = 0
-    for group, mean, log_scale in zip(model.groups, null.centre, null.log_scale):
-        start = terms = group.terms(mean, log_scale)
-        for _ in range(_NEWTON_STEPS):
-            mean = mean + terms.a / terms.aa
-            terms = group.terms(mean, log_scale)
-        gain += terms.value - start.value
-    statistic = np.maximum(2 * gain, 0)
-    return Outcome(statistic, special.chdtrc(len(model.groups) - 1, statistic))
+    mean = null.centre
+    start = terms = model.groups.terms(mean, null.log_scale)
+    for _ in range(_NEWTON_STEPS):
+        mean = mean + terms.a / terms.aa
+        terms = model.groups.terms(mean, null.log_scale)
+    statistic = np.maximum(2 * (terms.value - start.value).sum(axis=0), 0)
+    return Outcome(statistic, special.chdtrc(len(mean) - 1, statistic))
 
 
 def _welch_on_plain_mle(data: Samples, options: Options) -> Outcome:
