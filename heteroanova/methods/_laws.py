@@ -9,6 +9,8 @@ from ..checks import Array
 from ._families import Family, Normal, Terms, Weibull, weibull_log_cv, weibull_log_mean, weibull_log_scale
 from ._splines import Expansion, Table
 
+_MOST_SCALES_ABOVE = 3
+
 
 class LogLaw:
     """A family of positive lives, whose logs have a location and a scale."""
@@ -79,8 +81,10 @@ class _WeibullLaw(LogLaw):
         return weibull_log_scale(log_cv, derivative)
 
     def start(self, log_scale: Array, gap: Array) -> Array:
-        # A wide Weibull with a fixed mean puts nearly all its mass near zero.
-        return np.minimum(np.log(np.exp(2 * log_scale) + gap**2) / 2, np.maximum(log_scale, 0))
+        # A wide Weibull with a fixed mean puts nearly all its mass near zero. But from one that leaves
+        # the values many scales above it, each step gains only one of them.
+        widest = np.maximum(log_scale, np.log(np.maximum(gap / _MOST_SCALES_ABOVE, 1)))
+        return np.minimum(np.log(np.exp(2 * log_scale) + gap**2) / 2, widest)
 
 
 class _LognormalLaw(LogLaw):

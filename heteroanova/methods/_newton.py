@@ -58,5 +58,5 @@ def widened(law: LogLaw | None, log_scale: Array, gap: Array) -> Array:
 
 def likeliest_means(own: Array, variance: Array, failures: Array) -> Array:
     """The few of the groups' own centres that would serve best as a common one, one row for each."""
-    rough = [(failures * np.log1p((own - at) ** 2 / variance)).sum(0) for at in own]
+    rough = [(failures * np.log(variance + (own - at) ** 2)).sum(0) for at in own]
     return np.take_along_axis(own, np.argsort(rough, axis=0)[:_RESTARTS], axis=0)

@@ -14,7 +14,7 @@ from ..checks import Array
 from ._batch import Screened
 from ._families import Family, Terms
 from ._laws import LogLaw
-from ._newton import ONE_PEAK_DEVIANCE, damping, likeliest_means, newton_step, terms_at, widened
+from ._newton import ONE_PEAK_DEVIANCE, likeliest_means, newton_step, terms_at, widened
 
 # A climb ends when twice the rise that its next step promises is below one of these: near enough to
 # decide, to go on in double precision, and to give a ratio seven decimals.
@@ -23,6 +23,9 @@ _MOST_RISE = 3  # times that promise, which is all that a fit may then still gai
 _MOST_STEPS = 8
 _ROUNDING, _ROUNDING_PER_VALUE = 1e-3, 1e-5  # of a log-likelihood in single precision
 _LEAST_LOG_SCALE = -5  # below that of the population: failures so close that rounding blurs their spread
+_LONGEST_SHARED_STEP, _LONGEST_OWN_STEP = 0.8, 2  # of a centre, in scales
+_LONGEST_NARROWING, _LONGEST_WIDENING = 0.5, 1  # of a log scale
+_REWEIGHTINGS = 3
 _LONGEST_LEAN = 0.5  # of a starting log scale, along its correlation with the centre
 
 _Ending = Callable[[Array, Array, Array], Array]  # of some climbs' columns, values and next centres
@@ -101,10 +104,14 @@ class _RoughFits:
         self._precision = np.abs(terms.aa - self._lean * terms.ab) * ~unfailed
 
     def null(self, ends: _Ending | None = None) -> _Climb:
-        """It starts where the full fit's curvature puts it."""
-        centre = (self._precision * self._own).sum(axis=0, keepdims=True) / self._precision.sum(axis=0)
-        gap = self._own - centre
-        leaning = (self._lean * gap).clip(-_LONGEST_LEAN, _LONGEST_LEAN)
+        """It starts at a weighted mean, in which a group counts less the more it must widen to get there."""
+        variance, weight = np.exp(2 * self.full.log_scale), self._precision
+        for _ in range(_REWEIGHTINGS):
+            centre = (weight * self._own).sum(axis=0, keepdims=True) / weight.sum(axis=0)
+            gap = self._own - centre
+            narrowness = variance / (variance + gap * gap)
+            weight = self._precision * narrowness
+        leaning = (self._lean * gap * narrowness).clip(-_LONGEST_LEAN, _LONGEST_LEAN)
         log_scale = widened(None, self.full.log_scale, gap) + leaning
         return _climb(self._groups, self._law, centre, log_scale, self._near, ends)
 
@@ -157,8 +164,7 @@ def _climb(
             terms = _terms(groups, law, a, b)
         step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
         value, gain = terms.value.sum(axis=0), (terms.a * step_a + terms.b * step_b).sum(axis=0)
-        share = damping(step_a, step_b, b)
-        before, a, b = a[0].copy(), a + share * step_a, b + share * step_b
+        before, (a, b) = a[0].copy(), _short_step(terms, a, b, step_a)
         now = _Climb(value, before, np.where(gain < near, gain / 2, np.inf), a, b)
         if found is None:
             found = now
@@ -176,6 +182,14 @@ def _climb(
             groups = groups.take(keep)
     assert found
     return found
+
+
+def _short_step(terms: Terms, a: Array, b: Array, step_a: Array) -> tuple[Array, Array]:
+    """A rough climb never goes back, so it must not overshoot, least of all to a narrow scale."""
+    reach = _LONGEST_SHARED_STEP * np.exp(b.min(axis=0)) if len(a) == 1 else _LONGEST_OWN_STEP * np.exp(b)
+    step_a = np.minimum(np.maximum(step_a, -reach), reach)
+    step_b = (terms.b - terms.ab * step_a) / np.abs(terms.bb)
+    return a + step_a, b + step_b.clip(-_LONGEST_NARROWING, _LONGEST_WIDENING)
 
 
 def _terms(groups: Family, law: LogLaw | None, a: Array, b: Array) -> Terms:

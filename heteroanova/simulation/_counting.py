@@ -21,6 +21,7 @@ _SMALL_BLOCK, _STACKED = 50_000, 2**15  # values of a pivot: in a block that is 
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
 # Resampled values held at a time: those that data sets share, and those of data sets with their own.
 _SHARED_SLAB, _OWN_SLAB, _MOST_RESAMPLES_AT_ONCE = 2**18, 2**20, 2**14
+_SPARE = 1.2  # times the resamples that a data set is expected to need
 _CAREFUL_SLAB = 2**17  # fewer for careful fits, which climb from several starts
 # Data sets that share a resampler's noise, and the groups of theirs that are worked on at a time.
 _SHARING, _CACHED_GROUPS = 250, 2**15
@@ -106,20 +107,35 @@ def resampled_pvalues(
 
     Resamples on which the statistic is undefined are left out of both counts.
     """
-    tally = _Tally(resampler, statistic, enough=int(cutoff * draws) + 1)
+    tally = _Tally(resampler, statistic, _enough(cutoff, draws))
     rows = np.flatnonzero(np.isfinite(statistic))
     streams = {row: stream(row) for row in rows.tolist()}
-    done, room = 0, int(np.clip(_OWN_SLAB // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE))
-    while done < draws and rows.size:
-        step = min(max(int(_GROWTH * tally.enough), int((_GROWTH - 1) * done)), draws - done, room)
-        rows_at_once = room // step
-        for part in np.split(rows, range(rows_at_once, rows.size, rows_at_once)):
-            tally.add(part, np.concatenate([resampler.noise(streams[row], step) for row in part.tolist()]))
+    done, room = np.zeros(statistic.size, int), int(np.clip(_OWN_SLAB // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE))
+    while rows.size:
+        steps = _next_steps(tally.reached[rows], done[rows], tally.enough)
+        steps = np.minimum(steps, (draws - done[rows]).clip(max=room // 2 or 1))
+        ends = np.flatnonzero(np.diff(np.cumsum(steps) // room)) + 1
+        for part, counts in zip(np.split(rows, ends), np.split(steps, ends)):
+            noise = [resampler.noise(streams[row], count) for row, count in zip(part.tolist(), counts.tolist())]
+            tally.add(np.repeat(part, counts), np.concatenate(noise))
             if tally.waiting > room:
                 tally.settle()
-        rows, done = rows[tally.reached[rows] < tally.enough], done + step
+        done[rows] += steps
+        rows = rows[(tally.reached[rows] < tally.enough) & (done[rows] < draws)]
     tally.settle()
     return tally.reached / tally.defined
+
+
+def _enough(cutoff: float, draws: int) -> int:
+    """The least count whose share of the draws is not below the cutoff."""
+    count = int(cutoff * draws)
+    return count if count / draws >= cutoff else count + 1
+
+
+def _next_steps(reached: Array, done: Array, enough: int) -> Array:
+    """The resamples that each data set will probably need. Too few cost less than too many."""
+    hopeful_share = (reached + 2) / (done + 2)
+    return np.maximum(np.ceil(_SPARE * (enough - reached) / hopeful_share).astype(int), done // 3)
 
 
 class _Tally:
@@ -131,9 +147,8 @@ class _Tally:
         self._unsure: list[tuple[Array, Array]] = []
         self.waiting = 0
 
-    def add(self, rows: Array, noise: Array) -> None:
-        """`noise` holds equally many resamples for each of `rows`, in turn."""
-        owners = np.repeat(rows, len(noise) // rows.size)
+    def add(self, owners: Array, noise: Array) -> None:
+        """`owners` names the data set of each row of `noise`."""
         if self._resampler.screen is None:
             self._compute(owners, noise)
             return
