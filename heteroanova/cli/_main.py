@@ -4,7 +4,9 @@ Each command imports its rooms when it runs, so that `--help` answers at once.
 """
 
 import argparse
+import atexit
 import contextlib
+import gc
 import io
 import os
 import shlex
@@ -24,6 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Exit with 0 on success, 1 if `verify` finds a change, 2 on an error and 130 on an interrupt."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label must not crash a narrow console
+    if arguments is None:  # as the process ends, Python need not search the libraries' objects for garbage
+        atexit.register(gc.freeze)
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)
         options = _parser().parse_args(words)

@@ -1,6 +1,6 @@
 """Testing one data set: validate, statistic, p-value."""
 
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..methods import (
     Method,
     Need,
     Options,
+    Outcome,
     Pivot,
     Summaries,
     null_draws,
@@ -35,7 +36,7 @@ from ._results import AnovaResult
 _FALLBACKS = [METHODS[name] for name in ("pb", "lr_bootstrap", "brown_forsythe", "f")]
 
 
-class _PValue(NamedTuple):
+class PValue(NamedTuple):
     value: float
     error: float = 0.0
     draws: Array | None = None
@@ -110,33 +111,41 @@ def run_test(
     thrifty: bool = False,
 ) -> AnovaResult:
     """A `thrifty` integration may be less precise where nothing is promised."""
-    # Validate
     seed = seed_of(rng)
     refuse_unused(chosen, options, n_resamples)
-    require_suitable(groups, chosen, options, ignore_censoring, others=_FALLBACKS)
-    left_out = _left_out(groups, chosen, options)
-    tested = subset(groups, np.delete(np.arange(len(groups.labels)), left_out))
+    tested = groups_to_test(groups, chosen, options, ignore_censoring)
 
-    # Statistic
-    ordered = subset(tested, canonical_order(tested))
-    data: Batch = samples_of(ordered) if chosen.raw else summaries_of(ordered)
+    data: Batch = samples_of(tested) if chosen.raw else summaries_of(tested)
     with np.errstate(all="ignore"):
-        outcome = chosen.test(data, options)
-    statistic = float(outcome.statistic[0])
-    if not np.isfinite(statistic):
-        _explain_failure(groups, chosen, options)
+        outcome = chosen.test(data, options).of_row(0)
+    require_defined(outcome.statistic, groups, chosen, options)
 
-    # P-value
     if n_resamples is None and outcome.pvalue is not None:
-        found = _PValue(float(outcome.pvalue[0]))
+        found = PValue(float(outcome.pvalue))
     elif n_resamples is None and chosen.pivot and isinstance(data, Summaries):
-        found = _integrated(chosen.pivot(data), statistic, None if rng is None else seed, thrifty)
+        found = _integrated(
+            chosen.pivot(data), float(outcome.statistic), None if rng is None else seed, thrifty
+        )
     else:
-        draws = null_draws(chosen, data, options, n_resamples, seed)
-        if np.isnan(draws).all():
-            _explain_failure(groups, chosen, options)
-        found = _counted(draws, statistic)
+        [draws] = null_draws(chosen, data, options, n_resamples, seed)
+        require_defined(draws, groups, chosen, options)
+        found = counted_pvalue(draws, float(outcome.statistic))
+    return result_of(groups, chosen, options, outcome, found)
 
+
+def groups_to_test(
+    groups: Groups, chosen: Method, options: Options, ignore_censoring: bool = False
+) -> Groups:
+    """Those that enter the test, in an order that depends on the data alone."""
+    require_suitable(groups, chosen, options, ignore_censoring, others=_FALLBACKS)
+    tested = subset(groups, np.delete(np.arange(len(groups.labels)), _left_out(groups, chosen, options)))
+    return subset(tested, canonical_order(tested))
+
+
+def result_of(
+    groups: Groups, chosen: Method, options: Options, outcome: Outcome, found: PValue
+) -> AnovaResult:
+    left_out = _left_out(groups, chosen, options)
     notes = [*dropped_notes(groups), *found.notes]
     notes += [
         Note(f"Group {groups.labels[i]!r} {no_spread(groups, i)}. It is left out of the test.")
@@ -150,10 +159,10 @@ def run_test(
     return AnovaResult(
         method=chosen.name,
         title=f"{chosen.title} ({options.family} family)" if chosen.fits_a_family else chosen.title,
-        statistic=statistic * unit * unit,
+        statistic=float(outcome.statistic) * unit * unit,
         pvalue=found.value,
         mc_error=found.error,
-        df=None if outcome.df is None else tuple(float(np.ravel(value)[0]) for value in outcome.df),
+        df=None if outcome.df is None else tuple(map(float, outcome.df)),
         groups=groups,
         draws=None if found.draws is None else found.draws * unit * unit,
         failures=found.failures,
@@ -170,24 +179,25 @@ def _left_out(groups: Groups, method: Method, options: Options) -> list[int]:
     return np.delete(np.arange(len(groups.labels)), fitted_groups(groups, options)).tolist()
 
 
-def _integrated(pivot: Pivot, statistic: float, seed: int | None, thrifty: bool) -> _PValue:
+def _integrated(pivot: Pivot, statistic: float, seed: int | None, thrifty: bool) -> PValue:
     pvalue, error, is_bound = precise_pvalue(pivot, statistic, seed, thrifty)
     if error <= RELATIVE_ERROR * pvalue or pvalue < SMALLEST_PRECISE_P:
-        return _PValue(pvalue, error, is_bound=is_bound)
+        return PValue(pvalue, error, is_bound=is_bound)
     note = Note(f"The integration reached its budget before {RELATIVE_ERROR:.1%} of p; see mc_error.")
-    return _PValue(pvalue, error, notes=(note,))
+    return PValue(pvalue, error, notes=(note,))
 
 
-def _counted(draws: Array, statistic: float) -> _PValue:
+def counted_pvalue(draws: Array, statistic: float) -> PValue:
     defined = draws[~np.isnan(draws)]
     failures = draws.size - defined.size
     pvalue, error = share_reaching(defined, statistic)
-    return _PValue(
-        float(pvalue), float(error), draws=defined, failures=failures, notes=undefined_notes(draws)
-    )
+    return PValue(float(pvalue), float(error), draws=defined, failures=failures, notes=undefined_notes(draws))
 
 
-def _explain_failure(groups: Groups, method: Method, options: Options) -> NoReturn:
+def require_defined(statistics: Array, groups: Groups, method: Method, options: Options) -> None:
+    """At least one of them."""
+    if np.isfinite(statistics).any():
+        return
     if method.fits_a_family:  # a fit that fails names its group
         for equal_means in (False, True):
             fit_censored(groups, options.family, equal_var=options.equal_var, equal_means=equal_means)

@@ -11,6 +11,7 @@ from ..checks import Array
 from ..errors import InputError, UndefinedError
 from ..groups import Groups, Note
 from ..methods import (
+    METHODS,
     TIE,
     Likelihood,
     Method,
@@ -24,14 +25,13 @@ from ..methods import (
     unfailed_bound,
     unfailed_profile,
 )
-from ..progress import counted
 from ..remedies import remedy
-from ._anova import anova
 from ._arguments import MANY_FAILURES, has_many_failures
 from ._batches import samples_of, subset
 from ._calibration import Calibration, Pairs
 from ._censored_notes import ends_notes, unfailed_notes
 from ._holm import holm_steps
+from ._many_tests import run_tests
 from ._mean_limits import unbounded_if_absurd
 from ._results import AnovaResult
 
@@ -108,15 +108,14 @@ def _test_each(
 ) -> tuple[dict[int, AnovaResult], list[Note]]:
     """The test of each pair that has one, by its position; and notes on what failed."""
     tests, notes, errors = {}, [], []
-    for index, pair in enumerate(counted("pairs", list(zip(*pairs)))):
-        two = subset(groups, list(pair))
-        try:
-            tests[index] = anova(
-                two, plan.test, n_resamples=plan.n_resamples, rng=seed, family=options.family
-            )
-        except UndefinedError as error:
-            errors.append(error)
-            notes.append(Note(f"Groups {two.labels[0]!r} and {two.labels[1]!r} are not compared. {error}"))
+    twos = [subset(groups, list(pair)) for pair in zip(*pairs)]
+    results = run_tests(twos, METHODS[plan.test], options, plan.n_resamples, seed)
+    for index, (two, result) in enumerate(zip(twos, results)):
+        if isinstance(result, UndefinedError):
+            errors.append(result)
+            notes.append(Note(f"Groups {two.labels[0]!r} and {two.labels[1]!r} are not compared. {result}"))
+        else:
+            tests[index] = result
     if not tests:
         raise errors[0]
     if failures := sum(test.failures for test in tests.values()):

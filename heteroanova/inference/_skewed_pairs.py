@@ -39,7 +39,7 @@ def residual_bootstrap(
         count = max(count, int(np.ceil(2 / alpha)))  # leaves room for undefined resamples
     resampler = partial(residual_resampler, statistic=largest_pair(first, second))
     method = METHODS["residual_bootstrap"]._replace(resampler=resampler)
-    draws = null_draws(method, data, Options(), count, seed)
+    [draws] = null_draws(method, data, Options(), count, seed)
     defined = draws[~np.isnan(draws)]
     critical = critical_draw(defined, alpha) / TIE
 

@@ -29,7 +29,7 @@ from ._integration import (
 from ._kaplan_meier import censoring_limits, km_curve, km_mean_and_variance, km_summaries
 from ._likelihood import Likelihood
 from ._monte_carlo import TIE, default_resamples, null_draws, pivot_draws, share_reaching
-from ._pivots import PairwiseMaximum, Pivot, has_predictive_variance, inner_draws, variance_ratios
+from ._pivots import SLAB, PairwiseMaximum, Pivot, has_predictive_variance, inner_draws, variance_ratios
 from ._profile import Profile, lowest_difference, mean_profile, unfailed_bound, unfailed_profile
 from ._residual_bootstrap import (
     FEWEST_TO_RESAMPLE,
@@ -53,6 +53,7 @@ __all__ = [
     "RANGES",
     "RELATIVE_ERROR",
     "SIMULATED",
+    "SLAB",
     "SMALLEST_P",
     "SMALLEST_PRECISE_P",
     "SMALLEST_TRUSTED_P",

@@ -45,6 +45,12 @@ class Samples(NamedTuple):
         pairs = list(zip(lives, limits))
         return cls(tuple(np.minimum(x, c) for x, c in pairs), tuple(x > c for x, c in pairs))
 
+    @classmethod
+    def joined(cls, batches: list["Samples"]) -> "Samples":
+        """Batches with the same group sizes, as one."""
+        values, censored = zip(*batches)
+        return cls(tuple(map(np.vstack, zip(*values))), tuple(map(np.vstack, zip(*censored))))
+
     @property
     def n(self) -> Array:
         return np.array([x.shape[1] for x in self.values])
@@ -107,6 +113,14 @@ class Outcome(NamedTuple):
     statistic: Array
     pvalue: Array | None = None
     df: tuple[float | Array, ...] | None = None
+
+    def of_row(self, row: int) -> "Outcome":
+        """That of one data set."""
+        pvalue = None if self.pvalue is None else self.pvalue[row]
+        if self.df is None:
+            return Outcome(self.statistic[row], pvalue)
+        df = tuple(np.broadcast_to(value, self.statistic.shape)[row] for value in self.df)
+        return Outcome(self.statistic[row], pvalue, df)
 
 
 class Screened(NamedTuple):

@@ -1,11 +1,11 @@
-"""Plain Monte Carlo p-values for one data set."""
+"""Plain Monte Carlo p-values."""
 
 import numpy as np
 
 from ..checks import MAX_RESAMPLED_VALUES, Array
 from ..errors import InputError
 from ..progress import counted
-from ._batch import Batch, Options, Summaries, keep_freed_memory
+from ._batch import Batch, Options, Samples, Summaries, keep_freed_memory
 from ._pivots import ONLY_ROW, SLAB, Pivot, inner_draws
 from ._table import Method
 
@@ -30,22 +30,31 @@ def default_resamples(cost: int) -> int:
 
 
 def null_draws(method: Method, data: Batch, options: Options, count: int | None, seed: int) -> Array:
-    """The statistic on `count` resamples of a batch of one; NaN where it is undefined."""
+    """A row of `count` resampled statistics for each data set; NaN where one is undefined.
+
+    All data sets meet the same random numbers. A pivot takes a batch of one.
+    """
     cost = int(data.n.sum()) if method.raw else data.n.size
     count = default_resamples(cost) if count is None else int(count)
     if method.pivot and isinstance(data, Summaries):
-        return pivot_draws(method.pivot(data), count, seed, cost)
+        return pivot_draws(method.pivot(data), count, seed, cost)[None]
     _refuse_excess(count, cost)
     assert method.resampler
     keep_freed_memory()
-    rng, step, draws = np.random.default_rng(seed), max(1, SLAB // cost), []
+    rows = np.arange(len(data.values[0] if isinstance(data, Samples) else data.mean))
+    rng, step, draws = np.random.default_rng(seed), max(1, SLAB // (cost * rows.size)), []
     with np.errstate(all="ignore"):
         resampler = method.resampler(data, options)
         for start in counted("resamples", range(0, count, step)):
-            size = min(step, count - start)
-            rows = ONLY_ROW if resampler.shared else np.zeros(size, int)
-            draws.append(resampler.statistic(rows, resampler.noise(rng, size)).ravel())
-    return np.concatenate(draws)
+            noise = resampler.noise(rng, min(step, count - start))
+            if resampler.shared:
+                draws.append(resampler.statistic(rows, noise))
+            else:
+                for_each = noise if rows.size == 1 else np.tile(noise, (rows.size, 1))
+                draws.append(
+                    resampler.statistic(np.repeat(rows, len(noise)), for_each).reshape(rows.size, -1)
+                )
+    return np.hstack(draws)
 
 
 def pivot_draws(pivot: Pivot, count: int, seed: int, cost: int) -> Array:

@@ -60,7 +60,9 @@ class NullModel:
     def _resamples(self, rows: Array, noise: Array, precision: type) -> Resamples:
         """Those of `draw`, on the family's own scale."""
         model, standard = self._model, self._standard
-        location, log_scale = (x.astype(precision).take(rows, axis=1) for x in standard[:2])
+        location, log_scale = (
+            x.astype(precision).take(rows, axis=1) for x in (standard.location, standard.log_scale)
+        )
         scale, lives, first = np.exp(log_scale), np.ascontiguousarray(noise.T), 0
         y, censored, stops, unfailed_end = [], [], [], []
         for own, stop, longest_noise in zip(self._blocks, standard.stops, standard.longest_noise):

@@ -79,7 +79,9 @@ def quick_ratios(resamples: Resamples) -> Array:
         return climb.low + climb.rise
 
     ratio = 2 * (finished(fits.full, None) - finished(null, law))
-    ratio[~np.isfinite(ratio) | (np.minimum(null.low_centre, null.centre[0]) <= resamples.unfailed_end)] = np.nan
+    ratio[~np.isfinite(ratio) | (np.minimum(null.low_centre, null.centre[0]) <= resamples.unfailed_end)] = (
+        np.nan
+    )
     ratio[fits.may_peak_above(null.high + fits.rounding, null, ratio)] = np.nan
     return ratio
 
@@ -126,8 +128,7 @@ class _RoughFits:
         fewest = np.where(failures > 0, failures, np.inf).min(axis=0)
         doubtful = np.flatnonzero(ratio >= ONE_PEAK_DEVIANCE * fewest)
         own, log_scale, failures, precision = (
-            x.take(doubtful, axis=1)
-            for x in (self._own, self.full.log_scale, failures, self._precision)
+            x.take(doubtful, axis=1) for x in (self._own, self.full.log_scale, failures, self._precision)
         )
         peak, error = null.centre[0, doubtful], precision.sum(axis=0) ** -0.5
         error[fewest[doubtful] == 1] = 0

@@ -116,7 +116,9 @@ def resampled_pvalues(
         steps = np.minimum(steps, (draws - done[rows]).clip(max=room // 2 or 1))
         ends = np.flatnonzero(np.diff(np.cumsum(steps) // room)) + 1
         for part, counts in zip(np.split(rows, ends), np.split(steps, ends)):
-            noise = [resampler.noise(streams[row], count) for row, count in zip(part.tolist(), counts.tolist())]
+            noise = [
+                resampler.noise(streams[row], count) for row, count in zip(part.tolist(), counts.tolist())
+            ]
             tally.add(np.repeat(part, counts), np.concatenate(noise))
             if tally.waiting > room:
                 tally.settle()
