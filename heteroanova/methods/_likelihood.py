@@ -13,7 +13,15 @@ from ..checks import Array
 from ._batch import Options, Samples
 from ._families import Family, Normal, Terms, blocks_of, first_guess
 from ._laws import LOG_LAWS
-from ._newton import ONE_PEAK_DEVIANCE, damping, likeliest_means, newton_step, terms_at, widened
+from ._newton import (
+    ONE_PEAK_DEVIANCE,
+    damping,
+    likeliest_means,
+    newton_step,
+    terms_at,
+    weighted_mean,
+    widened,
+)
 
 _TOLERANCE = 1e-8  # on twice the gain that the next step promises; that last step is then taken too
 _MAX_STEPS = 100
@@ -83,8 +91,7 @@ class Likelihood:
             centre = np.broadcast_to(centre, log_scale.shape)
             return self._maximise(centre, log_scale, columns, equal_means=True, enough=enough)
 
-        weight = self.failures / variance
-        centre, usable = (weight * own).sum(axis=0) / weight.sum(axis=0), np.isfinite(full.loglik)
+        centre, usable = weighted_mean(own, self.failures / variance), np.isfinite(full.loglik)
         fit = starting_at(np.where(usable, centre, np.nan), np.arange(centre.size))
         if enough is not None:
             usable &= ~(fit.loglik >= enough)

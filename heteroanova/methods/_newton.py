@@ -56,6 +56,10 @@ def widened(law: LogLaw | None, log_scale: Array, gap: Array) -> Array:
     return law.start(log_scale, gap) if law else np.log(np.exp(2 * log_scale) + gap**2) / 2
 
 
+def weighted_mean(own: Array, weight: Array) -> Array:
+    return (weight * own).sum(axis=0) / weight.sum(axis=0)
+
+
 def likeliest_means(own: Array, variance: Array, failures: Array) -> Array:
     """The few of the groups' own centres that would serve best as a common one, one row for each."""
     rough = [(failures * np.log(variance + (own - at) ** 2)).sum(0) for at in own]

@@ -14,7 +14,7 @@ from ..checks import Array
 from ._batch import Screened
 from ._families import Family, Terms
 from ._laws import LogLaw
-from ._newton import ONE_PEAK_DEVIANCE, likeliest_means, newton_step, terms_at, widened
+from ._newton import ONE_PEAK_DEVIANCE, likeliest_means, newton_step, terms_at, weighted_mean, widened
 
 # A climb ends when twice the rise that its next step promises is below one of these: near enough to
 # decide, to go on in double precision, and to give a ratio seven decimals.
@@ -26,6 +26,7 @@ _LEAST_LOG_SCALE = -5  # below that of the population: failures so close that ro
 _LONGEST_SHARED_STEP, _LONGEST_OWN_STEP = 0.8, 2  # of a centre, in scales
 _LONGEST_NARROWING, _LONGEST_WIDENING = 0.5, 1  # of a log scale
 _REWEIGHTINGS = 3
+_FAR = 1e6  # the centre of a group with only run-outs, which makes it the last choice of a start
 _LONGEST_LEAN = 0.5  # of a starting log scale, along its correlation with the centre
 
 _Ending = Callable[[Array, Array, Array], Array]  # of some climbs' columns, values and next centres
@@ -109,7 +110,7 @@ class _RoughFits:
         """It starts at a weighted mean, in which a group counts less the more it must widen to get there."""
         variance, weight = np.exp(2 * self.full.log_scale), self._precision
         for _ in range(_REWEIGHTINGS):
-            centre = (weight * self._own).sum(axis=0, keepdims=True) / weight.sum(axis=0)
+            centre = weighted_mean(self._own, weight)[None]
             gap = self._own - centre
             narrowness = variance / (variance + gap * gap)
             weight = self._precision * narrowness
@@ -132,7 +133,10 @@ class _RoughFits:
         )
         peak, error = null.centre[0, doubtful], precision.sum(axis=0) ** -0.5
         error[fewest[doubtful] == 1] = 0
-        starts = likeliest_means(own, np.exp(2 * log_scale), failures)
+        variance = np.exp(2 * log_scale)
+        likeliest = likeliest_means(np.where(failures > 0, own, _FAR), variance, failures)
+        likeliest[likeliest == _FAR] = np.nan
+        starts = np.vstack([likeliest, weighted_mean(own, failures / variance)])
         start, of = np.nonzero(np.abs(starts - peak) > error)
         centre, columns = starts[start, of][None], doubtful[of]
 
