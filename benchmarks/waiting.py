@@ -16,15 +16,17 @@ import pandas as pd
 import released
 
 BASELINE = ["-c", "import pandas, scipy.stats"]
-REPEATS = 2
+REPEATS = 3
 RNG = np.random.default_rng(1)
 
 
-def groups_file(path, k, n, effect, censored):
+def groups_file(path, k, n, effect, censored, staggered=False):
     """Spreads double from the first group to the last, whose mean is `effect` of its spreads higher."""
     position = np.repeat(np.linspace(0, 1, k), n)
     values = 100 + 6 * effect * position + 3 * (1 + position) * RNG.standard_normal(k * n)
     stop = np.quantile(values, 0.8) if censored else np.inf
+    if staggered:  # each specimen has a stopping time of its own
+        stop = stop + RNG.uniform(-8, 12, k * n)
     columns = {
         "g": np.repeat(range(k), n),
         "y": np.minimum(values, stop).round(3),
@@ -62,6 +64,10 @@ def commands(file):
         words = fatigue_file(file, loads, n)
         for model in ("line", "fatigue_limit"):
             yield f"woehler, {loads} x {n}, {model}", [*words, "--model", model], 2.5, 1.5
+    for k, n, staggered in [(7, 6, False), (10, 3, False), (10, 15, False), (10, 5, True), (10, 100, True)]:
+        words, kind = groups_file(file, k, n, 1, True, staggered), "staggered" if staggered else "censored"
+        for family in ("normal", "weibull"):
+            yield f"analyze, {k} x {n} {kind}, {family}", [*words, "--family", family], 2.5, 1.5
 
 
 def seconds(arguments):

@@ -171,7 +171,7 @@ def _fit(groups: Groups, options: Options, equal_means: bool) -> tuple[Array, Ar
     data, unit = samples_of(groups), unit_of(groups)
     with np.errstate(all="ignore"):
         model = Likelihood(data, options)
-        fit = model.null(model.full()) if equal_means else model.full()
+        fit = model.null(model.full(), thorough=True) if equal_means else model.full()
         mean, sd = (unit * x[:, 0] for x in model.moments(fit))
     if not np.isfinite([mean, sd])[:, groups.runouts < groups.n].all():
         raise UndefinedError(

@@ -15,6 +15,7 @@ from ._families import Family, Normal, Terms, blocks_of, first_guess
 from ._laws import LOG_LAWS
 from ._newton import (
     ONE_PEAK_DEVIANCE,
+    RESTARTS,
     damping,
     likeliest_means,
     newton_step,
@@ -27,6 +28,7 @@ _TOLERANCE = 1e-8  # on twice the gain that the next step promises; that last st
 _MAX_STEPS = 100
 _ROUNDING = 1e-13  # a log-likelihood that falls by this share has not fallen
 _RETREAT = 3  # after an overshoot, the step is divided by this
+_THOROUGH_VALUES = 2**20  # over all restarts of a thorough fit
 _FARTHEST_START = 2  # scales below the last time of a group with only run-outs
 
 
@@ -79,8 +81,11 @@ class Likelihood:
         fit = _best([self._maximise(centre, start, everything, equal_means=False) for start in starts])
         return Fit(np.where(self.unfailed, np.nan, fit.centre), self._lend(fit.log_scale), fit.loglik)
 
-    def null(self, full: Fit, enough: Array | None = None) -> Fit:
-        """One mean for all groups. A fit stops short of its maximum once its log-likelihood is `enough`."""
+    def null(self, full: Fit, enough: Array | None = None, thorough: bool = False) -> Fit:
+        """One mean for all groups. A fit stops short of its maximum once its log-likelihood is `enough`.
+
+        Among many small groups, a few restarts can miss the highest peak. A `thorough` fit tries every group.
+        """
         own, variance = np.where(self.unfailed, self.longest, full.centre), np.exp(2 * full.log_scale)
         lowest = np.where(self.unfailed, own - _FARTHEST_START * np.sqrt(variance), -np.inf).max(axis=0)
 
@@ -100,7 +105,8 @@ class Likelihood:
         doubtful = np.flatnonzero(usable & ~(2 * (full.loglik - fit.loglik) < safe))
         if not doubtful.size:
             return fit
-        starts = likeliest_means(own[:, doubtful], variance[:, doubtful], self.failures[:, doubtful])
+        count = max(RESTARTS, _THOROUGH_VALUES // self.size) if thorough else RESTARTS
+        starts = likeliest_means(own[:, doubtful], variance[:, doubtful], self.failures[:, doubtful], count)
         if self.unfailed.any():
             beyond = np.where(self.unfailed, own, -np.inf).max(axis=0)[doubtful]
             starts = np.vstack([starts, np.where(np.isfinite(beyond), beyond, np.nan)])

@@ -14,7 +14,7 @@ _LONGEST_MEAN_STEP = 3  # in units of the scale; a log scale moves by at most 1
 _LEAST_CURVATURE = 1e-8  # as a share of that in the mean alone
 # Without censoring, the null profile has one peak if the deviance is below log 2 for each value of every
 # group. Above this lower figure for each failure, the fit is repeated from the likeliest groups' means.
-ONE_PEAK_DEVIANCE, _RESTARTS = 0.4, 4
+ONE_PEAK_DEVIANCE, RESTARTS = 0.4, 4
 
 
 def terms_at(groups: Family, law: LogLaw | None, centre: Array, log_scale: Array) -> Terms:
@@ -60,7 +60,7 @@ def weighted_mean(own: Array, weight: Array) -> Array:
     return (weight * own).sum(axis=0) / weight.sum(axis=0)
 
 
-def likeliest_means(own: Array, variance: Array, failures: Array) -> Array:
+def likeliest_means(own: Array, variance: Array, failures: Array, count: int = RESTARTS) -> Array:
     """The few of the groups' own centres that would serve best as a common one, one row for each."""
     rough = [(failures * np.log(variance + (own - at) ** 2)).sum(0) for at in own]
-    return np.take_along_axis(own, np.argsort(rough, axis=0)[:_RESTARTS], axis=0)
+    return np.take_along_axis(own, np.argsort(rough, axis=0)[:count], axis=0)

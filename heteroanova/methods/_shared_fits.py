@@ -15,7 +15,7 @@ class Fits:
 
     @functools.cached_property
     def null(self) -> Fit:
-        return self.model.null(self.full)
+        return self.model.null(self.full, thorough=self.full.loglik.size == 1)
 
 
 _latest_fits: list[Fits] = []
