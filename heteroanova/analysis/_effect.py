@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from ..errors import UndefinedError
 from ..groups import Groups
 from ..inference import fit_censored, own_variances, summaries_of
 from ..methods import Options, between, welch
 
+_HALVINGS = 52
 _NO_NOISE = 1e7  # a noncentrality beyond which only the variances' errors count; SciPy is slow there
 
 
@@ -69,7 +70,10 @@ def _noncentrality(statistic: float, df1: float, df2: float, share_below: float)
 
     if excess(0) <= 0:
         return 0.0
-    high = 2 * without_noise + 10
+    low, high = 0.0, 2 * without_noise + 10
     while excess(high) > 0:
         high *= 2
-    return float(optimize.brentq(excess, 0, high))
+    for _ in range(_HALVINGS):  # far quicker than importing SciPy's root finders
+        middle = (low + high) / 2
+        low, high = (middle, high) if excess(middle) > 0 else (low, middle)
+    return float(high)

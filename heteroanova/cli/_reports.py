@@ -9,7 +9,6 @@ from ..errors import DataWarning, InputError
 from ..groups import Groups
 from ..reading import Lives, read_groups, read_lives, summary_columns
 from ..saving import interruptible, report_folder
-from ..woehler_report import woehler_report
 
 _READING = ["censored", "event", "runout", "count", "layout", "columns", "keep", "omit"]
 _READING += ["sheet", "encoding", "decimal", "delimiter"]
@@ -50,6 +49,8 @@ def run_analyze(options: argparse.Namespace) -> None:
 
 
 def run_woehler(options: argparse.Namespace) -> None:
+    from ..woehler_report import woehler_report  # `analyze` need not wait for its libraries
+
     _check_out(options)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
         report = woehler_report(

@@ -1,7 +1,6 @@
 """Simultaneous comparisons of complete groups: Zhang's bootstrap, and Games and Howell's procedure."""
 
 import numpy as np
-from scipy import optimize
 
 from ..checks import Array
 from ..groups import Groups, Note
@@ -132,5 +131,7 @@ def _quantile(mixture: Mixture, alpha: float) -> float:
 
     low, high = _LOG_STATISTICS
     if excess(low) > 0:
-        return float(np.exp(optimize.brentq(excess, low, high, xtol=1e-13)))
+        from scipy.optimize import brentq  # slow to import
+
+        return float(np.exp(brentq(excess, low, high, xtol=1e-13)))
     return 0.0

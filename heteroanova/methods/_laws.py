@@ -6,7 +6,15 @@ import numpy as np
 from scipy import special
 
 from ..checks import Array
-from ._families import Family, Normal, Terms, Weibull, weibull_log_cv, weibull_log_mean, weibull_log_scale
+from ._families import (
+    Family,
+    Normal,
+    Terms,
+    Weibull,
+    weibull_log_cv,
+    weibull_log_mean,
+    weibull_log_scale_spline,
+)
 from ._splines import Expansion, Table
 
 _MOST_SCALES_ABOVE = 3
@@ -78,7 +86,7 @@ class _WeibullLaw(LogLaw):
         return weibull_log_cv(log_scale)
 
     def log_scale(self, log_cv: Array, derivative: int = 0) -> Array:
-        return weibull_log_scale(log_cv, derivative)
+        return weibull_log_scale_spline()(log_cv, derivative)
 
     def start(self, log_scale: Array, gap: Array) -> Array:
         # A wide Weibull with a fixed mean puts nearly all its mass near zero. But from one that leaves

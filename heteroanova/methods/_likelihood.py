@@ -11,7 +11,8 @@ import numpy as np
 
 from ..checks import Array
 from ._batch import Options, Samples
-from ._families import Family, Normal, Terms, blocks_of, first_guess
+from ._blocks import blocks_of, stacked
+from ._families import Family, Normal, Terms, first_guess
 from ._laws import LOG_LAWS
 from ._newton import (
     ONE_PEAK_DEVIANCE,
@@ -48,8 +49,8 @@ class Likelihood:
         self.weibull, self.family = options.family == "weibull", self.law.group if self.law else Normal
         self.origin, self.size = data.values[0][:, 0], int(data.n.sum())
         blocks = blocks_of(data.n)
-        y = [self.on_own_scale(_stacked(data.values[block])) for block in blocks]
-        censored = [_stacked(data.censored[block]) for block in blocks]
+        y = [self.on_own_scale(stacked(data.values[block])) for block in blocks]
+        censored = [stacked(data.censored[block]) for block in blocks]
         self.groups = self.family(y, censored)
         self._start_location, self._start_scale = first_guess(y, self.groups)
         self.failures = self.groups.failures
@@ -270,8 +271,3 @@ def _best(fits: list[Fit]) -> Fit:
         return fits[0]
     winner = np.argmax(np.nan_to_num([fit.loglik for fit in fits], nan=-np.inf), axis=0)
     return Fit(*(np.choose(winner, parts) for parts in zip(*fits)))
-
-
-def _stacked(groups: tuple[Array, ...]) -> Array:
-    """Groups of one size as a block."""
-    return np.array([group.T for group in groups], order="C")

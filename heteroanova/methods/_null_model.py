@@ -7,7 +7,8 @@ import numpy as np
 
 from ..checks import Array
 from ._batch import Options, Samples, Screened
-from ._families import blocks_of, first_guess
+from ._blocks import blocks_of, stacked, unpooled
+from ._families import first_guess
 from ._kaplan_meier import censoring_limits
 from ._quick_ratios import Resamples, quick_ratios, screen_ratios
 from ._shared_fits import fits_of
@@ -30,7 +31,7 @@ class NullModel:
     def __init__(self, data: Samples, options: Options) -> None:
         fits = fits_of(data, options)
         self._data, self._model, self._fit = data, fits.model, fits.null
-        self._centre, self._sizes, self._blocks = fits.null.centre, data.n, blocks_of(data.n)
+        self._centre, self._blocks = fits.null.centre, blocks_of(data.n)
         self.observed = 2 * (fits.full.loglik - fits.null.loglik)
         if not options.equal_var:  # a group that this fit leaves with no spread never fails
             never_fails = self._model.unfailed & (self._fit.centre >= self._model.longest)
@@ -60,21 +61,19 @@ class NullModel:
     def _resamples(self, rows: Array, noise: Array, precision: type) -> Resamples:
         """Those of `draw`, on the family's own scale."""
         model, standard = self._model, self._standard
-        location, log_scale = (
-            x.astype(precision).take(rows, axis=1) for x in (standard.location, standard.log_scale)
-        )
-        scale, lives, first = np.exp(log_scale), np.ascontiguousarray(noise.T), 0
-        y, censored, stops, unfailed_end = [], [], [], []
-        for own, stop, longest_noise in zip(self._blocks, standard.stops, standard.longest_noise):
-            shape = len(stop), self._sizes[own.start], rows.size
-            block = lives[first : first + shape[0] * shape[1]].reshape(shape)
-            first += shape[0] * shape[1]
-            flags, block = block > longest_noise.take(rows, axis=2), block.astype(precision)
+
+        def of_rows(each: Array) -> Array:
+            return each.astype(precision).take(rows, axis=-1)
+
+        location, log_scale = of_rows(standard.location), of_rows(standard.log_scale)
+        scale, y, censored, stops, unfailed_end = np.exp(log_scale), [], [], [], []
+        for index, block in enumerate(unpooled(noise, self._data.n)):
+            own, stop = self._blocks[index], of_rows(standard.stops[index])
+            flags, block = block > standard.longest_noise[index].take(rows, axis=-1), block.astype(precision)
             if model.weibull:
                 np.log(block, out=block)
             block *= scale[own, None]
             block += location[own, None]
-            stop = stop.astype(precision).take(rows, axis=2)
             unfailed = flags.all(axis=1, keepdims=True)
             unfailed_end.append(np.where(unfailed, stop.max(axis=1, keepdims=True), -np.inf)[:, 0])
             stop = np.where(unfailed, -_NEVER, stop)  # run-outs so early add nothing to a likelihood
@@ -92,7 +91,7 @@ class NullModel:
         unit = 0 if model.law else log_scale.max(axis=0)
         log_scale, stops, longest_noise = log_scale - unit, [], []
         for own in self._blocks:
-            limits = model.on_own_scale(np.array([limit.T for limit in self._limits[own]]))
+            limits = model.on_own_scale(stacked(self._limits[own]))
             stop = (limits - self._centre[own, None]) * np.exp(-unit)
             longest = (stop - location[own, None]) * np.exp(-log_scale[own, None])
             if model.weibull:

@@ -9,6 +9,7 @@ from scipy import special
 from ..checks import Array
 from ._batch import Options, Samples
 from ._likelihood import Fit, Likelihood
+from ._splines import rising_cubic
 
 # Where a profile is computed, in rough standard errors: closely near the estimate, and then far out.
 _KNOTS = np.sinh(16 * np.linspace(0, 1, 81)[1:] ** 1.75)
@@ -91,13 +92,11 @@ def unfailed_bound(stops: Array, family: str, alpha: float) -> float:
 
 def _inverse(roots: Array, gaps: Array) -> _Limit:
     """The gap at which the deviance first has a given root. Knots whose fit failed are passed over."""
-    from scipy.interpolate import PchipInterpolator
-
     roots = np.append(0, np.where(np.isfinite(roots), roots, 0))
     rising = np.append(True, roots[1:] > np.maximum.accumulate(roots)[:-1] + 1e-9)
     if rising.sum() < 2:
         return lambda root: np.full(root.shape, np.inf)
     # Gaps grow exponentially in the tail, where their inverse sinh is nearly straight.
     unit = gaps[gaps > 0][0] / _KNOTS[0]
-    curve = PchipInterpolator(roots[rising], np.arcsinh(np.append(0, gaps)[rising] / unit), extrapolate=False)
+    curve = rising_cubic(roots[rising], np.arcsinh(np.append(0, gaps)[rising] / unit))
     return lambda root: np.nan_to_num(unit * np.sinh(curve(root)), nan=np.inf)

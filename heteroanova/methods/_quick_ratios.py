@@ -3,50 +3,36 @@
 The fits are those of `Likelihood` with a spread for each group, but in single precision and without its
 safeguards. A resample that is unusual in any way, such as one with two peaks, is left to `Likelihood`.
 The groups here hold values that are measured from their populations' common centre.
+
+A group with only run-outs is left out. That is exact if the common centre is beyond its last time, and
+otherwise gives too low a ratio.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..checks import Array
 from ._batch import Screened
-from ._families import Family, Terms
+from ._families import Family
 from ._laws import LogLaw
-from ._newton import ONE_PEAK_DEVIANCE, likeliest_means, newton_step, terms_at, weighted_mean, widened
+from ._newton import ONE_PEAK_DEVIANCE, likeliest_means, weighted_mean, widened
+from ._rough_climb import Climb, Ending, rough_climb, rough_terms
 
 # A climb ends when twice the rise that its next step promises is below one of these: near enough to
 # decide, to go on in double precision, and to give a ratio seven decimals.
 _NEAR, _READY, _THERE = 0.1, 3e-3, 1e-5
-_MOST_RISE = 3  # times that promise, which is all that a fit may then still gain
-_MOST_STEPS = 8
 _ROUNDING, _ROUNDING_PER_VALUE = 1e-3, 1e-5  # of a log-likelihood in single precision
 _LEAST_LOG_SCALE = -5  # below that of the population: failures so close that rounding blurs their spread
-_LONGEST_SHARED_STEP, _LONGEST_OWN_STEP = 0.8, 2  # of a centre, in scales
-_LONGEST_NARROWING, _LONGEST_WIDENING = 0.5, 1  # of a log scale
-_REWEIGHTINGS = 3
-_FAR = 1e6  # the centre of a group with only run-outs, which makes it the last choice of a start
+_REWEIGHTINGS = 3  # of the starting centre
 _LONGEST_LEAN = 0.5  # of a starting log scale, along its correlation with the centre
-
-_Ending = Callable[[Array, Array, Array], Array]  # of some climbs' columns, values and next centres
-
-
-class _Climb(NamedTuple):
-    """The log-likelihood that was reached, the rise that is still promised, and where that leads."""
-
-    low: Array
-    low_centre: Array  # where that was, if the centre is common
-    rise: Array  # infinite if the climb did not come near a maximum
-    centre: Array
-    log_scale: Array
-
-    @property
-    def high(self) -> Array:
-        return self.low + _MOST_RISE * self.rise
+_BESIDE_A_SPIKE = 0.3  # standard errors
+_FAR = 1e6  # as the centre of a group with only run-outs, this makes it the last choice of a start
 
 
 class Resamples(NamedTuple):
+    """Resamples with what a rough fit needs to know of them."""
+
     groups: Family
     law: LogLaw | None
     size: int  # values in each
@@ -74,15 +60,14 @@ def quick_ratios(resamples: Resamples) -> Array:
     fits = _RoughFits(resamples._replace(groups=groups.in_single_precision()), _READY)
     null = fits.null()
 
-    def finished(rough: _Climb, law: LogLaw | None) -> Array:
+    def finished(rough: Climb, law: LogLaw | None) -> Array:
         centre = np.where(np.isfinite(rough.rise), rough.centre, np.nan).astype(float)
-        climb = _climb(groups, law, centre, rough.log_scale.astype(float), _THERE)
+        climb = rough_climb(groups, law, centre, rough.log_scale.astype(float), _THERE)
         return climb.low + climb.rise
 
     ratio = 2 * (finished(fits.full, None) - finished(null, law))
-    ratio[~np.isfinite(ratio) | (np.minimum(null.low_centre, null.centre[0]) <= resamples.unfailed_end)] = (
-        np.nan
-    )
+    is_beyond_unfailed = np.minimum(null.low_centre, null.centre[0]) > resamples.unfailed_end
+    ratio[~(np.isfinite(ratio) & is_beyond_unfailed)] = np.nan
     ratio[fits.may_peak_above(null.high + fits.rounding, null, ratio)] = np.nan
     return ratio
 
@@ -95,8 +80,8 @@ class _RoughFits:
         unfailed = groups.failures == 0
         location = np.where(unfailed, 0, location).astype(np.float32)
         log_scale = np.where(unfailed, drawn_log_scale, np.log(scale)).astype(np.float32)
-        terms = _terms(groups, None, location, log_scale)
-        self.full = _climb(groups, None, location, log_scale, near, terms=terms)
+        terms = rough_terms(groups, None, location, log_scale)
+        self.full = rough_climb(groups, None, location, log_scale, near, terms=terms)
         self.full.rise[(self.full.log_scale < drawn_log_scale + _LEAST_LOG_SCALE).any(axis=0)] = np.inf
 
         self._own = self.full.centre
@@ -106,7 +91,7 @@ class _RoughFits:
         self._lean = terms.ab / terms.bb
         self._precision = np.abs(terms.aa - self._lean * terms.ab) * ~unfailed
 
-    def null(self, ends: _Ending | None = None) -> _Climb:
+    def null(self, ends: Ending | None = None) -> Climb:
         """It starts at a weighted mean, in which a group counts less the more it must widen to get there."""
         variance, weight = np.exp(2 * self.full.log_scale), self._precision
         for _ in range(_REWEIGHTINGS):
@@ -116,14 +101,14 @@ class _RoughFits:
             weight = self._precision * narrowness
         leaning = (self._lean * gap * narrowness).clip(-_LONGEST_LEAN, _LONGEST_LEAN)
         log_scale = widened(None, self.full.log_scale, gap) + leaning
-        return _climb(self._groups, self._law, centre, log_scale, self._near, ends)
+        return rough_climb(self._groups, self._law, centre, log_scale, self._near, ends)
 
-    def may_peak_above(self, height: Array, null: _Climb, ratio: Array) -> Array:
+    def may_peak_above(self, height: Array, null: Climb, ratio: Array) -> Array:
         """Whether a second peak might pass `height`. There is none at a `ratio` that is low, or NaN.
 
         A climb from a group's own centre is harmless if it ends below that height, or if it comes
-        within one standard error of the known peak. That is no guide beside a group of one failure, whose
-        peak can be as narrow as a spike.
+        within one standard error of the known peak. It must come closer beside a group of one failure,
+        whose peak can be as narrow as a spike.
         """
         failures = self._groups.failures
         fewest = np.where(failures > 0, failures, np.inf).min(axis=0)
@@ -132,11 +117,11 @@ class _RoughFits:
             x.take(doubtful, axis=1) for x in (self._own, self.full.log_scale, failures, self._precision)
         )
         peak, error = null.centre[0, doubtful], precision.sum(axis=0) ** -0.5
-        error[fewest[doubtful] == 1] = 0
+        error[fewest[doubtful] == 1] *= _BESIDE_A_SPIKE
         variance = np.exp(2 * log_scale)
         likeliest = likeliest_means(np.where(failures > 0, own, _FAR), variance, failures)
         likeliest[likeliest == _FAR] = np.nan
-        starts = np.vstack([likeliest, weighted_mean(own, failures / variance)])
+        starts = np.vstack([likeliest, weighted_mean(own, failures / variance)])  # as `Likelihood` starts
         start, of = np.nonzero(np.abs(starts - peak) > error)
         centre, columns = starts[start, of][None], doubtful[of]
 
@@ -146,62 +131,7 @@ class _RoughFits:
 
         log_scale = widened(self._law, log_scale[:, of], own[:, of] - centre)
         groups = self._groups.take(columns)
-        again = _climb(groups, self._law, centre, log_scale, _NEAR, has_returned)
-        harmless = (again.high < height[columns]) | has_returned(
-            np.arange(of.size), again.low, again.centre[0]
-        )
+        again = rough_climb(groups, self._law, centre, log_scale, _NEAR, has_returned)
+        harmless = has_returned(np.arange(of.size), again.low, again.centre[0])
+        harmless |= again.high < height[columns]
         return np.bincount(columns[~harmless], minlength=ratio.size) > 0
-
-
-def _climb(
-    groups: Family,
-    law: LogLaw | None,
-    a: Array,
-    b: Array,
-    near: float,
-    ends: _Ending | None = None,
-    terms: Terms | None = None,
-) -> _Climb:
-    """One row of `a` means a common centre. `terms` are those at the start, if they are known."""
-    found, columns = None, np.arange(a.shape[1])
-    for _ in range(_MOST_STEPS):
-        if terms is None:
-            terms = _terms(groups, law, a, b)
-        step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
-        value, gain = terms.value.sum(axis=0), (terms.a * step_a + terms.b * step_b).sum(axis=0)
-        before, (a, b) = a[0].copy(), _short_step(terms, a, b, step_a)
-        now = _Climb(value, before, np.where(gain < near, gain / 2, np.inf), a, b)
-        if found is None:
-            found = now
-        else:
-            for whole, part in zip(found, now):
-                whole[..., columns] = part
-        going = gain >= near
-        if ends:
-            going &= ~ends(columns, value, a[0])
-        keep = np.flatnonzero(going)
-        if not keep.size:
-            break
-        columns, a, b, terms = columns[keep], a.take(keep, axis=1), b.take(keep, axis=1), None
-        if keep.size < going.size:
-            groups = groups.take(keep)
-    assert found
-    return found
-
-
-def _short_step(terms: Terms, a: Array, b: Array, step_a: Array) -> tuple[Array, Array]:
-    """A rough climb never goes back, so it must not overshoot, least of all to a narrow scale."""
-    reach = _LONGEST_SHARED_STEP * np.exp(b.min(axis=0)) if len(a) == 1 else _LONGEST_OWN_STEP * np.exp(b)
-    step_a = np.minimum(np.maximum(step_a, -reach), reach)
-    step_b = (terms.b - terms.ab * step_a) / np.abs(terms.bb)
-    return a + step_a, b + step_b.clip(-_LONGEST_NARROWING, _LONGEST_WIDENING)
-
-
-def _terms(groups: Family, law: LogLaw | None, a: Array, b: Array) -> Terms:
-    """A unit curvature with no slope keeps the own parameters of a group with only run-outs in place."""
-    terms, unfailed = terms_at(groups, law, np.broadcast_to(a, b.shape), b), groups.failures == 0
-    if unfailed.any():
-        terms.bb[unfailed] = 1
-        if len(a) > 1:
-            terms.aa[unfailed] = 1
-    return terms

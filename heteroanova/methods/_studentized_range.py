@@ -5,7 +5,6 @@ SciPy integrates each value on its own, which takes many minutes for the pairs o
 
 import numpy as np
 from scipy import special
-from scipy.optimize.elementwise import find_root
 
 from ..checks import Array
 
@@ -51,6 +50,8 @@ class StudentizedRange:
         return np.minimum((np.exp(log_density + log_tail) * step).sum(axis=1), 1)
 
     def isf(self, alpha: float, df: Array) -> Array:
+        from scipy.optimize.elementwise import find_root  # slow to import
+
         # The quantile lies between those of one comparison and of Bonferroni's bound.
         pairs = self._groups * (self._groups - 1) / 2
         low, high = (-np.sqrt(2) * special.stdtrit(df, alpha / 2 / m) for m in (1, pairs))

@@ -1,0 +1,90 @@
+"""A few Newton steps up a censored likelihood, with none of the safeguards of a careful fit."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ._families import Family, Terms
+from ._laws import LogLaw
+from ._newton import newton_step, terms_at
+
+_MOST_STEPS = 8
+_MOST_RISE = 3  # times what the next step promises, which is all that a climb may gain once it has ended
+_LONGEST_SHARED_STEP, _LONGEST_OWN_STEP = 0.8, 2  # of a centre, in scales
+_LONGEST_NARROWING, _LONGEST_WIDENING = 0.5, 1  # of a log scale
+
+Ending = Callable[[Array, Array, Array], Array]  # of some climbs' columns, values and next centres
+
+
+class Climb(NamedTuple):
+    """The log-likelihood that was reached, the rise that is still promised, and where that leads."""
+
+    low: Array
+    low_centre: Array  # where that was, if the centre is common
+    rise: Array  # infinite if the climb did not come near a maximum
+    centre: Array
+    log_scale: Array
+
+    @property
+    def high(self) -> Array:
+        return self.low + _MOST_RISE * self.rise
+
+
+def rough_climb(
+    groups: Family,
+    law: LogLaw | None,
+    a: Array,
+    b: Array,
+    near: float,
+    ends: Ending | None = None,
+    terms: Terms | None = None,
+) -> Climb:
+    """Climb until twice the promised rise is below `near`, or until the caller `ends` it.
+
+    One row of `a` means a common centre. `terms` are those at the start, if they are known.
+    """
+    found, columns = None, np.arange(a.shape[1])
+    for _ in range(_MOST_STEPS):
+        if terms is None:
+            terms = rough_terms(groups, law, a, b)
+        step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
+        value, gain = terms.value.sum(axis=0), (terms.a * step_a + terms.b * step_b).sum(axis=0)
+        before = a[0].copy()
+        a, b = _short_step(terms, a, b, step_a)
+        now = Climb(value, before, np.where(gain < near, gain / 2, np.inf), a, b)
+        if found is None:
+            found = now
+        else:
+            for whole, part in zip(found, now):
+                whole[..., columns] = part
+        going = gain >= near
+        if ends:
+            going &= ~ends(columns, value, a[0])
+        keep = np.flatnonzero(going)
+        if not keep.size:
+            break
+        columns, a, b, terms = columns[keep], a.take(keep, axis=1), b.take(keep, axis=1), None
+        if keep.size < going.size:
+            groups = groups.take(keep)
+    assert found
+    return found
+
+
+def _short_step(terms: Terms, a: Array, b: Array, step_a: Array) -> tuple[Array, Array]:
+    """A rough climb never goes back, so it must not overshoot, least of all to a narrow scale."""
+    reach = _LONGEST_SHARED_STEP * np.exp(b.min(axis=0)) if len(a) == 1 else _LONGEST_OWN_STEP * np.exp(b)
+    step_a = np.minimum(np.maximum(step_a, -reach), reach)
+    step_b = (terms.b - terms.ab * step_a) / np.abs(terms.bb)
+    return a + step_a, b + step_b.clip(-_LONGEST_NARROWING, _LONGEST_WIDENING)
+
+
+def rough_terms(groups: Family, law: LogLaw | None, a: Array, b: Array) -> Terms:
+    """A unit curvature with no slope keeps the own parameters of a group with only run-outs in place."""
+    terms, unfailed = terms_at(groups, law, np.broadcast_to(a, b.shape), b), groups.failures == 0
+    if unfailed.any():
+        terms.bb[unfailed] = 1
+        if len(a) > 1:
+            terms.aa[unfailed] = 1
+    return terms
