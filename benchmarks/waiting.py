@@ -20,13 +20,13 @@ REPEATS = 3
 RNG = np.random.default_rng(1)
 
 
-def groups_file(path, k, n, effect, censored, staggered=False):
+def groups_file(path, k, n, effect, censored, failing=0.8, staggered=False):
     """Spreads double from the first group to the last, whose mean is `effect` of its spreads higher."""
     position = np.repeat(np.linspace(0, 1, k), n)
-    values = 100 + 6 * effect * position + 3 * (1 + position) * RNG.standard_normal(k * n)
-    stop = np.quantile(values, 0.8) if censored else np.inf
+    values = 100 + 6 * effect * position + 3 * (1 + position) * RNG.standard_normal(position.size)
+    stop = np.quantile(values, failing) if censored else np.inf
     if staggered:  # each specimen has a stopping time of its own
-        stop = stop + RNG.uniform(-8, 12, k * n)
+        stop = stop + RNG.uniform(-8, 12, position.size)
     columns = {
         "g": np.repeat(range(k), n),
         "y": np.minimum(values, stop).round(3),
@@ -64,10 +64,18 @@ def commands(file):
         words = fatigue_file(file, loads, n)
         for model in ("line", "fatigue_limit"):
             yield f"woehler, {loads} x {n}, {model}", [*words, "--model", model], 2.5, 1.5
-    for k, n, staggered in [(7, 6, False), (10, 3, False), (10, 15, False), (10, 5, True), (10, 100, True)]:
-        words, kind = groups_file(file, k, n, 1, True, staggered), "staggered" if staggered else "censored"
+    awkward = {
+        "7 x 6": {"k": 7, "n": 6},
+        "10 x 3": {"k": 10, "n": 3},
+        "10 x 8 to 26": {"k": 10, "n": np.arange(8, 28, 2)},
+        "10 x 8, 60% run-outs": {"k": 10, "n": 8, "failing": 0.4},
+        "10 x 5, staggered": {"k": 10, "n": 5, "staggered": True},
+        "10 x 100, staggered": {"k": 10, "n": 100, "staggered": True},
+    }
+    for name, design in awkward.items():
+        words = groups_file(file, effect=1, censored=True, **design)
         for family in ("normal", "weibull"):
-            yield f"analyze, {k} x {n} {kind}, {family}", [*words, "--family", family], 2.5, 1.5
+            yield f"analyze, {name}, censored, {family}", [*words, "--family", family], 2.5, 1.5
 
 
 def seconds(arguments):
@@ -80,7 +88,7 @@ def seconds(arguments):
 def main():
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-    print(f"{'command':38} {'baseline, s':>11} {'ours, s':>8} {'ratio':>6} {'limit':>6} {'aim':>5}")
+    print(f"{'command':50} {'baseline, s':>11} {'ours, s':>8} {'ratio':>6} {'limit':>6} {'aim':>5}")
     over = []
     with tempfile.TemporaryDirectory() as folder:
         for name, words, limit, aim in commands(Path(folder) / "data.csv"):
@@ -89,7 +97,7 @@ def main():
             times = [(seconds(BASELINE), seconds(["-m", "heteroanova", *words])) for _ in range(REPEATS)]
             baseline, ours = np.min(times, axis=0)
             print(
-                f"{name:38} {baseline:11.2f} {ours:8.2f} {ours / baseline:6.2f} {limit:6} {aim:5}", flush=True
+                f"{name:50} {baseline:11.2f} {ours:8.2f} {ours / baseline:6.2f} {limit:6} {aim:5}", flush=True
             )
             if ours / baseline > limit:
                 over.append(name)

@@ -70,9 +70,9 @@ class Normal(Family):
             squares.append(dots(residual, residual))
             stop = stops[index] if stops else _common_stop(block, flags)
             if stop is None:
-                first = np.argsort(~flags, axis=1, kind="stable")[:, : flags.sum(axis=1).max()]
-                self.stops.append(np.take_along_axis(block, first, 1))
-                self.counts.append(np.take_along_axis(flags, first, 1).astype(block.dtype))
+                times, counts = _runouts(block, flags)
+                self.stops.append(times)
+                self.counts.append(counts)
             else:  # run-outs at one time cost one term, however many they are
                 self.stops.append(stop)
                 self.counts.append(block.shape[1] - self.failures[own, None])
@@ -109,6 +109,15 @@ class Normal(Family):
 def _common_stop(y: Array, censored: Array) -> Array | None:
     stop = np.where(censored, y, y.min(axis=1, keepdims=True)).max(axis=1, keepdims=True)
     return None if (censored & (y != stop)).any() else stop
+
+
+def _runouts(y: Array, censored: Array) -> tuple[Array, Array]:
+    """Blocks that are as short as the run-outs allow: their times, and 1 wherever there is one."""
+    count = censored.sum(axis=1, keepdims=True)
+    is_used = np.arange(count.max())[:, None] < count
+    times = np.zeros(is_used.shape, y.dtype)
+    times.mT[is_used.mT] = y.mT[censored.mT]  # transposed, so that each data set's values come in turn
+    return times, is_used.astype(y.dtype)
 
 
 def _cumulative_hazard(z: Array) -> Expansion:

@@ -26,6 +26,7 @@ from ._newton import (
 )
 
 _TOLERANCE = 1e-8  # on twice the gain that the next step promises; that last step is then taken too
+_NEAR_A_PEAK = 0.1  # on the same
 _MAX_STEPS = 100
 _ROUNDING = 1e-13  # a log-likelihood that falls by this share has not fallen
 _RETREAT = 3  # after an overshoot, the step is divided by this
@@ -90,12 +91,12 @@ class Likelihood:
         own, variance = np.where(self.unfailed, self.longest, full.centre), np.exp(2 * full.log_scale)
         lowest = np.where(self.unfailed, own - _FARTHEST_START * np.sqrt(variance), -np.inf).max(axis=0)
 
-        def starting_at(centre: Array, columns: Array) -> Fit:
+        def starting_at(centre: Array, columns: Array, known: Array | None = None) -> Fit:
             """One fit for each entry of `columns`, in which a data set may recur."""
             centre = np.maximum(centre, lowest[columns])
             log_scale = self._start(full.log_scale[:, columns], own[:, columns] - centre, columns)
             centre = np.broadcast_to(centre, log_scale.shape)
-            return self._maximise(centre, log_scale, columns, equal_means=True, enough=enough)
+            return self._maximise(centre, log_scale, columns, equal_means=True, enough=enough, known=known)
 
         centre, usable = weighted_mean(own, self.failures / variance), np.isfinite(full.loglik)
         fit = starting_at(np.where(usable, centre, np.nan), np.arange(centre.size))
@@ -111,7 +112,7 @@ class Likelihood:
         if self.unfailed.any():
             beyond = np.where(self.unfailed, own, -np.inf).max(axis=0)[doubtful]
             starts = np.vstack([starts, np.where(np.isfinite(beyond), beyond, np.nan)])
-        again = starting_at(starts.ravel(), np.tile(doubtful, len(starts)))
+        again = starting_at(starts.ravel(), np.tile(doubtful, len(starts)), known=fit.centre[0])
         each = zip(*(np.split(part, len(starts), axis=-1) for part in again))
         best = _best([Fit(*(part[..., doubtful] for part in fit)), *(Fit(*parts) for parts in each)])
         for whole, part in zip(fit, best):
@@ -216,10 +217,12 @@ class Likelihood:
         equal_means: bool,
         held: Array | None = None,
         enough: Array | None = None,
+        known: Array | None = None,
     ) -> Fit:
         """Climb from each column of (a, b), in the data set that `columns` names for it.
 
-        Each climb leaves the batch as it converges, or at once if it starts from NaN.
+        Each climb leaves the batch as it converges, or at once if it starts from NaN. It also leaves,
+        with no result, when its last steps aim at the centre of a peak that is `known` for its data set.
         """
         by_sd = bool(self.law) and self.equal_var and not equal_means
         found_a, found_b = np.full((2, *a.shape), np.nan)
@@ -247,11 +250,15 @@ class Likelihood:
                 better, np.maximum(trial_a + share * step_a, floor), a + (trial_a - a) / _RETREAT
             )
             next_b = np.where(better, trial_b + share * step_b, b + (trial_b - b) / _RETREAT)
+            has_returned = np.False_
+            if known is not None:
+                aims_at_it = 2 * np.abs(next_a[0] - known[columns]) < np.abs(next_a[0] - trial_a[0])
+                has_returned = better & aims_at_it & (gain < _NEAR_A_PEAK)
             a, b = np.where(better, trial_a, a), np.where(better, trial_b, b)
             trial_a, trial_b, value = next_a, next_b, np.where(better, total, value)
             converged = gain < _TOLERANCE
             done = better & (converged if enough is None else converged | (total >= enough[columns]))
-            leaving = done | np.isinf(value)
+            leaving = done | has_returned | np.isinf(value)
             if leaving.any():
                 found = climbs[done]
                 found_a[:, found], found_b[:, found] = trial_a[:, done], trial_b[:, done]
