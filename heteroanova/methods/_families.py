@@ -59,6 +59,10 @@ class Family:
     def terms(self, location: Array, log_scale: Array) -> Terms:
         raise NotImplementedError
 
+    def improved_terms(self, location: Array, log_scale: Array) -> tuple[Array, Terms]:
+        """The best location for this scale if it has a formula, or else the given one; and the terms there."""
+        return location, self.terms(location, log_scale)
+
 
 class Normal(Family):
     def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
@@ -138,8 +142,26 @@ class Weibull(Family):
         self.y = y
 
     def terms(self, location: Array, log_scale: Array) -> Terms:
+        rate = np.exp(-log_scale)
+        return self._terms(location, log_scale, rate, *self._sums(location, rate))
+
+    def improved_terms(self, location: Array, log_scale: Array) -> tuple[Array, Terms]:
+        # At the best location the hazards add up to the failures, and moving there only rescales them.
         rate, d = np.exp(-log_scale), self.failures
-        total, first, second = np.empty((3, *d.shape), d.dtype)
+        total, first, second = self._sums(location, rate)
+        unfailed = d == 0
+        factor = (d + unfailed) / (total + unfailed)
+        shift = -np.log(factor)
+        moved_first = first - shift * total
+        moved_second = second - shift * (first + moved_first)
+        location = location + shift / rate
+        return location, self._terms(
+            location, log_scale, rate, d, factor * moved_first, factor * moved_second
+        )
+
+    def _sums(self, location: Array, rate: Array) -> tuple[Array, Array, Array]:
+        """Of exp(z), z exp(z) and z^2 exp(z), where z is a value in scales from the location."""
+        total, first, second = np.empty((3, *rate.shape), rate.dtype)
         for own, y in in_cache(self.y):
             z = y - location[own, None]
             z *= rate[own, None]
@@ -148,6 +170,12 @@ class Weibull(Family):
             hazard *= z
             hazard.sum(axis=1, out=first[own])
             second[own] = dots(hazard, z)
+        return total, first, second
+
+    def _terms(
+        self, location: Array, log_scale: Array, rate: Array, total: Array, first: Array, second: Array
+    ) -> Terms:
+        d = self.failures
         failed = d * (self.failure_mean - location) * rate
         return Terms(
             value=failed - d * log_scale - total,

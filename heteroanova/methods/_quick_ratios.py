@@ -80,7 +80,7 @@ class _RoughFits:
         unfailed = groups.failures == 0
         location = np.where(unfailed, 0, location).astype(np.float32)
         log_scale = np.where(unfailed, drawn_log_scale, np.log(scale)).astype(np.float32)
-        terms = rough_terms(groups, None, location, log_scale)
+        location, terms = rough_terms(groups, None, location, log_scale)
         self.full = rough_climb(groups, None, location, log_scale, near, terms=terms)
         self.full.rise[(self.full.log_scale < drawn_log_scale + _LEAST_LOG_SCALE).any(axis=0)] = np.inf
 

@@ -48,7 +48,7 @@ def rough_climb(
     found, columns = None, np.arange(a.shape[1])
     for _ in range(_MOST_STEPS):
         if terms is None:
-            terms = rough_terms(groups, law, a, b)
+            a, terms = rough_terms(groups, law, a, b)
         step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
         value, gain = terms.value.sum(axis=0), (terms.a * step_a + terms.b * step_b).sum(axis=0)
         before = a[0].copy()
@@ -80,11 +80,15 @@ def _short_step(terms: Terms, a: Array, b: Array, step_a: Array) -> tuple[Array,
     return a + step_a, b + step_b.clip(-_LONGEST_NARROWING, _LONGEST_WIDENING)
 
 
-def rough_terms(groups: Family, law: LogLaw | None, a: Array, b: Array) -> Terms:
-    """A unit curvature with no slope keeps the own parameters of a group with only run-outs in place."""
-    terms, unfailed = terms_at(groups, law, np.broadcast_to(a, b.shape), b), groups.failures == 0
-    if unfailed.any():
+def rough_terms(groups: Family, law: LogLaw | None, a: Array, b: Array) -> tuple[Array, Terms]:
+    """The centres, which may have moved, and the terms there."""
+    is_shared, unfailed = len(a) == 1, groups.failures == 0
+    if is_shared:
+        terms = terms_at(groups, law, np.broadcast_to(a, b.shape), b)
+    else:
+        a, terms = groups.improved_terms(a, b)
+    if unfailed.any():  # a unit curvature with no slope keeps such a group's own parameters in place
         terms.bb[unfailed] = 1
-        if len(a) > 1:
+        if not is_shared:
             terms.aa[unfailed] = 1
-    return terms
+    return a, terms
