@@ -60,7 +60,7 @@ class Family:
         raise NotImplementedError
 
     def improved_terms(self, location: Array, log_scale: Array) -> tuple[Array, Terms]:
-        """The best location for this scale if it has a formula, or else the given one; and the terms there."""
+        """The best location for this scale, if it has a formula, or else this one; and the terms there."""
         return location, self.terms(location, log_scale)
 
 
@@ -187,15 +187,24 @@ class Weibull(Family):
         )
 
 
-def first_guess(y: list[Array], groups: Family) -> tuple[Array, Array]:
-    """A location and a scale to start from, for the `groups` that were made of the blocks `y`."""
-    sizes = joined([np.full((len(block), 1), block.shape[1], block.dtype) for block in y])
-    shift, squares = [], []
-    for block, own in zip(y, places(y)):
+def first_guess(y: list[Array], censored: list[Array] | None, groups: Family) -> tuple[Array, Array]:
+    """A location and a scale to start from, for the `groups` that were made of these blocks.
+
+    It passes over run-outs before the mean failure, which say little. Without `censored`, there are none.
+    """
+    counts, sums, squares = [], [], []
+    for index, (block, own) in enumerate(zip(y, places(y))):
         residual = block - groups.failure_mean[own, None]
-        shift.append(residual.mean(axis=1))
+        count = np.full((len(block), block.shape[2]), block.shape[1], block.dtype)
+        if censored:
+            is_early = censored[index] & (residual < 0) & (groups.failures[own, None] > 0)
+            residual *= ~is_early
+            count -= totals(is_early)
+        counts.append(count)
+        sums.append(totals(residual))
         squares.append(dots(residual, residual))
-    mean, seen = joined(shift), np.maximum(groups.failures, 1) / sizes
+    sizes = joined(counts)
+    mean, seen = joined(sums) / sizes, np.maximum(groups.failures, 1) / sizes
     scale = np.sqrt(np.abs(joined(squares) / sizes - mean**2)) * seen**_SPREAD_EXPONENT
     location = groups.failure_mean + mean + _LOCATION_PULL * scale * (1 - seen) ** 2
     if isinstance(groups, Weibull):

@@ -53,7 +53,7 @@ class Likelihood:
         y = [self.on_own_scale(stacked(data.values[block])) for block in blocks]
         censored = [stacked(data.censored[block]) for block in blocks]
         self.groups = self.family(y, censored)
-        self._start_location, self._start_scale = first_guess(y, self.groups)
+        self._start_location, self._start_scale = first_guess(y, censored, self.groups)
         self.failures = self.groups.failures
         self.unfailed = self.failures == 0
         self.longest = np.concatenate([block.max(axis=1) for block in y])

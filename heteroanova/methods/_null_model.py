@@ -81,8 +81,9 @@ class NullModel:
             censored.append(flags)
             stops.append(stop)
         groups = model.family(y, censored, stops if self._stops_at_once else None)
+        start = first_guess(y, None if self._stops_at_once else censored, groups)
         end = np.concatenate(unfailed_end).max(axis=0)
-        return Resamples(groups, model.law, model.size, log_scale, first_guess(y, groups), end)
+        return Resamples(groups, model.law, model.size, log_scale, start, end)
 
     @functools.cached_property
     def _standard(self) -> _Standard:

@@ -89,3 +89,22 @@ def test_a_family_that_cannot_be_fitted_is_skipped_with_its_reason():
     assert fits.family.tolist() == ["normal"]
     assert "positive" in fits.attrs["skipped"]["lognormal"]
     assert family_warning(fits, "normal") is None
+
+
+def test_the_fit_with_equal_means_finds_a_peak_that_only_an_unlikely_group_leads_to():
+    simulated = [[52.8, 54.9, 57], [44.7, 46.4, 51.2], [35.4, 54.1, 57], [56.5, 57, 57], [37.1, 44.7, 45.8]]
+    values = np.array([*simulated, [48.1, 53.6, 57]])
+    runout = values == 57
+
+    # SciPy's densities on a grid of means and spreads, with axes (group, mean, spread, specimen).
+    means, sds = np.linspace(40, 62, 441)[:, None, None], np.geomspace(0.05, 60, 400)[:, None]
+    y, stopped = values[:, None, None], runout[:, None, None]
+    terms = np.where(stopped, stats.norm.logsf(y, means, sds), stats.norm.logpdf(y, means, sds))
+    profiles = terms.sum(axis=3).max(axis=2)
+    common = profiles.sum(axis=0)
+
+    groups = ha.Groups.from_samples(list(values), list(runout))
+    ratio = 2 * (profiles.max(axis=1).sum() - common.max())
+    assert ha.anova(groups, "lr").statistic == pytest.approx(ratio, abs=0.02)
+    fit = ha.fit_censored(groups, equal_means=True)
+    assert fit.mean[0] == pytest.approx(means.ravel()[common.argmax()], abs=0.05)

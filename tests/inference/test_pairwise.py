@@ -70,6 +70,21 @@ def test_censored_pairs_get_holms_adjustment():
         ha.pairwise(groups, "pb")
 
 
+@pytest.mark.parametrize("method", ["lr_bootstrap", "km_permutation", "km_bootstrap"])
+@pytest.mark.parametrize("staggered", [False, True])
+def test_pairs_that_are_resampled_together_get_the_pvalues_they_get_alone(method, staggered):
+    groups = censored_groups(3, n=(9, 12, 9, 9, 12), staggered=staggered)
+    settings = {"n_resamples": 499, "rng": 4}
+    alone = [
+        ha.Groups.from_samples([groups.samples[i] for i in pair], [groups.censored[i] for i in pair])
+        for pair in itertools.combinations(range(5), 2)
+    ]
+    raw = [ha.anova(two, method, **settings).pvalue for two in alone]
+    expected = multipletests(raw, method="holm")[1]
+    assert len(set(expected)) > 2
+    assert ha.pairwise(groups, method, **settings).pvalue == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("method", ["welch_mle", "welch_km", "km_satterthwaite"])
 def test_censored_intervals_are_welchs_on_complete_data(method):
     result = ha.pairwise(ha.Groups.from_samples(SAMPLES[:2]), method)

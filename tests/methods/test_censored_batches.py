@@ -32,7 +32,13 @@ def test_stopping_a_resample_early_changes_no_decision(family):
 @pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
 @pytest.mark.parametrize(
     ("n", "shapes", "stop"),
-    [((10, 10), (2, 5), 25), ((3, 4, 5, 12), (1.5, 9, 3, 30), 21), ((40, 6), (1, 12), np.inf)],
+    [
+        ((10, 10), (2, 5), 25),
+        ((3, 4, 5, 12), (1.5, 9, 3, 30), 21),
+        ((40, 6), (1, 12), np.inf),
+        ((4, 4, 4, 9), (3, 3, 6, 6), 16),  # many a group has only run-outs
+        ((6, 6, 6), (2, 4, 8), np.array([12, 15, 19, 22, 24, 30])),
+    ],
 )
 def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
     rng, method, options = np.random.default_rng(1), METHODS["lr_bootstrap"], Options(family)
@@ -44,8 +50,24 @@ def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
         careful = method.test(null.draw(rows, noise), options).statistic
         quick, (reaches, unsure) = null.ratios(rows, noise), null.screen(rows, noise)
     known = np.isfinite(quick)
-    # A group of one failure is left to the careful fit. Most other resamples must take the short cut.
+    # Most resamples with two failures in each group must take the short cut.
     ordinary = np.min([(~flags).sum(axis=1) for flags in null.draw(rows, noise).censored], axis=0) > 1
     assert min(known[ordinary].mean(), 1 - unsure[ordinary].mean()) > 0.5
     assert quick[known] == pytest.approx(careful[known], abs=1e-5)
     assert np.array_equal(reaches[~unsure], (careful >= null.observed[rows])[~unsure])
+
+
+def test_the_short_cut_serves_resamples_with_a_group_of_run_outs():
+    rng, options = np.random.default_rng(2), Options("weibull")
+    data = Samples.stopped([20 * rng.weibull(4, (20, 6)) for _ in range(3)], [9, 30, 30])
+    rows = np.repeat(np.arange(20), 50)
+    with np.errstate(all="ignore"):
+        null = NullModel(data, options)
+        noise = null.noise(rng, rows.size)
+        drawn = null.draw(rows, noise)
+        others = METHODS["lr"].test(drawn.only(1, 2), options).statistic
+        quick = null.ratios(rows, noise)
+    # Its test stops far below the others' lives, so it says nothing against their common mean.
+    served = drawn.censored[0].all(axis=1) & np.isfinite(quick)
+    assert served.mean() > 0.5
+    assert quick[served] == pytest.approx(others[served], abs=1e-5)

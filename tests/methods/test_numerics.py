@@ -2,11 +2,35 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, interpolate, special, stats
 
-from heteroanova.methods import Summaries, common_mean
+from heteroanova.methods import Summaries, common_mean, weibull_log_scale
 from heteroanova.methods._chi_square_mixture import chi_square_mixture_tail
-from heteroanova.methods._splines import log_f_tail, log_gamma_quantile
+from heteroanova.methods._splines import Table, log_f_tail, log_gamma_quantile, rising_cubic
+
+
+@pytest.mark.parametrize("points", [2, 3, 40])
+def test_the_rising_cubic_is_scipys_pchip(points):
+    rng = np.random.default_rng(points)
+    x, y = np.cumsum(rng.exponential(size=(2, points)) ** 3, axis=1)
+    at = np.concatenate([x, rng.uniform(x[0] - 1, x[-1] + 1, 500)])
+    expected = interpolate.PchipInterpolator(x, y, extrapolate=False)(at)
+    assert rising_cubic(x, y)(at) == pytest.approx(expected, rel=1e-10, nan_ok=True)
+
+
+def test_a_table_has_single_precision_in_its_range_and_no_value_beyond():
+    table = Table(lambda x: (np.sin(x), np.cos(x), -np.sin(x)), -2, 3)
+    x = np.linspace(-1.9, 2.9, 999, dtype=np.float32)
+    value, slope, _ = table(x)
+    assert value == pytest.approx(np.sin(x), abs=3e-7)
+    assert slope == pytest.approx(np.cos(x), abs=4e-5)
+    assert np.isnan(table(np.array([-2.1, 3.1, 1e6], np.float32))).all()
+
+
+@pytest.mark.parametrize("shape", [0.1, 1, 2, 35.7, 150])
+def test_a_weibulls_shape_is_recovered_from_its_mean_and_spread(shape):
+    cv = np.sqrt(special.gamma(1 + 2 / shape) / special.gamma(1 + 1 / shape) ** 2 - 1)
+    assert np.exp(-weibull_log_scale(np.log(cv))) == pytest.approx(shape, rel=1e-10)
 
 
 @pytest.mark.parametrize("shape", [0.5, 1, 7.5, 5000])
