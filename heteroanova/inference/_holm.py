@@ -6,6 +6,8 @@ import numpy as np
 
 from ..checks import Array
 
+_EQUAL = 1 - 1e-6  # p-values this close differ only by the tolerance of their fits
+
 
 class Holm(NamedTuple):
     pvalue: Array
@@ -21,5 +23,5 @@ def holm_steps(raw: Array) -> Holm:
     source = np.maximum.accumulate(np.where(stepped == adjusted, np.arange(raw.size), 0))
     back = np.argsort(order)
     # Equal p-values share the first one's factor, so that the order of the groups has no effect.
-    factor = raw.size - np.searchsorted(raw[order], raw)
+    factor = raw.size - np.searchsorted(raw[order], raw * _EQUAL)
     return Holm(adjusted.clip(max=1)[back], order[source][back], factor)

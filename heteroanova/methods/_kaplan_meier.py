@@ -70,6 +70,14 @@ def km_summaries(data: Samples, upto: str) -> Summaries:
     return Summaries(data.n.astype(float), np.array(means).T, np.maximum(var, _TRACE * var.max(1)[:, None]))
 
 
+def _counts_below(rows: Array, levels: Array) -> Array:
+    """How many of each row's values are below each rising level. No row affects another's rounding."""
+    width = levels.size + 1
+    first_above = np.searchsorted(levels, rows, side="right") + width * np.arange(len(rows))[:, None]
+    counts = np.bincount(first_above.ravel(), minlength=len(rows) * width).reshape(-1, width)
+    return np.cumsum(counts[:, :-1], axis=1)
+
+
 def censoring_limits(data: Samples) -> list[Array]:
     """When each specimen's test would have stopped: the pattern that a bootstrap imitates.
 
@@ -82,8 +90,7 @@ def censoring_limits(data: Samples) -> list[Array]:
         times, failed, _ = km_curve(values, censored)
         count, n = values.shape
         stopped = 1 - np.cumprod(1 - ~failed / np.arange(n, 0, -1), axis=1)
-        row = np.arange(count)[:, None]  # offsets let one search serve all rows
-        index = np.searchsorted((stopped + 2 * row).ravel(), (np.arange(n) + 0.5) / n + 2 * row) - n * row
+        index = _counts_below(stopped, (np.arange(n) + 0.5) / n)
         limit = np.take_along_axis(np.hstack([times, np.full((count, 1), np.inf)]), index, axis=1)
         bare = ~censored.any(axis=1)
         limit[bare] = np.where(stops[bare] >= times[bare, -1:], stops[bare], np.inf).min(axis=1)[:, None]

@@ -8,6 +8,7 @@ from scipy import optimize, stats
 from statsmodels.stats.multitest import multipletests
 
 import heteroanova as ha
+from heteroanova.inference._holm import holm_steps
 
 SAMPLES = normal_samples(5, n=(4, 6, 9, 12), sd=(3, 2, 1, 2), mean=(0, 1, 3, 0))
 GROUPS = ha.Groups.from_samples(dict(zip("abcd", SAMPLES)))
@@ -53,6 +54,10 @@ def test_difference_is_first_minus_second_under_any_order_shift_and_scale():
     other = ha.pairwise(ha.Groups.from_samples(moved)).to_frame().set_index(["second", "first"])
     assert other.pvalue[table.index].to_numpy() == pytest.approx(table.pvalue.to_numpy(), rel=1e-6)
     assert other.low[table.index].to_numpy() == pytest.approx(-1e150 * table.high.to_numpy(), rel=1e-6)
+
+
+def test_pvalues_that_differ_only_by_rounding_share_holms_step():
+    assert holm_steps(np.array([0.01 + 1e-12, 0.3, 0.01, 0.0101])).factor.tolist() == [4, 1, 4, 2]
 
 
 def test_censored_pairs_get_holms_adjustment():

@@ -14,6 +14,13 @@ def test_bootstrap_imitates_the_censoring():
     assert limits == [[5] * 4, [5] * 4, [2, 2, np.inf, np.inf]]
 
 
+def test_a_data_sets_censoring_does_not_depend_on_its_place_in_a_batch():
+    rng = np.random.default_rng(0)
+    data = Samples.stopped(*([rng.random((300, n)) for n in (5, 6, 10)] for _ in range(2)))
+    alone = [np.hstack(censoring_limits(data.rows([row]))) for row in range(300)]
+    assert np.array_equal(np.hstack(censoring_limits(data)), np.vstack(alone))
+
+
 @pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
 def test_stopping_a_resample_early_changes_no_decision(family):
     rng, method = np.random.default_rng(0), METHODS["lr_bootstrap"]
