@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,7 @@ def _test_each(
     """The test of each pair that has one, by its position; and notes on what failed."""
     tests, notes, errors = {}, [], []
     twos = [subset(groups, list(pair)) for pair in zip(*pairs)]
-    results = run_tests(twos, METHODS[plan.test], options, plan.n_resamples, seed)
+    results = run_tests(twos, METHODS[plan.test], replace(options, rough=plan.scaled), plan.n_resamples, seed)
     for index, (two, result) in enumerate(zip(twos, results)):
         if isinstance(result, UndefinedError):
             errors.append(result)

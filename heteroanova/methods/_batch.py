@@ -98,6 +98,7 @@ class Options:
     round_df: bool = False
     # A simulation only compares p-values with its levels, so those above this may be given as 1.
     cutoff: float = 1.0
+    rough: bool = False  # only the mean of the resampled statistics matters, so three decimals will do
 
     def __post_init__(self) -> None:
         one_of(self.family, FAMILIES, "family")

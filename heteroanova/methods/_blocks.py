@@ -40,11 +40,17 @@ def unpooled(pooled: Array, sizes: Array) -> list[Array]:
 
 def in_cache(*lists: list[Array]) -> Iterator[tuple[Any, ...]]:
     """Blocks in parts that fit the processor's cache: each part's groups, and its array from each list."""
-    for own, *blocks in zip(places(lists[0]), *lists):
-        step = max(1, _CACHED_BYTES // max(blocks[0][0].nbytes, 1))
-        for start in range(0, len(blocks[0]), step):
-            parts = [block[start : start + step] for block in blocks]
-            yield slice(own.start + start, own.start + start + len(parts[0])), *parts
+    first = 0
+    for blocks in zip(*lists):
+        count = len(blocks[0])
+        step = max(1, _CACHED_BYTES * count // max(blocks[0].nbytes, 1))
+        if step >= count:
+            yield slice(first, first + count), *blocks
+        else:
+            for start in range(0, count, step):
+                end = min(start + step, count)
+                yield slice(first + start, first + end), *(block[start:end] for block in blocks)
+        first += count
 
 
 def joined(parts: Sequence[Array]) -> Array:

@@ -104,7 +104,7 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
         return _ratio(full, model.null(full, enough))
 
     def quickly(rows: Array, noise: Array) -> Array:
-        ratios = null.ratios(rows, noise)
+        ratios = null.ratios(rows, noise, options.rough)
         if (left := np.isnan(ratios)).any():
             ratios[left] = carefully(rows[left], noise[left])
         return np.where(ratios < _NO_RATIO, 0, ratios)

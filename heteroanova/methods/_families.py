@@ -17,8 +17,7 @@ from ..checks import Array
 from ._blocks import dots, in_cache, joined, places, totals
 from ._splines import Expansion, Table
 
-# Run-outs hide spread and pull the mean down. Correcting a fit's start for that only saves steps.
-_SPREAD_EXPONENT, _LOCATION_PULL = -0.75, 1.3
+_LOCATION_PULL = 1.3
 _SERIES_BELOW, _SERIES_TERMS = 0.01, range(2, 9)  # for the Weibull scales at which a difference cancels
 _SURE_TO_OUTLAST = -8  # standard deviations, in single precision
 _LOG_SCALES = np.linspace(-40, 6, 9201)  # the knots of the inverse of `weibull_log_cv`
@@ -95,7 +94,8 @@ class Normal(Family):
                 z = np.maximum(z, _SURE_TO_OUTLAST)
                 cumulative, hazard, slope = _hazard_table()(z)
             else:
-                cumulative, hazard, slope = _cumulative_hazard(z)
+                used, (cumulative, hazard, slope) = counts > 0, np.zeros((3, *z.shape))
+                cumulative[used], hazard[used], slope[used] = _cumulative_hazard(z[used])
             value, push, bend = -counts * cumulative, counts * hazard, counts * slope
             mixed = bend * z + push
             sums.append([totals(x) for x in (value, push, push * z, bend, mixed, mixed * z)])
@@ -205,12 +205,15 @@ def first_guess(y: list[Array], censored: list[Array] | None, groups: Family) ->
         squares.append(dots(residual, residual))
     sizes = joined(counts)
     mean, seen = joined(sums) / sizes, np.maximum(groups.failures, 1) / sizes
-    scale = np.sqrt(np.abs(joined(squares) / sizes - mean**2)) * seen**_SPREAD_EXPONENT
-    location = groups.failure_mean + mean + _LOCATION_PULL * scale * (1 - seen) ** 2
+    sd, shrinkage = np.sqrt(np.abs(joined(squares) / sizes - mean**2)), np.sqrt(seen * np.sqrt(seen))
+    # Run-outs hide spread and pull the mean down. Correcting for that only saves steps.
     if isinstance(groups, Weibull):
-        scale *= math.sqrt(6) / math.pi
-        location += np.euler_gamma * scale
-    return location, scale
+        # Far below the location, failures fall short of the run-outs by one scale on average.
+        scale = mean * (groups.failures > 0) + math.sqrt(6) / math.pi * sd * shrinkage
+        shift = np.euler_gamma * seen - np.log(seen)
+    else:
+        scale, shift = sd / shrinkage, _LOCATION_PULL * (1 - seen) ** 2
+    return groups.failure_mean + mean + shift * scale, scale
 
 
 def weibull_log_mean(log_scale: Array) -> Array:
@@ -227,9 +230,14 @@ def weibull_log_cv(log_scale: Array) -> Array:
     return (log_ratio + np.log(-np.expm1(-log_ratio))) / 2
 
 
+@functools.cache
+def _log_cv_knots() -> Array:
+    return weibull_log_cv(_LOG_SCALES)
+
+
 def weibull_log_scale(log_cv: Array) -> Array:
     """The inverse of `weibull_log_cv`. Each correction of a linear interpolation adds three digits."""
-    knots = weibull_log_cv(_LOG_SCALES)
+    knots = _log_cv_knots()
     log_scale = rough = np.interp(log_cv, knots, _LOG_SCALES)
     for _ in range(3):
         log_scale = log_scale + rough - np.interp(weibull_log_cv(log_scale), knots, _LOG_SCALES)
@@ -241,4 +249,4 @@ def weibull_log_scale_spline() -> Callable[[Array, int], Array]:
     """The same inverse for many points, or one of its derivatives."""
     from scipy.interpolate import CubicSpline  # slow to import
 
-    return CubicSpline(weibull_log_cv(_LOG_SCALES), _LOG_SCALES)
+    return CubicSpline(_log_cv_knots(), _LOG_SCALES)

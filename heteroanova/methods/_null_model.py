@@ -10,7 +10,7 @@ from ._batch import Options, Samples, Screened
 from ._blocks import blocks_of, stacked, unpooled
 from ._families import first_guess
 from ._kaplan_meier import censoring_limits
-from ._quick_ratios import Resamples, quick_ratios, screen_ratios
+from ._quick_ratios import Resamples, quick_ratios, rough_ratios, screen_ratios
 from ._shared_fits import fits_of
 
 _NEVER = 1e6  # in place of an infinite stopping time, in units of about the scale
@@ -54,8 +54,10 @@ class NullModel:
         observed = self.observed.astype(np.float32)[rows]
         return screen_ratios(self._resamples(rows, noise, np.float32), observed)
 
-    def ratios(self, rows: Array, noise: Array) -> Array:
+    def ratios(self, rows: Array, noise: Array, rough: bool = False) -> Array:
         """The likelihood ratio of each ordinary resample, and NaN for any other."""
+        if rough:
+            return rough_ratios(self._resamples(rows, noise, np.float32))
         return quick_ratios(self._resamples(rows, noise, np.float64))
 
     def _resamples(self, rows: Array, noise: Array, precision: type) -> Resamples:

@@ -23,10 +23,12 @@ from ._rough_climb import Climb, Ending, rough_climb, rough_terms
 # decide, to go on in double precision, and to give a ratio seven decimals.
 _NEAR, _READY, _THERE = 0.1, 3e-3, 1e-5
 _ROUNDING, _ROUNDING_PER_VALUE = 1e-3, 1e-5  # of a log-likelihood in single precision
+_LEAST_ROUGH_RATIO = 1e-6
 _LEAST_LOG_SCALE = -5  # below that of the population: failures so close that rounding blurs their spread
 _REWEIGHTINGS = 3  # of the starting centre
 _LONGEST_LEAN = 0.5  # of a starting log scale, along its correlation with the centre
 _BESIDE_A_SPIKE = 0.3  # standard errors
+_CONCAVE_MARGIN = 0.2  # as a share of the groups' precision
 _FAR = 1e6  # as the centre of a group with only run-outs, this makes it the last choice of a start
 
 
@@ -66,8 +68,22 @@ def quick_ratios(resamples: Resamples) -> Array:
         return climb.low + climb.rise
 
     ratio = 2 * (finished(fits.full, None) - finished(null, law))
-    is_beyond_unfailed = np.minimum(null.low_centre, null.centre[0]) > resamples.unfailed_end
-    ratio[~(np.isfinite(ratio) & is_beyond_unfailed)] = np.nan
+    return _where_sure(ratio, fits, null, resamples.unfailed_end)
+
+
+def rough_ratios(resamples: Resamples) -> Array:
+    """The same to about three decimals, from groups in single precision."""
+    fits = _RoughFits(resamples, _READY)
+    null = fits.null()
+    ratio = 2 * ((fits.full.low - null.low).astype(float) + fits.full.rise - null.rise)
+    # Zeros must stay apart from ratios that are only small.
+    can_differ = np.count_nonzero(resamples.groups.failures, axis=0) > 1
+    return _where_sure(np.maximum(ratio, _LEAST_ROUGH_RATIO) * can_differ, fits, null, resamples.unfailed_end)
+
+
+def _where_sure(ratio: Array, fits: "_RoughFits", null: Climb, unfailed_end: Array) -> Array:
+    is_beyond_unfailed = np.minimum(null.low_centre, null.centre[0]) > unfailed_end
+    ratio[~(np.isfinite(ratio + null.rise) & is_beyond_unfailed)] = np.nan
     ratio[fits.may_peak_above(null.high + fits.rounding, null, ratio)] = np.nan
     return ratio
 
@@ -117,12 +133,16 @@ class _RoughFits:
             x.take(doubtful, axis=1) for x in (self._own, self.full.log_scale, failures, self._precision)
         )
         peak, error = null.centre[0, doubtful], precision.sum(axis=0) ** -0.5
-        error[fewest[doubtful] == 1] *= _BESIDE_A_SPIKE
+        may_spike = fewest[doubtful] == 1
+        error[may_spike] *= _BESIDE_A_SPIKE
         variance = np.exp(2 * log_scale)
         likeliest = likeliest_means(np.where(failures > 0, own, _FAR), variance, failures)
         likeliest[likeliest == _FAR] = np.nan
         starts = np.vstack([likeliest, weighted_mean(own, failures / variance)])  # as `Likelihood` starts
-        start, of = np.nonzero(np.abs(starts - peak) > error)
+        is_apart = np.abs(starts - peak) > error
+        for apart, start in zip(is_apart, starts):
+            apart &= may_spike | ~_is_concave(start, peak, own, variance, precision)
+        start, of = np.nonzero(is_apart)
         centre, columns = starts[start, of][None], doubtful[of]
 
         def has_returned(climbs: Array, value: Array, centre: Array) -> Array:
@@ -135,3 +155,14 @@ class _RoughFits:
         harmless = has_returned(np.arange(of.size), again.low, again.centre[0])
         harmless |= again.high < height[columns]
         return np.bincount(columns[~harmless], minlength=ratio.size) > 0
+
+
+def _is_concave(start: Array, peak: Array, own: Array, variance: Array, precision: Array) -> Array:
+    """Whether the null profile clearly bends down all the way between two centres, so that it has one peak.
+
+    For complete normal data, a group that is t spreads away keeps (1 - t^2) / (1 + t^2)^2 of its precision
+    as curvature, which is at least 1 - 3 t^2 and at least -1/8. The margin is for run-outs and skewness.
+    """
+    farthest = np.abs(own - (start + peak) / 2) + np.abs(start - peak) / 2
+    kept = np.maximum(1 - 3 * farthest**2 / variance, -1 / 8)
+    return weighted_mean(kept, precision) > _CONCAVE_MARGIN

@@ -14,6 +14,7 @@ _MOST_STEPS = 8
 _MOST_RISE = 3  # times what the next step promises, which is all that a climb may gain once it has ended
 _LONGEST_SHARED_STEP, _LONGEST_OWN_STEP = 0.8, 2  # of a centre, in scales
 _LONGEST_NARROWING, _LONGEST_WIDENING = 0.5, 1  # of a log scale
+_BEND, _BENT_STEPS = 0.8, (-1, 0.6)  # of a step in a log scale
 
 Ending = Callable[[Array, Array, Array], Array]  # of some climbs' columns, values and next centres
 
@@ -45,21 +46,21 @@ def rough_climb(
 
     One row of `a` means a common centre. `terms` are those at the start, if they are known.
     """
-    found, columns = None, np.arange(a.shape[1])
+    steps: list[Climb] = []
+    columns, latest = np.arange(a.shape[1]), np.zeros(a.shape[1], int)  # each climb's last place in `steps`
     for _ in range(_MOST_STEPS):
         if terms is None:
             a, terms = rough_terms(groups, law, a, b)
         step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
-        value, gain = terms.value.sum(axis=0), (terms.a * step_a + terms.b * step_b).sum(axis=0)
+        value, gains = terms.value.sum(axis=0), terms.a * step_a + terms.b * step_b
+        gain = gains.sum(axis=0)
+        # Groups that share nothing climb side by side, so each needs only to be near its own peak.
+        farthest = gain if len(a) == 1 else gains.max(axis=0)
         before = a[0].copy()
         a, b = _short_step(terms, a, b, step_a)
-        now = Climb(value, before, np.where(gain < near, gain / 2, np.inf), a, b)
-        if found is None:
-            found = now
-        else:
-            for whole, part in zip(found, now):
-                whole[..., columns] = part
-        going = gain >= near
+        latest[columns] = sum(step.low.size for step in steps) + np.arange(columns.size)
+        steps.append(Climb(value, before, np.where(farthest < near, gain / 2, np.inf), a, b))
+        going = farthest >= near
         if ends:
             going &= ~ends(columns, value, a[0])
         keep = np.flatnonzero(going)
@@ -68,8 +69,7 @@ def rough_climb(
         columns, a, b, terms = columns[keep], a.take(keep, axis=1), b.take(keep, axis=1), None
         if keep.size < going.size:
             groups = groups.take(keep)
-    assert found
-    return found
+    return Climb(*(np.concatenate(parts, axis=-1).take(latest, axis=-1) for parts in zip(*steps)))
 
 
 def _short_step(terms: Terms, a: Array, b: Array, step_a: Array) -> tuple[Array, Array]:
@@ -77,6 +77,8 @@ def _short_step(terms: Terms, a: Array, b: Array, step_a: Array) -> tuple[Array,
     reach = _LONGEST_SHARED_STEP * np.exp(b.min(axis=0)) if len(a) == 1 else _LONGEST_OWN_STEP * np.exp(b)
     step_a = np.minimum(np.maximum(step_a, -reach), reach)
     step_b = (terms.b - terms.ab * step_a) / np.abs(terms.bb)
+    # The slope in a log scale is nearly exponential, so Newton's step narrows too much and widens too little.
+    step_b /= 1 - _BEND * step_b.clip(*_BENT_STEPS)
     return a + step_a, b + step_b.clip(-_LONGEST_NARROWING, _LONGEST_WIDENING)
 
 

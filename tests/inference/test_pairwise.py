@@ -146,6 +146,24 @@ def test_many_censored_pairs_use_a_scaled_chi_square_that_agrees_with_its_interv
     assert not result.pvalue_is_bound.any()
 
 
+@pytest.mark.parametrize("family", ["normal", "weibull"])
+def test_a_scaled_chi_square_has_the_mean_of_the_pairs_own_draws_without_their_zeros(monkeypatch, family):
+    monkeypatch.setattr("heteroanova.inference._censored_pairs._BUDGET_IF_SCALABLE", 1)
+    lives = normal_samples(2, (6,) * 4, (2,) * 4, (20, 19, 21, 20))
+    stops = [17.5, 30, 30, 30]  # the first group often has only run-outs, which gives draws of zero
+    lives[0][0] = 16
+    values, flags = list(map(np.minimum, lives, stops)), list(map(np.greater, lives, stops))
+    result = ha.pairwise(ha.Groups.from_samples(values, flags), family=family, rng=1)
+    raw, zeros = [], 0
+    for i, j in zip(*np.triu_indices(4, 1)):
+        two = ha.Groups.from_samples([values[i], values[j]], [flags[i], flags[j]])
+        test = ha.anova(two, "lr_bootstrap", family=family, n_resamples=199, rng=1)
+        raw.append(stats.chi2(1).sf(test.statistic / test.draws[test.draws > 0].mean()))
+        zeros += np.count_nonzero(test.draws == 0)
+    assert zeros > 20 and 6 * min(raw) < 1
+    assert result.pvalue.min() == pytest.approx(6 * min(raw), rel=1e-4)
+
+
 @pytest.mark.parametrize("method", ["pb", "cat", "residual_bootstrap", "km_permutation", "lr_bootstrap"])
 @pytest.mark.parametrize(("gap", "is_bound"), [(0, False), (30, True)])
 def test_a_pvalue_is_a_bound_only_at_the_floor(method, gap, is_bound):

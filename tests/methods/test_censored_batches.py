@@ -56,12 +56,16 @@ def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
         noise = null.noise(rng, rows.size)
         careful = method.test(null.draw(rows, noise), options).statistic
         quick, (reaches, unsure) = null.ratios(rows, noise), null.screen(rows, noise)
+        rough = null.ratios(rows, noise, rough=True)
     known = np.isfinite(quick)
     # Most resamples with two failures in each group must take the short cut.
     ordinary = np.min([(~flags).sum(axis=1) for flags in null.draw(rows, noise).censored], axis=0) > 1
     assert min(known[ordinary].mean(), 1 - unsure[ordinary].mean()) > 0.5
     assert quick[known] == pytest.approx(careful[known], abs=1e-5)
     assert np.array_equal(reaches[~unsure], (careful >= null.observed[rows])[~unsure])
+    known = np.isfinite(rough)
+    assert known[ordinary].mean() > 0.5
+    assert rough[known] == pytest.approx(careful[known], abs=1e-3)
 
 
 def test_the_short_cut_serves_resamples_with_a_group_of_run_outs():
