@@ -23,7 +23,10 @@ def km_curve(values: Array, censored: Array) -> Curve:
     # Run-outs come last when a test stops at one time. Otherwise sort, with failures first in a tie.
     last_failure = np.take_along_axis(times, failed.sum(axis=1, keepdims=True) - 1, axis=1)
     if (censored & (values < last_failure)).any() or (~censored & (values > last_failure)).any():
-        failed = ~np.take_along_axis(censored, np.lexsort((censored, values), axis=1), axis=1)
+        failed = ~np.take_along_axis(censored, np.argsort(values, axis=1), axis=1)
+        misplaced = ((times[:, 1:] == times[:, :-1]) & failed[:, 1:] & ~failed[:, :-1]).any(axis=1)
+        flags = censored[misplaced]  # a sort by two keys is twice as slow
+        failed[misplaced] = ~np.take_along_axis(flags, np.lexsort((flags, values[misplaced]), axis=1), axis=1)
     return Curve(times, failed, np.cumprod(1 - failed / np.arange(n, 0, -1), axis=1))
 
 
