@@ -274,7 +274,8 @@ class Likelihood:
 
 def _best(fits: list[Fit]) -> Fit:
     """For each data set, the fit with the highest likelihood."""
-    if len(fits) == 1:
-        return fits[0]
     winner = np.argmax(np.nan_to_num([fit.loglik for fit in fits], nan=-np.inf), axis=0)
-    return Fit(*(np.choose(winner, parts) for parts in zip(*fits)))
+    best = fits[0]
+    for number, fit in enumerate(fits[1:], start=1):  # np.choose takes no more than 64
+        best = Fit(*(np.where(winner == number, new, old) for new, old in zip(fit, best)))
+    return best

@@ -104,6 +104,16 @@ def test_lognormal_null_fit_takes_the_highest_peak():
     assert found.statistic == pytest.approx(profile.min(axis=0), abs=5e-3)
 
 
+@pytest.mark.parametrize("groups", [10, 70, 300])
+def test_a_data_set_of_many_small_groups_gets_the_highest_peak(groups):
+    rng = np.random.default_rng(groups)
+    values = rng.normal(np.linspace(0, 6, groups)[:, None], 1, (groups, 3))
+    grid = np.linspace(0, 6, 20_001)[:, None]
+    profile = 3 * np.log1p((values.mean(axis=1) - grid) ** 2 / values.var(axis=1)).sum(axis=1)
+    found = ha.anova(ha.Groups.from_samples(list(values)), "lr")
+    assert found.statistic == pytest.approx(profile.min(), abs=2e-3)
+
+
 def test_null_fit_takes_the_highest_of_several_peaks():
     # Without censoring the profile has a closed form, so a grid finds its maximum.
     rng, n = np.random.default_rng(0), np.array([3, 5, 7])
