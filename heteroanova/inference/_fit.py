@@ -138,6 +138,8 @@ def fit_censored(
     ]:
         note = f"There are only run-outs in {listed(unbounded)}; the mean then has just a lower bound."
         notes.append(Note(note))
+    if equal_var and not equal_means and family != "normal":
+        notes += _long_tail_notes(groups, mean)
 
     shape = scale = None
     if family == "weibull":
@@ -147,6 +149,16 @@ def fit_censored(
     return CensoredFit(
         family, mean, sd, shape, scale, loglik, groups, level, equal_var, equal_means, tuple(notes)
     )
+
+
+def _long_tail_notes(groups: Groups, mean: Array) -> list[Note]:
+    """A group that scatters far more than the others is likeliest as the tail of a much smaller mean."""
+    assert groups.samples is not None
+    labels = [label for label, m, values in zip(groups.labels, mean, groups.samples) if m < values.min() / 2]
+    if not labels:
+        return []
+    note = f"The fitted mean of {listed(labels)} is far below every value, because equal variances do not "
+    return [Note(note + "suit these data. Do not rely on it; fit again with equal_var=False.")]
 
 
 def _as_groups(given: Any, censored: Any) -> Groups:
@@ -171,7 +183,8 @@ def _fit(groups: Groups, options: Options, equal_means: bool) -> tuple[Array, Ar
     data, unit = samples_of(groups), unit_of(groups)
     with np.errstate(all="ignore"):
         model = Likelihood(data, options)
-        fit = model.null(model.full(), thorough=True) if equal_means else model.full()
+        full = model.full(thorough=True)
+        fit = model.null(full, thorough=True) if equal_means else full
         mean, sd = (unit * x[:, 0] for x in model.moments(fit))
     if not np.isfinite([mean, sd])[:, groups.runouts < groups.n].all():
         raise UndefinedError(

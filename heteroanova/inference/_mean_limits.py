@@ -39,7 +39,8 @@ def _limits(groups: Groups, group: int, options: Options, equal_means: bool, alp
     with np.errstate(all="ignore"):
         data = samples_of(groups)
         model = Likelihood(data, options)
-        fit = model.null(model.full(), thorough=True) if equal_means else model.full()
+        full = model.full(thorough=True)
+        fit = model.null(full, thorough=True) if equal_means else full
         profile, root = mean_profile(model, fit, group, equal_means), np.sqrt([deviance])
         limits = np.concatenate([profile.low(root), profile.high(root)])
     return unit_of(groups) * unbounded_if_absurd(limits, data)

@@ -13,7 +13,7 @@ from ..checks import Array
 from ._batch import Options, Samples
 from ._blocks import blocks_of, stacked
 from ._families import Family, Normal, Terms, first_guess
-from ._laws import LOG_LAWS
+from ._laws import LOG_LAWS, LogLaw
 from ._newton import (
     ONE_PEAK_DEVIANCE,
     RESTARTS,
@@ -31,6 +31,8 @@ _MAX_STEPS = 100
 _ROUNDING = 1e-13  # a log-likelihood that falls by this share has not fallen
 _RETREAT = 3  # after an overshoot, the step is divided by this
 _THOROUGH_VALUES = 2**20  # over all restarts of a thorough fit
+_LONG_TAILS = np.linspace(-2, 3, 41)  # logs of the coefficients of variation that a thorough fit tries
+_MOST_MOVES, _LEAST_GAIN = 5, 1e-3
 _FARTHEST_START = 2  # scales below the last time of a group with only run-outs
 
 
@@ -64,8 +66,11 @@ class Likelihood:
         if not self.equal_var:
             self.estimable &= (spread | self.unfailed).all(axis=0)
 
-    def full(self) -> Fit:
-        """A mean for each group. That of a group with only run-outs is NaN."""
+    def full(self, thorough: bool = False) -> Fit:
+        """A mean for each group. That of a group with only run-outs is NaN.
+
+        Under equal variances a group's mean can have two peaks. A `thorough` fit tries both in every group.
+        """
         centre, scale = self._start_location.copy(), self._start_scale.copy()
         if self.equal_var:
             scale[:] = np.sqrt((self.failures * scale**2).sum(axis=0) / self.failures.sum(axis=0))
@@ -81,6 +86,8 @@ class Likelihood:
             starts = [np.broadcast_to(start, centre.shape) for start in common]
         centre, everything = np.where(self.estimable, centre, np.nan), np.arange(self.estimable.size)
         fit = _best([self._maximise(centre, start, everything, equal_means=False) for start in starts])
+        if thorough and self.law and self.equal_var:
+            fit = self._at_highest_peaks(fit, centre, self.law)
         return Fit(np.where(self.unfailed, np.nan, fit.centre), self._lend(fit.log_scale), fit.loglik)
 
     def null(self, full: Fit, enough: Array | None = None, thorough: bool = False) -> Fit:
@@ -167,6 +174,20 @@ class Likelihood:
         if self.weibull:
             noise = [np.log(e) for e in noise]
         return [origin * np.exp(m + s * e) for m, s, e in zip(location, scale, noise)]
+
+    def _at_highest_peaks(self, fit: Fit, first: Array, law: LogLaw) -> Fit:
+        """Move each group to the best of several centres at the fit's common spread, and climb again."""
+        for _ in range(_MOST_MOVES):
+            log_sd = fit.centre + law.log_cv(fit.log_scale)
+            centres = np.array([fit.centre, first, *(log_sd - log_cv for log_cv in _LONG_TAILS)])
+            values = np.array([self._terms(self.groups, at, log_sd, by_sd=True).value for at in centres])
+            gains = np.nan_to_num(values - values[0], nan=-np.inf)
+            choice = np.where(self.unfailed | (gains.max(axis=0) < _LEAST_GAIN), 0, gains.argmax(axis=0))
+            if not choice.any():
+                break
+            moved = np.take_along_axis(centres, choice[None], axis=0)[0]
+            fit = _best([fit, self._maximise(moved, log_sd, np.arange(fit.loglik.size), equal_means=False)])
+        return fit
 
     def _lend(self, spread: Array) -> Array:
         """Give each group with only run-outs the widest spread of the others."""

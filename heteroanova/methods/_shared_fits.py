@@ -11,11 +11,12 @@ class Fits:
 
     def __init__(self, data: Samples, options: Options) -> None:
         self.data, self.options, self.model = data, options, Likelihood(data, options)
-        self.full = self.model.full()
+        self._thorough = len(data.values[0]) == 1  # too slow for the many data sets of a simulation
+        self.full = self.model.full(self._thorough)
 
     @functools.cached_property
     def null(self) -> Fit:
-        return self.model.null(self.full, thorough=self.full.loglik.size == 1)
+        return self.model.null(self.full, thorough=self._thorough)
 
 
 _latest_fits: list[Fits] = []

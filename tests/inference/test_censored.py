@@ -114,6 +114,32 @@ def test_a_data_set_of_many_small_groups_gets_the_highest_peak(groups):
     assert found.statistic == pytest.approx(profile.min(), abs=2e-3)
 
 
+def test_under_equal_variances_a_scattered_group_can_take_a_small_mean_and_a_long_tail():
+    lives = [np.array([82, 92.5, 100, 107.5, 118])] * 10 + [np.array([44, 68, 87, 144, 211])]
+    runouts = [x > 200 for x in lives]
+    groups = ha.Groups.from_samples(lives, censored=runouts)
+    fit = ha.fit_censored(groups, "weibull", equal_var=True)
+
+    def loglik(group, mean, sd):
+        law = distribution("weibull", mean, sd)
+        return law.logpdf(lives[group][~runouts[group]]).sum() + law.logsf(lives[group][runouts[group]]).sum()
+
+    def loss(logs):
+        usual, scattered, sd = np.exp(logs)
+        return -10 * loglik(0, usual, sd) - loglik(10, scattered, sd)
+
+    starts = np.log([[100, 20, 15], [100, 140, 25]])
+    long_tail, usual = (optimize.minimize(loss, start, method="Nelder-Mead") for start in starts)
+    assert long_tail.fun < usual.fun - 5
+    assert fit.loglik == pytest.approx(-long_tail.fun, abs=1e-3)
+    assert fit.low[10] < fit.mean[10] < fit.high[10]
+    assert "'11' is far below every value" in str(fit)
+    assert not ha.fit_censored(ha.Groups.from_samples(lives[:10]), "weibull", equal_var=True).notes
+    null = ha.fit_censored(groups, "weibull", equal_var=True, equal_means=True)
+    found = ha.anova(groups, "lr", family="weibull", equal_var=True)
+    assert found.statistic == pytest.approx(2 * (-long_tail.fun - null.loglik), abs=2e-3)
+
+
 def test_null_fit_takes_the_highest_of_several_peaks():
     # Without censoring the profile has a closed form, so a grid finds its maximum.
     rng, n = np.random.default_rng(0), np.array([3, 5, 7])
