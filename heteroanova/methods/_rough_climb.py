@@ -12,6 +12,7 @@ from ._newton import newton_step, terms_at
 
 _MOST_STEPS = 8
 _MOST_RISE = 3  # times what the next step promises, which is all that a climb may gain once it has ended
+_FLAT = 0.2  # the curvature of a profile, as a share of that in the centre alone
 _LONGEST_SHARED_STEP, _LONGEST_OWN_STEP = 0.8, 2  # of a centre, in scales
 _LONGEST_NARROWING, _LONGEST_WIDENING = 0.5, 1  # of a log scale
 _BEND, _BENT_STEPS = 0.8, (-1, 0.6)  # of a step in a log scale
@@ -54,8 +55,12 @@ def rough_climb(
         step_a, step_b = newton_step(terms, shared_a=len(a) == 1, shared_b=False)
         value, gains = terms.value.sum(axis=0), terms.a * step_a + terms.b * step_b
         gain = gains.sum(axis=0)
-        # Groups that share nothing climb side by side, so each needs only to be near its own peak.
-        farthest = gain if len(a) == 1 else gains.max(axis=0)
+        if len(a) == 1:
+            # A long step with little gain is on a flat stretch, and says nothing of the rise beyond it.
+            farthest = np.maximum(gain, _FLAT * np.abs(terms.aa).sum(axis=0) * step_a[0] ** 2)
+        else:
+            # Groups that share nothing climb side by side, so each needs only to be near its own peak.
+            farthest = gains.max(axis=0)
         before = a[0].copy()
         a, b = _short_step(terms, a, b, step_a)
         latest[columns] = sum(step.low.size for step in steps) + np.arange(columns.size)
