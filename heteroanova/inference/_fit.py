@@ -11,7 +11,7 @@ from ..checks import Array, listed, probability, read_only
 from ..display import Shown
 from ..errors import InputError, UndefinedError
 from ..groups import Groups, Note, clean_sample, dropped_notes
-from ..methods import Likelihood, Options, weibull_log_mean
+from ..methods import Likelihood, Options, fits_of, weibull_log_mean
 from ..progress import working_on
 from ..remedies import entry_point
 from ._batches import samples_of, subset, unit_of
@@ -182,9 +182,8 @@ def _fit(groups: Groups, options: Options, equal_means: bool) -> tuple[Array, Ar
     """Means, standard deviations, log scales and the log-likelihood."""
     data, unit = samples_of(groups), unit_of(groups)
     with np.errstate(all="ignore"):
-        model = Likelihood(data, options)
-        full = model.full(thorough=True)
-        fit = model.null(full, thorough=True) if equal_means else full
+        fits = fits_of(data, options)
+        model, fit = fits.model, fits.null if equal_means else fits.full
         mean, sd = (unit * x[:, 0] for x in model.moments(fit))
     if not np.isfinite([mean, sd])[:, groups.runouts < groups.n].all():
         raise UndefinedError(

@@ -17,7 +17,7 @@ from ..checks import Array
 from ._blocks import dots, in_cache, joined, places, totals
 from ._splines import Expansion, Table
 
-_LOCATION_PULL = 1.3
+_LOCATION_PULL = 1.3  # of run-outs on a normal mean, in scales
 _SERIES_BELOW, _SERIES_TERMS = 0.01, range(2, 9)  # for the Weibull scales at which a difference cancels
 _SURE_TO_OUTLAST = -8  # standard deviations, in single precision
 _LOG_SCALES = np.linspace(-40, 6, 9201)  # the knots of the inverse of `weibull_log_cv`
