@@ -8,8 +8,11 @@ from collections import Counter
 
 import numpy as np
 
-from heteroanova.methods import METHODS, TIE, Likelihood, Options, Samples
-from heteroanova.methods._null_model import NullModel
+from heteroanova._numerics.batch import Options, Samples
+from heteroanova._numerics.likelihood import Likelihood
+from heteroanova._numerics.monte_carlo import TIE
+from heteroanova.methods._censored_bootstrap import NullModel
+from heteroanova.methods._table import METHODS
 
 SEEDS = range(2000, 2300)
 DATA_SETS, RESAMPLES = 100, 60

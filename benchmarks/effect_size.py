@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import heteroanova as ha
-from heteroanova.analysis._effect import corrected_effect, plain_effect
+from heteroanova.reports._effect import corrected_effect, plain_effect
 
 RUNS = 2000
 DESIGNS = [  # sizes, standard deviations, and where the test stops

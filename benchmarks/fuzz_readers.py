@@ -16,7 +16,7 @@ import numpy as np
 
 import heteroanova as ha
 
-READING_TESTS = Path(__file__).parents[1] / "tests" / "reading"
+READING_TESTS = Path(__file__).parents[1] / "tests" / "reports" / "reading"
 sys.path.insert(0, str(READING_TESTS))
 from forms import DIALECTS, LAYOUTS, random_groups  # noqa: E402
 

@@ -18,7 +18,8 @@ import scipy
 from threadpoolctl import threadpool_limits
 
 import heteroanova as ha
-from heteroanova.methods import Likelihood, Options, Samples
+from heteroanova._numerics.batch import Options, Samples
+from heteroanova._numerics.likelihood import Likelihood
 
 SMALL = ha.Design((3, 5, 7), (4, 2, 1))
 TEN = ha.Design((3, 3, 3, 4, 4, 4, 5, 5, 5, 5), range(1, 11))

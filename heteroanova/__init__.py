@@ -1,8 +1,9 @@
 """One-way ANOVA when variances differ.
 
-The public interface is the names below, and those in the `__all__` of `heteroanova.regression`,
-`heteroanova.plots` and `heteroanova.replication`. Everything else is private: the `__all__`
-of any other room lists only what the package's later rooms may import from it.
+The public interface is the names in the `__all__` of this module, `heteroanova.regression`,
+`heteroanova.plots` and `heteroanova.replication`. Everything else is private.
+
+`METHODS` maps the name of each test, as `anova` takes it, to its title. `__version__` is the release.
 """
 
 import importlib as _importlib
@@ -13,23 +14,22 @@ from .errors import DataWarning, InputError, UndefinedError
 
 if _typing.TYPE_CHECKING:
     from . import regression
-    from .analysis import Report, analyze
-    from .groups import Groups
-    from .inference import (
-        AnovaResult,
-        CensoredFit,
-        KaplanMeier,
-        PairwiseResult,
-        anova,
-        compare,
-        fit_censored,
-        kaplan_meier,
-        pairwise,
-    )
-    from .methods import TITLES as METHODS
-    from .reading import read_groups
-    from .simulation import Design, PowerResult, power, sample_size, simulate, size_adjusted_power
-    from .woehler import WoehlerFit, fit_woehler
+    from .groups._groups import Groups
+    from .inference._anova import anova
+    from .inference._compare import compare
+    from .inference._fit import CensoredFit, fit_censored
+    from .inference._pairwise import pairwise
+    from .inference._results import AnovaResult, PairwiseResult
+    from .inference._survival import KaplanMeier, kaplan_meier
+    from .methods._table import TITLES as METHODS
+    from .reports._analyze import analyze
+    from .reports._report import Report
+    from .reports.reading._read import read_groups
+    from .simulation._design import Design
+    from .simulation._engine import simulate
+    from .simulation._power import PowerResult, power, sample_size, size_adjusted_power
+    from .woehler._fit import fit_woehler
+    from .woehler._result import WoehlerFit
 
 __all__ = [
     "METHODS",
@@ -61,24 +61,38 @@ __all__ = [
     "size_adjusted_power",
 ]
 
-_PUBLIC_ROOMS = ("plots", "regression", "replication")
-_SOURCES = ("groups", "inference", "simulation", "reading", "woehler", "analysis")
+_PUBLIC_MODULES = ("plots", "regression", "replication")
+_SOURCES = {
+    "groups._groups": ("Groups",),
+    "inference._anova": ("anova",),
+    "inference._compare": ("compare",),
+    "inference._fit": ("CensoredFit", "fit_censored"),
+    "inference._pairwise": ("pairwise",),
+    "inference._results": ("AnovaResult", "PairwiseResult"),
+    "inference._survival": ("KaplanMeier", "kaplan_meier"),
+    "reports._analyze": ("analyze",),
+    "reports._report": ("Report",),
+    "reports.reading._read": ("read_groups",),
+    "simulation._design": ("Design",),
+    "simulation._engine": ("simulate",),
+    "simulation._power": ("PowerResult", "power", "sample_size", "size_adjusted_power"),
+    "woehler._fit": ("fit_woehler",),
+    "woehler._result": ("WoehlerFit",),
+}
 
 
 def __getattr__(name: str) -> _typing.Any:
-    """Import a room when it is first needed, so that `--help` and a worker wait for nothing they lack."""
-    if name in _PUBLIC_ROOMS:
+    """Import a name when it is first needed, so that `--help` and a worker wait for nothing they lack."""
+    if name in _PUBLIC_MODULES:
         return _importlib.import_module(f".{name}", __name__)
     if name == "METHODS":
-        return _importlib.import_module(".methods", __name__).TITLES
-    if name in __all__:
-        for source in _SOURCES:
-            room = _importlib.import_module(f".{source}", __name__)
-            if name in room.__all__:
-                globals()[name] = getattr(room, name)
-                return globals()[name]
+        return _importlib.import_module(".methods._table", __name__).TITLES
+    for source, names in _SOURCES.items():
+        if name in names:
+            globals()[name] = getattr(_importlib.import_module(f".{source}", __name__), name)
+            return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__, *_PUBLIC_ROOMS})
+    return sorted({*globals(), *__all__, *_PUBLIC_MODULES})

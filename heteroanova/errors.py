@@ -1,7 +1,5 @@
 """The errors and warnings that the package raises."""
 
-__all__ = ["DataWarning", "InputError", "UndefinedError"]
-
 
 class InputError(ValueError):
     """The data or an argument cannot be used. The message names the cause and the remedy."""

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from .checks import Array, finite_numbers
-from .display import Shown
+from ._common.checks import Array, finite_numbers
+from ._common.tables import Shown
 from .errors import InputError, UndefinedError
 
 __all__ = ["FTest", "LinearFit", "change_in_ss", "fit_fgls", "fit_fwls", "fit_gls", "fit_ols", "fit_wls"]

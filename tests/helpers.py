@@ -9,7 +9,7 @@ import heteroanova as ha
 
 ROOT = Path(__file__).parents[1]
 RAW = ROOT / "data" / "raw"
-INPUTS = ROOT / "tests" / "reading" / "inputs"
+INPUTS = ROOT / "tests" / "reports" / "reading" / "inputs"
 PIVOTS = ["generalized_f", "pb", "ob", "ob_pred"]
 COMPLETE = ["f", "welch", "brown_forsythe", "satterthwaite", "rank_f", *PIVOTS, "cat"]
 COMPLETE += ["mehrotra", "residual_bootstrap"]

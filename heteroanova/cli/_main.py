@@ -1,6 +1,6 @@
 """The commands, their options and their exit codes.
 
-Each command imports its rooms when it runs, so that `--help` answers at once.
+Each command imports its subpackages when it runs, so that `--help` answers at once.
 """
 
 import argparse
@@ -15,11 +15,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from .._common.choices import FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
+from .._common.progress import working_on
+from .._common.remedies import Caller, called_from
 from .._version import __version__
-from ..choices import FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
 from ..errors import InputError
-from ..progress import working_on
-from ..remedies import Caller, called_from
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (InputError, OSError) as error:
-        from ..display import printable
+        from .._common.tables import printable
 
         print(f"heteroanova: {printable(str(error))}", file=sys.stderr)
         return 2
@@ -69,7 +69,8 @@ def _woehler(options: argparse.Namespace) -> None:
 
 def _power(options: argparse.Namespace) -> None:
     with working_on("starting"):
-        from ..simulation import Design, power, sample_size
+        from ..simulation._design import Design
+        from ..simulation._power import power, sample_size
 
     if options.n is None and options.target is None:
         raise InputError("Give the group sizes (--n), or a power to reach (--target).")
@@ -84,7 +85,7 @@ def _power(options: argparse.Namespace) -> None:
 
 def _replicate(options: argparse.Namespace) -> None:
     with working_on("starting"):
-        from ..archive import replicate
+        from ..replication.archive._runner import replicate
 
     engine = {"workers": options.workers, "scheduler": options.scheduler, "cache": options.cache}
     consent = {"force": options.force, "new_defaults": options.new_defaults}
@@ -93,7 +94,7 @@ def _replicate(options: argparse.Namespace) -> None:
 
 def _verify(options: argparse.Namespace) -> int:
     with working_on("starting"):
-        from ..archive import summary, verify
+        from ..replication.archive._verify import summary, verify
 
     findings = verify(options.folder)
     print(summary(findings))
@@ -102,7 +103,7 @@ def _verify(options: argparse.Namespace) -> int:
 
 def _html(options: argparse.Namespace) -> None:
     with working_on("starting"):
-        from ..archive import build_site
+        from ..replication.archive.site._build import build_site
 
     print(f"Wrote {build_site(options.source, options.out, force=options.force)}")
 

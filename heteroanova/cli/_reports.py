@@ -4,11 +4,13 @@ import argparse
 import warnings
 from typing import Any
 
-from ..analysis import analyze
+from .._common.signals import interruptible
 from ..errors import DataWarning, InputError
-from ..groups import Groups
-from ..reading import Lives, read_groups, read_lives, summary_columns
-from ..saving import interruptible, report_folder
+from ..groups._groups import Groups
+from ..reports._analyze import analyze
+from ..reports._writer import report_folder
+from ..reports.reading._lives import Lives, read_lives
+from ..reports.reading._read import read_groups, summary_columns
 
 _READING = ["censored", "event", "runout", "count", "layout", "columns", "keep", "omit"]
 _READING += ["sheet", "encoding", "decimal", "delimiter"]
@@ -49,7 +51,7 @@ def run_analyze(options: argparse.Namespace) -> None:
 
 
 def run_woehler(options: argparse.Namespace) -> None:
-    from ..woehler_report import woehler_report  # `analyze` need not wait for its libraries
+    from ..reports._woehler import woehler_report  # `analyze` need not wait for its libraries
 
     _check_out(options)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them

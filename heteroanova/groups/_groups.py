@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..checks import MAX_GROUPS, Array, listed, numbers_of, read_only, whole
-from ..display import Shown
+from .._common.checks import MAX_GROUPS, MAX_ROWS, Array, listed, numbers_of, read_only, whole
+from .._common.remedies import entry_point
+from .._common.tables import Shown
 from ..errors import InputError, UndefinedError
-from ..remedies import entry_point
-from ._counts import repeated_rows
 from ._labels import by_label, check_labels, numbered
 from ._notes import Dropped, Note, Source, Transformed, warn
 from ._runouts import decode_runouts, status_column
@@ -296,3 +295,27 @@ def _column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
         problem = "is not among" if count == 0 else "appears more than once in"
         raise InputError(f"Column {name!r} {problem} the columns: {listed(frame.columns)}.")
     return frame[name]
+
+
+def repeated_rows(
+    values: Array,
+    labels: pd.Series,
+    runouts: Array | None,
+    counts: Array,
+    name: Hashable,
+    rows: Sequence[Hashable],
+) -> tuple[Array, pd.Series, Array | None, Note]:
+    """Each row as often as it is counted. A row without a count comes once, to be dropped as missing."""
+    values = np.where(np.isnan(counts), np.nan, values)
+    counts = np.where(np.isnan(counts), 1, counts)
+    if (bad := np.flatnonzero((counts < 0) | (counts != np.round(counts)))).size:
+        raise InputError(
+            f"Column {name!r} has {counts[bad[0]]:g} in row {rows[bad[0]]}. Give whole numbers, 0 or more."
+        )
+    if counts.sum() > MAX_ROWS:
+        raise InputError(
+            f"Column {name!r} counts {counts.sum():,.0f} observations; the limit is {MAX_ROWS:,}."
+        )
+    note = f"Each row stands for as many observations as column {name!r} says: {counts.sum():,.0f} in all."
+    index = np.repeat(np.arange(counts.size), counts.astype(int))
+    return values[index], labels.iloc[index], None if runouts is None else runouts[index], Note(note)

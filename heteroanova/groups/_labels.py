@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import MAX_GROUPS, listed, whole
+from .._common.checks import MAX_GROUPS, listed, whole
 from ..errors import InputError
 from ._notes import Caution, warn
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, listed
+from .._common.checks import Array, listed
+from .._common.remedies import option, remedy
 from ..errors import InputError
-from ..remedies import option, remedy
 from ._notes import Caution, Note
 
 MISSING_MARKS = frozenset(

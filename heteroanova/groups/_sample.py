@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Array, numbers_of, read_only
+from .._common.checks import Array, numbers_of, read_only
+from .._common.remedies import remedy
 from ..errors import InputError
-from ..remedies import remedy
 from ._runouts import decode_runouts
 
 

@@ -1,39 +1,31 @@
 """Testing one data set: validate, statistic, p-value."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array, Seed, listed, one_of, seed_of
+from .._common.checks import Array, Seed, listed, one_of, seed_of
+from .._common.progress import counted, working_on
+from .._common.remedies import entry_point
+from .._numerics.batch import Batch, Options, Outcome, Samples, Summaries
+from .._numerics.integration import RELATIVE_ERROR, SMALLEST_PRECISE_P, precise_pvalue
+from .._numerics.monte_carlo import null_draws, share_reaching
+from .._numerics.pivot import SLAB, Pivot
 from ..errors import UndefinedError
-from ..groups import Groups, Note, dropped_notes, require_groups
-from ..methods import (
-    METHODS,
-    RELATIVE_ERROR,
-    SMALLEST_PRECISE_P,
-    Batch,
-    Method,
-    Need,
-    Options,
-    Outcome,
-    Pivot,
-    Summaries,
-    null_draws,
-    precise_pvalue,
-    share_reaching,
-)
-from ..progress import working_on
-from ..remedies import entry_point
+from ..groups._groups import Groups, dropped_notes, require_groups
+from ..groups._notes import Note
+from ..methods._table import METHODS, Method, Need
 from ._arguments import default_method, refuse_unused
 from ._batches import canonical_order, samples_of, subset, summaries_of, unit_of
 from ._calibration import undefined_notes
-from ._censored_notes import ends_notes, unfailed_notes
 from ._fit import fit_censored
 from ._requirements import fitted_groups, no_spread, require_suitable
 from ._results import AnovaResult
 
 # What to suggest when a test is undefined: the defaults, then tests that need less and less of the data.
 _FALLBACKS = [METHODS[name] for name in ("pb", "lr_bootstrap", "brown_forsythe", "f")]
+_MOST_ENDS = 12
 
 
 class PValue(NamedTuple):
@@ -204,3 +196,74 @@ def require_defined(statistics: Array, groups: Groups, method: Method, options: 
     raise UndefinedError(
         f"{method.name} is not finite on groups {listed(groups.labels)}. Check them for gross errors."
     )
+
+
+def run_tests(
+    many: list[Groups], method: Method, options: Options, n_resamples: int | None, seed: int
+) -> list[AnovaResult | UndefinedError]:
+    """Each result, or why there is none. `n_resamples` is None for a test whose p-value has a formula."""
+    results: dict[int, AnovaResult | UndefinedError] = {}
+    tested = {}
+    for index, groups in enumerate(many):
+        try:
+            tested[index] = groups_to_test(groups, method, options)
+        except UndefinedError as error:
+            results[index] = error
+
+    for batch in counted("tests", _batches(tested, n_resamples or 1)):
+        data = Samples.joined([samples_of(tested[index]) for index in batch])
+        with np.errstate(all="ignore"):
+            outcomes = method.test(data, options)
+        draws = null_draws(method, data, options, n_resamples, seed) if n_resamples else None
+        for row, index in enumerate(batch):
+            groups, outcome = many[index], outcomes.of_row(row)
+            try:
+                require_defined(outcome.statistic, groups, method, options)
+                if draws is None:
+                    assert outcome.pvalue is not None
+                    found = PValue(float(outcome.pvalue))
+                else:
+                    require_defined(draws[row], groups, method, options)
+                    found = counted_pvalue(draws[row], float(outcome.statistic))
+                results[index] = result_of(groups, method, options, outcome, found)
+            except UndefinedError as error:
+                results[index] = error
+    return [results[index] for index in range(len(many))]
+
+
+def _batches(tested: dict[int, Groups], resamples: int) -> list[list[int]]:
+    """Data sets of the same sizes, as many as have room for all their resamples."""
+    alike = defaultdict(list)
+    for index, groups in tested.items():
+        alike[tuple(groups.n)].append(index)
+    batches = []
+    for sizes, members in alike.items():
+        step = max(1, SLAB // (sum(sizes) * resamples))
+        batches += [members[start : start + step] for start in range(0, len(members), step)]
+    return batches
+
+
+def unfailed_notes(groups: Groups, equal_var: bool = False) -> list[Note]:
+    labels = [label for label, none in zip(groups.labels, groups.runouts == groups.n) if none]
+    if not labels:
+        return []
+    note = f"There are only run-outs in {listed(labels)}, and such a group's mean is bounded from below only."
+    if not equal_var:
+        note += " The test is one-sided for it, and takes it to scatter no more than the widest other group."
+    return [Note(note)]
+
+
+def ends_notes(groups: Groups, method: Method, options: Options) -> list[Note]:
+    """Where the means of a Kaplan-Meier test end."""
+    if "upto" not in method.options:
+        return []
+    assert groups.samples is not None and groups.censored is not None
+    ends = [
+        values[~flags].max() if options.upto == "last_failure" else values.max()
+        for values, flags in zip(groups.samples, groups.censored)
+    ]
+    where = f"from {np.min(ends):.6g} to {np.max(ends):.6g}"
+    if len(ends) <= _MOST_ENDS:
+        where = ", ".join(f"{end:.6g} for {label!r}" for label, end in zip(groups.labels, ends))
+    last = options.upto.replace("_", " ")
+    return [Note(f"Kaplan-Meier means are restricted: each ends at its group's {last} ({where}).")]

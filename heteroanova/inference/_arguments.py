@@ -1,9 +1,10 @@
 """Defaults and checks of the arguments that `anova`, `compare` and `pairwise` share."""
 
-from ..checks import MAX_RESAMPLES, whole
+from .._common.checks import MAX_RESAMPLES, whole
+from .._numerics.batch import Options
 from ..errors import InputError
-from ..groups import Groups
-from ..methods import METHODS, Method, Options
+from ..groups._groups import Groups
+from ..methods._table import METHODS, Method
 
 LARGE = 50_000  # values, beyond which raw data are resampled only on request
 MANY_FAILURES = 200  # in every group, from which a likelihood ratio is as good as its chi-square limit

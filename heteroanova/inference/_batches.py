@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..checks import Array
-from ..groups import Groups
-from ..methods import Samples, Summaries
+from .._common.checks import Array
+from .._numerics.batch import Samples, Summaries
+from ..groups._groups import Groups
 
 _ROUNDING_NOISE = 1e-12
 _SPREAD_DECIMALS = 5  # spreads that agree this far count as equal, so that rounding cannot reorder groups

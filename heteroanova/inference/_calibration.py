@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .._common.checks import Array
 from ..errors import InputError
-from ..groups import Note
-from ..methods import satterthwaite_df
+from ..groups._notes import Note
+from ..methods._classical import satterthwaite_df
 
 
 class Pairs(NamedTuple):

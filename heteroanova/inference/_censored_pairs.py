@@ -8,32 +8,28 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..checks import Array
+from .._common.checks import Array
+from .._common.remedies import remedy
+from .._numerics.batch import Options, Samples
+from .._numerics.likelihood import Likelihood
+from .._numerics.monte_carlo import TIE
 from ..errors import InputError, UndefinedError
-from ..groups import Groups, Note
-from ..methods import (
-    METHODS,
-    TIE,
-    Likelihood,
-    Method,
-    Need,
-    Options,
-    Profile,
-    Samples,
-    km_summaries,
-    lowest_difference,
-    mean_profile,
-    unfailed_bound,
-    unfailed_profile,
-)
-from ..remedies import remedy
+from ..groups._groups import Groups
+from ..groups._notes import Note
+from ..methods._kaplan_meier import km_summaries
+from ..methods._table import METHODS, Method, Need
+from ._anova import ends_notes, run_tests, unfailed_notes
 from ._arguments import MANY_FAILURES, has_many_failures
 from ._batches import samples_of, subset
 from ._calibration import Calibration, Pairs
-from ._censored_notes import ends_notes, unfailed_notes
-from ._holm import holm_steps
-from ._many_tests import run_tests
-from ._mean_limits import unbounded_if_absurd
+from ._profile import (
+    Profile,
+    lowest_difference,
+    mean_profile,
+    unbounded_if_absurd,
+    unfailed_bound,
+    unfailed_profile,
+)
 from ._results import AnovaResult
 
 # Resampled values over all pairs. A test that can fall back on a scaled chi-square needs far fewer.
@@ -47,6 +43,7 @@ _NO_DIFFERENCE = 1e-12  # a statistic from which no standard error can be recove
 _HAIR = 1e-250  # the end of an interval that only just excludes zero
 
 _Interval = Callable[[int, int, AnovaResult, float], tuple[float, float]]
+_EQUAL = 1 - 1e-6  # p-values this close differ only by the tolerance of their fits
 
 
 class _Plan(NamedTuple):
@@ -249,3 +246,21 @@ def _scale(draws: Array) -> tuple[float, float]:
     if positive.size < _FEWEST_POSITIVE:
         return 1.0, 0.0
     return positive.mean(), positive.std() / np.sqrt(positive.size)
+
+
+class Holm(NamedTuple):
+    pvalue: Array
+    source: Array  # the position of the raw p-value that determines each adjusted one
+    factor: Array  # by which each raw p-value is multiplied
+
+
+def holm_steps(raw: Array) -> Holm:
+    order = np.argsort(raw, kind="stable")
+    factor = np.arange(raw.size, 0, -1)
+    stepped = factor * raw[order]
+    adjusted = np.maximum.accumulate(stepped)
+    source = np.maximum.accumulate(np.where(stepped == adjusted, np.arange(raw.size), 0))
+    back = np.argsort(order)
+    # Equal p-values share the first one's factor, so that the order of the groups has no effect.
+    factor = raw.size - np.searchsorted(raw[order], raw * _EQUAL)
+    return Holm(adjusted.clip(max=1)[back], order[source][back], factor)

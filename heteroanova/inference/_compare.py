@@ -2,12 +2,14 @@
 
 import pandas as pd
 
-from ..checks import Seed
+from .._common.checks import Seed
+from .._common.progress import working_on
+from .._common.remedies import entry_point
+from .._numerics.batch import Options
+from .._numerics.monte_carlo import default_resamples
 from ..errors import UndefinedError
-from ..groups import Groups, require_groups
-from ..methods import METHODS, Options, default_resamples
-from ..progress import working_on
-from ..remedies import entry_point
+from ..groups._groups import Groups, require_groups
+from ..methods._table import METHODS
 from ._anova import run_test
 from ._arguments import LARGE, family_for, is_large
 from ._results import AnovaResult

@@ -2,22 +2,21 @@
 
 import numpy as np
 
-from ..checks import Array
-from ..groups import Groups, Note
-from ..methods import (
+from .._common.checks import Array
+from .._numerics.batch import Summaries
+from .._numerics.far_tail import any_pair_bound
+from .._numerics.integration import (
     SMALLEST_P,
     SMALLEST_PRECISE_P,
     SMALLEST_TRUSTED_P,
-    TIE,
     Mixture,
-    PairwiseMaximum,
-    StudentizedRange,
-    Summaries,
-    any_pair_bound,
-    pivot_draws,
     refined_mixture,
-    share_reaching,
 )
+from .._numerics.monte_carlo import TIE, pivot_draws, share_reaching
+from .._numerics.pivot import PairwiseMaximum
+from .._numerics.studentized_range import StudentizedRange
+from ..groups._groups import Groups
+from ..groups._notes import Note
 from ._batches import canonical_order, subset, summaries_of
 from ._calibration import Calibration, Pairs, at_floor, critical_draw
 from ._requirements import varies

@@ -7,15 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, listed, probability, read_only
-from ..display import Shown
+from .._common.checks import Array, listed, probability, read_only
+from .._common.progress import working_on
+from .._common.remedies import entry_point
+from .._common.tables import Shown
+from .._numerics.batch import Options
+from .._numerics.group_terms import weibull_log_mean
+from .._numerics.likelihood import Likelihood, fits_of
 from ..errors import InputError, UndefinedError
-from ..groups import Groups, Note, clean_sample, dropped_notes
-from ..methods import Likelihood, Options, fits_of, weibull_log_mean
-from ..progress import working_on
-from ..remedies import entry_point
+from ..groups._groups import Groups, dropped_notes
+from ..groups._notes import Note
+from ..groups._sample import clean_sample
 from ._batches import samples_of, subset, unit_of
-from ._mean_limits import mean_limits
+from ._profile import mean_limits
 from ._requirements import fitted_groups, has_no_spread, no_spread
 
 

@@ -5,20 +5,14 @@ from typing import NoReturn
 
 import numpy as np
 
-from ..checks import Array, listed
+from .._common.checks import Array, listed
+from .._common.remedies import remedy
+from .._numerics.batch import Options
+from .._numerics.pivot import has_predictive_variance
 from ..errors import UndefinedError
-from ..groups import Groups, require_positive, require_samples
-from ..methods import (
-    FEWEST_TO_RESAMPLE,
-    FEWEST_UNTIED,
-    Method,
-    Need,
-    Options,
-    has_few_residuals,
-    has_predictive_variance,
-    is_mostly_tied,
-)
-from ..remedies import remedy
+from ..groups._groups import Groups, require_positive, require_samples
+from ..methods._residual_bootstrap import FEWEST_TO_RESAMPLE, FEWEST_UNTIED, has_few_residuals, is_mostly_tied
+from ..methods._table import Method, Need
 from ._batches import samples_of
 
 _NEGLIGIBLE_SPREAD = 1e-60  # of the data's range; the square of its inverse must stay finite

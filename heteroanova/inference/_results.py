@@ -1,19 +1,22 @@
 """Frozen results that print well in a terminal and in Jupyter."""
 
+import string
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..checks import Array
-from ..display import Shown, heading_of, pvalue_text
+from .._common.checks import Array
+from .._common.formatting import pvalue_text
+from .._common.tables import Shown, heading_of
 from ..errors import InputError
-from ..groups import Groups, Note
+from ..groups._groups import Groups
+from ..groups._notes import Note
 from ._calibration import at_floor
-from ._letters import compact_letters
 
 _BOUND_NOTE = "A p-value after < is a bound: the true one is too small for this method to measure."
+_ALPHABET = string.ascii_lowercase + string.ascii_uppercase
 
 
 def _as_text(pvalue: float, is_bound: bool) -> str:
@@ -208,3 +211,35 @@ class PairwiseResult(_Tested):
 
     def _footnotes(self) -> list[str]:
         return list(self.notes)
+
+
+def compact_letters(alike: Array) -> list[str]:
+    """Each group's letters, from a symmetric table of which groups are alike. The first group gets "a"."""
+    sets = _covering_sets(alike)
+    if len(sets) <= len(_ALPHABET):
+        names, between = list(_ALPHABET), ""
+    else:
+        names, between = [f"{_ALPHABET[i % 26]}{i // 26 + 1}" for i in range(len(sets))], " "
+    return [between.join(name for name, members in zip(names, sets) if members[i]) for i in range(len(alike))]
+
+
+def _covering_sets(alike: Array) -> list[Array]:
+    """Sets of groups that are all alike, with every alike pair in some set. Greedy, so not always fewest."""
+    sets, shared = [], np.zeros(alike.shape, int)
+    for pair in np.argwhere(np.triu(alike)):
+        if shared[tuple(pair)]:
+            continue
+        members = alike[pair[0]] & alike[pair[1]]
+        for group in range(len(alike)):
+            if members[group]:
+                members &= alike[group]
+        sets.append(members)
+        shared[np.ix_(members, members)] += 1
+    needed = []
+    for members in sets:
+        pairs = np.ix_(members, members)
+        if (shared[pairs] > 1).all():
+            shared[pairs] -= 1
+        else:
+            needed.append(members)
+    return needed

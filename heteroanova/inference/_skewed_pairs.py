@@ -4,21 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from ..checks import Array
-from ..groups import Groups
-from ..methods import (
-    METHODS,
-    TIE,
-    Moments,
-    Options,
-    default_resamples,
-    largest_pair,
-    moments_of,
-    null_draws,
-    residual_resampler,
-    share_reaching,
-    skew_ratio,
-)
+from .._common.checks import Array
+from .._numerics.batch import Options
+from .._numerics.monte_carlo import TIE, default_resamples, null_draws, share_reaching
+from ..groups._groups import Groups
+from ..methods._residual_bootstrap import Moments, largest_pair, moments_of, residual_resampler, skew_ratio
+from ..methods._table import METHODS
 from ._batches import canonical_order, samples_of, subset, summaries_of
 from ._calibration import Calibration, Pairs, at_floor, critical_draw, undefined_notes
 

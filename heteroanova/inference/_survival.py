@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, one_of
-from ..display import Shown
+from .._common.checks import Array, one_of
+from .._common.remedies import entry_point
+from .._common.tables import Shown
+from .._numerics.batch import RANGES
 from ..errors import UndefinedError
-from ..groups import clean_sample
-from ..methods import RANGES, km_curve, km_mean_and_variance
-from ..remedies import entry_point
+from ..groups._sample import clean_sample
+from ..methods._kaplan_meier import km_curve, km_mean_and_variance
 from ._batches import with_ties_restored
 
 _ROUNDING = 1e-10  # of a product of many steps

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import special
 
-from ..checks import Array
-from ._batch import Options, Outcome, Resampler, Summaries
-from ._chi_square_mixture import chi_square_mixture_tail
+from .._common.checks import Array
+from .._numerics.batch import Options, Outcome, Resampler, Summaries
+from .._numerics.chi_square_mixture import chi_square_mixture_tail
+from .._numerics.common_mean import restricted_variances
 from ._classical import between
-from ._common_mean import restricted_variances
 
 _SLAB = 2**17  # entries of the matrices that are decomposed at a time
 _SAFELY_BELOW = 1 - 1e-6

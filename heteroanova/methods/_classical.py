@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from ..checks import Array
-from ._batch import Options, Outcome, Samples, Summaries
+from .._common.checks import Array
+from .._numerics.batch import Options, Outcome, Samples, Summaries
 
 _UPPER_TAIL = 0.25  # the largest level at which F's quantile is known to exceed its chi-square limit
 

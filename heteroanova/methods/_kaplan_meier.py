@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
-from ._batch import Samples, Summaries
+from .._common.checks import Array
+from .._numerics.batch import Samples, Summaries
 
 _TRACE = 1e-16  # of the largest variance, in place of a variance of 0
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..checks import Array
-from ._batch import Options, Outcome, Resampler, Samples
+from .._common.checks import Array
+from .._numerics.batch import Options, Outcome, Resampler, Samples
 
 _BORROWED = 10  # a group of n values takes the share n / (n + this) of its shape from itself
 _CLEAR_SKEWNESS = 0.25  # from which the correction for skew has its full strength

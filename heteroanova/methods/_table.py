@@ -6,9 +6,32 @@ from functools import partial
 from types import MappingProxyType
 from typing import Generic, NamedTuple, TypeVar
 
-from ..checks import Array
-from . import _cat, _censored, _classical, _pivots, _residual_bootstrap
-from ._batch import Options, Outcome, Resampler, Samples, Summaries
+from .._common.checks import Array
+from .._numerics.batch import Options, Outcome, Resampler, Samples, Summaries
+from .._numerics.pivot import (
+    GeneralizedF,
+    ObjectiveBayes,
+    PairwiseMaximum,
+    Pivot,
+    PredictiveBayes,
+    largest_t,
+    wald,
+)
+from ._cat import cat, cat_resampler
+from ._classical import brown_forsythe, f_test, mehrotra, rank_f, satterthwaite, welch
+from ._likelihood_ratio import (
+    km_f,
+    km_satterthwaite,
+    km_statistic,
+    lr,
+    lr_bootstrap,
+    lr_statistic,
+    parametric_bootstrap,
+    permutations,
+    welch_km,
+    welch_mle,
+)
+from ._residual_bootstrap import residual_resampler, residual_test
 
 _Data = TypeVar("_Data", Summaries, Samples)
 
@@ -39,7 +62,7 @@ class Method(NamedTuple, Generic[_Data]):
     raw: bool = False  # takes Samples, not Summaries
     censored: bool = False
     options: tuple[str, ...] = ()  # the fields of Options that it reads
-    pivot: type[_pivots.Pivot] | None = None
+    pivot: type[Pivot] | None = None
     resampler: Callable[[_Data, Options], Resampler] | None = None
     in_squared_units: bool = False  # most statistics have no unit
     chi_square_limit: str | None = None  # the test that this one becomes in large samples
@@ -60,14 +83,14 @@ _TESTS: list[Method] = [
         name="f",
         title="Classical F test",
         credit="Fisher, 1925",
-        test=_classical.f_test,
+        test=f_test,
         needs=(Need.POOLED_VARIANCE,),
     ),
     Method(
         name="welch",
         title="Welch test",
         credit="Welch, 1951",
-        test=_classical.welch,
+        test=welch,
         needs=(Need.OWN_VARIANCES,),
         options=_ROUND,
     ),
@@ -75,7 +98,7 @@ _TESTS: list[Method] = [
         name="brown_forsythe",
         title="Brown-Forsythe test",
         credit="Brown and Forsythe, 1974",
-        test=_classical.brown_forsythe,
+        test=brown_forsythe,
         needs=(Need.TWO_VALUES,),
         options=_ROUND,
     ),
@@ -83,7 +106,7 @@ _TESTS: list[Method] = [
         name="satterthwaite",
         title="Satterthwaite test",
         credit="Satterthwaite, 1946",
-        test=_classical.satterthwaite,
+        test=satterthwaite,
         needs=(Need.TWO_VALUES,),
         options=_ROUND,
     ),
@@ -91,7 +114,7 @@ _TESTS: list[Method] = [
         name="rank_f",
         title="Rank F test",
         credit="Conover and Iman, 1981",
-        test=_classical.rank_f,
+        test=rank_f,
         needs=(Need.RAW_VALUES, Need.POOLED_VARIANCE),
         raw=True,
     ),
@@ -99,48 +122,48 @@ _TESTS: list[Method] = [
         name="generalized_f",
         title="Generalized F test",
         credit="Weerahandi, 1995",
-        test=_pivots.wald,
+        test=wald,
         needs=(Need.OWN_VARIANCES,),
-        pivot=_pivots.GeneralizedF,
+        pivot=GeneralizedF,
     ),
     Method(
         name="pb",
         title="Parametric bootstrap test",
         credit="Krishnamoorthy, Lu and Mathew, 2007",
-        test=_pivots.wald,
+        test=wald,
         needs=(Need.OWN_VARIANCES,),
-        pivot=_pivots.Pivot,
+        pivot=Pivot,
     ),
     Method(
         name="ob",
         title="Objective Bayes test",
         credit=_ZHANG,
-        test=_pivots.wald,
+        test=wald,
         needs=(Need.OWN_VARIANCES,),
-        pivot=_pivots.ObjectiveBayes,
+        pivot=ObjectiveBayes,
     ),
     Method(
         name="ob_pred",
         title="Predictive objective Bayes test",
         credit=_ZHANG,
-        test=_pivots.wald,
+        test=wald,
         needs=(Need.OWN_VARIANCES, Need.PREDICTIVE_SIZES),
-        pivot=_pivots.PredictiveBayes,
+        pivot=PredictiveBayes,
     ),
     Method(
         name="cat",
         title="Computational approach test",
         credit="Gökpınar and Gökpınar, 2012",
-        test=_cat.cat,
+        test=cat,
         needs=(Need.OWN_VARIANCES,),
-        resampler=_cat.cat_resampler,
+        resampler=cat_resampler,
         in_squared_units=True,
     ),
     Method(
         name="mehrotra",
         title="Mehrotra test",
         credit="Mehrotra, 1997",
-        test=_classical.mehrotra,
+        test=mehrotra,
         needs=(Need.TWO_VALUES,),
         options=_ROUND,
     ),
@@ -148,16 +171,16 @@ _TESTS: list[Method] = [
         name="residual_bootstrap",
         title="Residual bootstrap test",
         credit="Efron, 1979",
-        test=_residual_bootstrap.residual_test,
+        test=residual_test,
         needs=(Need.RAW_VALUES, Need.OWN_VARIANCES, Need.RESAMPLING_SIZES, Need.UNTIED_VALUES),
         raw=True,
-        resampler=_residual_bootstrap.residual_resampler,
+        resampler=residual_resampler,
     ),
     _for_censored(
         name="km_f",
         title="Kaplan-Meier F test",
         credit=_LI,
-        test=_censored.km_f,
+        test=km_f,
         needs=(Need.TWO_FAILURES,),
         options=_KM,
     ),
@@ -165,7 +188,7 @@ _TESTS: list[Method] = [
         name="km_satterthwaite",
         title="Kaplan-Meier Satterthwaite test",
         credit=_LI,
-        test=_censored.km_satterthwaite,
+        test=km_satterthwaite,
         needs=(Need.TWO_FAILURES,),
         options=_KM,
     ),
@@ -173,25 +196,25 @@ _TESTS: list[Method] = [
         name="km_permutation",
         title="Kaplan-Meier permutation test",
         credit=_LI,
-        test=_censored.km_statistic,
+        test=km_statistic,
         needs=(Need.TWO_FAILURES,),
         options=_KM,
-        resampler=partial(_censored.permutations, _censored.km_statistic),
+        resampler=partial(permutations, km_statistic),
     ),
     _for_censored(
         name="km_bootstrap",
         title="Kaplan-Meier bootstrap test",
         credit=_LI,
-        test=_censored.km_statistic,
+        test=km_statistic,
         needs=(Need.TWO_FAILURES, Need.LIKELIHOOD_MAXIMUM),
         options=_KM + _FIT,
-        resampler=partial(_censored.parametric_bootstrap, _censored.km_statistic),
+        resampler=partial(parametric_bootstrap, km_statistic),
     ),
     _for_censored(
         name="welch_km",
         title="Welch test on Kaplan-Meier estimates",
         credit=_LI,
-        test=_censored.welch_km,
+        test=welch_km,
         needs=(Need.TWO_FAILURES,),
         options=_KM,
     ),
@@ -199,7 +222,7 @@ _TESTS: list[Method] = [
         name="welch_mle",
         title="Welch test on maximum likelihood estimates",
         credit=_LI,
-        test=_censored.welch_mle,
+        test=welch_mle,
         needs=(Need.TWO_VALUES, Need.LIKELIHOOD_MAXIMUM),
         options=_FIT,
     ),
@@ -207,7 +230,7 @@ _TESTS: list[Method] = [
         name="lr",
         title="Likelihood ratio test",
         credit="Wilks, 1938",
-        test=_censored.lr,
+        test=lr,
         needs=(Need.LIKELIHOOD_RATIO,),
         options=_FIT,
     ),
@@ -215,10 +238,10 @@ _TESTS: list[Method] = [
         name="lr_bootstrap",
         title="Bootstrap likelihood ratio test",
         credit="Wilks, 1938; Efron, 1979",
-        test=_censored.lr_statistic,
+        test=lr_statistic,
         needs=(Need.LIKELIHOOD_RATIO,),
         options=_FIT,
-        resampler=_censored.lr_bootstrap,
+        resampler=lr_bootstrap,
         chi_square_limit="lr",
     ),
 ]
@@ -230,8 +253,8 @@ _ANY_PAIR = Method(
     name="pb_pairwise",
     title="Parametric bootstrap pairwise",
     credit="Zhang, 2014",
-    test=_pivots.largest_t,
+    test=largest_t,
     needs=(Need.OWN_VARIANCES,),
-    pivot=_pivots.PairwiseMaximum,
+    pivot=PairwiseMaximum,
 )
 SIMULATED = METHODS | {_ANY_PAIR.name: _ANY_PAIR}

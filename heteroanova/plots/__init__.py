@@ -1,11 +1,10 @@
 """Pictures of data and results. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
 from ._canvas import png_bytes
+from ._fits import plot_residuals, plot_response, plot_woehler
 from ._groups import plot_groups, plot_pairwise
 from ._probability import plot_probability
 from ._rates import method_label, method_style, plot_heatmap, plot_rates
-from ._regression import plot_residuals, plot_response
-from ._woehler import plot_woehler
 
 __all__ = [
     "method_label",

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..checks import Array
-from ..display import printable
+from .._common.checks import Array
+from .._common.tables import printable
 
 POINTS, ACCENT = "#4477AA", "#BB5566"
 _LABEL_START, _LABEL_END = 14, 9  # the characters that a shortened label keeps

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from ..checks import Array
-from ..groups import Groups
-from ..inference import PairwiseResult
+from .._common.checks import Array
+from ..groups._groups import Groups
+from ..inference._results import PairwiseResult
 from ._canvas import ACCENT, POINTS, axes_for, mark_lives, short_label
 
 _MOST_POINTS, _MOST_PAIRS, _MOST_TICKS = 5000, 40, 60

@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy import special
 
-from ..checks import Array
-from ..groups import Groups
-from ..inference import CensoredFit, fit_censored, kaplan_meier
+from .._common.checks import Array
+from ..groups._groups import Groups
+from ..inference._fit import CensoredFit, fit_censored
+from ..inference._survival import kaplan_meier
 from ._canvas import axes_for, short_label
 
 _PERCENTS = np.array([0.01, 0.1, 1, 5, 10, 25, 50, 75, 90, 99, 99.9])

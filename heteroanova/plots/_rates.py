@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..methods import SIMULATED
+from ..methods._table import SIMULATED
 from ._canvas import axes_for
 
 # Colours from the Okabe-Ito and Tol palettes. Markers keep lines apart in greyscale too.

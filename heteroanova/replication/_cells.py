@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..display import DEVIATES
-from ..records import DATA
-from ..simulation import Design, fisher_pvalue
+from .._common.tables import DEVIATES
+from ..simulation._design import Design
+from ..simulation._rates import fisher_pvalue
+from ._records import DATA
 from ._words import in_words
 
 _KEYS = ["table", "n", "sigma", "mu", "alpha", "method"]

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from uncertainties import UFloat, correlated_values, nominal_value
 
-from ..checks import Array
+from .._common.checks import Array
 from ..errors import InputError
-from ..simulation import PAIRED_ERROR
+from ..simulation._engine import PAIRED_ERROR
 
 CLEAR = 3
 """A difference is clear when it is more than this many standard errors."""

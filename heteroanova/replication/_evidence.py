@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from uncertainties import nominal_value, std_dev
 
-from ..methods import SIMULATED
-from ..simulation import bradley_limits
+from ..methods._table import SIMULATED
+from ..simulation._rates import bradley_limits
 from ._estimates import CLEAR, Estimate, magnitude
 from ._words import short_vector
 

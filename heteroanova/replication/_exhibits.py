@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..display import as_html, as_text, file_names
-from ..records import EXHIBIT_KEY
+from .._common.tables import as_html, as_text, file_names
+from ._records import EXHIBIT_KEY
 
 _PAPERS_OWN = re.compile(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ")
 _OF_THE_DEFAULT_RUN = " (Any finding in this caption is that of the default parameters, not of this run.)"

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from ..plots import method_style
-from ..simulation import bradley_limits
+from ..plots._rates import method_style
+from ..simulation._rates import bradley_limits
 from ._cells import with_printed
 from ._words import short_vector
 

@@ -16,12 +16,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 
-from ..checks import one_of
-from ..display import as_html, as_latex, as_text, write_csv
+from .._common.checks import one_of
+from .._common.saving import Destination
+from .._common.tables import as_html, as_text, write_csv
 from ..errors import InputError
-from ..methods import SIMULATED
-from ..plots import png_bytes
-from ..records import (
+from ..methods._table import SIMULATED
+from ..plots._canvas import png_bytes
+from ..simulation._design import Design
+from ..simulation._engine import PAIRED_ERROR, simulate
+from ..simulation._power import size_adjusted_power
+from ._exhibits import Captions, display, show_figure, show_prose, show_table
+from ._latex import as_latex
+from ._parameters import defaults, typed
+from ._records import (
     ARCHIVE,
     DATA,
     ENGINE_VARIABLE,
@@ -30,18 +37,13 @@ from ..records import (
     STUDY_VARIABLE,
     Record,
     claim_run,
-    defaults,
     expected_files,
     figures_folder,
     notebook_names,
     read_record,
     record_path,
     results_folder,
-    typed,
 )
-from ..saving import Destination
-from ..simulation import PAIRED_ERROR, Design, simulate, size_adjusted_power
-from ._exhibits import Captions, display, show_figure, show_prose, show_table
 from ._words import for_reading, in_words
 
 _PACKAGES = ("heteroanova", "numpy", "scipy", "pandas", "matplotlib", "statsmodels", "joblib", "papermill")

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..display import DEVIATES, pvalue_text, with_numbers
-from ..plots import method_label
+from .._common.formatting import pvalue_text
+from .._common.tables import DEVIATES, with_numbers
+from ..plots._rates import method_label
 
 _PAPERS = {
     "zhang2014": "Zhang (2014)",

@@ -8,8 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..checks import Array
-from ..methods import TIE, Pivot, Resampler, inner_draws
+from .._common.checks import Array
+from .._numerics.batch import Resampler
+from .._numerics.monte_carlo import TIE
+from .._numerics.pivot import Pivot, inner_draws
 
 # A block of data sets shares its draws, which adds about block / draws, 2%, to the variance of a rate.
 _DRAWS_PER_DATA_SET, _LARGEST_BLOCK = 50, 200

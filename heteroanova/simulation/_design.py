@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import MAX_GROUPS, Array, numbers_of, one_of, whole
+from .._common.checks import MAX_GROUPS, Array, numbers_of, one_of, whole
+from .._numerics.batch import Samples, Summaries
+from .._numerics.group_terms import weibull_log_mean, weibull_log_scale
+from .._numerics.pivot import variance_ratios
 from ..errors import InputError
-from ..methods import Samples, Summaries, variance_ratios, weibull_log_mean, weibull_log_scale
 from ._shapes import Shape, is_distribution, shape_of
 
 FAMILIES = ("normal", "weibull", "lognormal", "shifted_exponential")

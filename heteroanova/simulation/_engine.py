@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import MAX_RESAMPLES, MAX_ROWS, MAX_RUNS, MAX_WORKERS, Seed, probability, seed_of, whole
+from .._common.checks import MAX_RESAMPLES, MAX_ROWS, MAX_RUNS, MAX_WORKERS, Seed, probability, seed_of, whole
+from .._common.progress import working_on
+from .._common.remedies import entry_point, remedy
+from .._numerics.batch import Options
+from .._numerics.pivot import has_predictive_variance
 from ..errors import InputError, UndefinedError
-from ..methods import FEWEST_TO_RESAMPLE, Method, Need, Options, has_predictive_variance
-from ..progress import working_on
-from ..remedies import entry_point, remedy
+from ..methods._residual_bootstrap import FEWEST_TO_RESAMPLE
+from ..methods._table import Method, Need
 from ._cache import Cache
-from ._choice import Tests, as_methods
 from ._design import Design, family_name, is_plain_normal
-from ._functions import FunctionTest, NoAnswerError, is_function
+from ._functions import FunctionTest, NoAnswerError, Tests, as_methods, is_function
 from ._task import Counts, Task, runs_per_task
 from ._workers import run_tasks
 

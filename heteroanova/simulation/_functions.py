@@ -2,14 +2,15 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .._common.checks import Array, one_of
+from .._numerics.batch import Options, Outcome, Samples
 from ..errors import InputError
-from ..methods import Method, Options, Outcome, Samples
+from ..methods._table import SIMULATED, Method
 from ._shipping import packed, unpacked
 
 Function = Callable[..., Any]
@@ -19,6 +20,8 @@ _TELLING_PVALUE = 0.3  # near 0 or 1, a wrong statistic can give the same p-valu
 _ROUNDING = 1e-9  # by which a p-value may leave the range from 0 to 1
 _LONGEST_QUOTE = 80
 _ENOUGH_TO_TELL = 20  # data sets, to tell decisions from p-values
+Test = str | Function | Mapping[str, Function]
+Tests = Test | Iterable[Test]
 
 
 class NoAnswerError(InputError):
@@ -154,3 +157,31 @@ def _as_numbers(result: Any) -> Array | None:
     if numbers.dtype.kind not in "fiu":
         return None
     return np.ma.filled(numbers.astype(float), np.nan)
+
+
+def as_methods(tests: Any) -> tuple[Method, ...]:
+    is_one = isinstance(tests, str | Mapping | Method) or not isinstance(tests, Iterable)
+    given = [tests] if is_one else list(tests)
+    distinct = [test for i, test in enumerate(given) if test not in given[:i]]
+    methods = tuple(method for test in distinct for method in _as_methods(test))
+    if not methods:
+        raise InputError("methods is empty. Give at least one.")
+    names = [method.name for method in methods]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(
+            f"Two methods are called {twice[0]}. Name each function, as in ['pb', {{'mine': function}}]."
+        )
+    return methods
+
+
+def _as_methods(test: Any) -> list[Method]:
+    if isinstance(test, Method):  # a replication can pass a paper's own version of a test
+        return [test]
+    if isinstance(test, Mapping):
+        for name, function in test.items():
+            if not callable(function):
+                raise InputError(f"The method {name!r} is {function!r}. In a dict, give a function.")
+        return [method_from(function, str(name)) for name, function in test.items()]
+    if callable(test):
+        return [method_from(test)]
+    return [SIMULATED[one_of(test, SIMULATED, "method")]]

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Seed, probability, seed_of, whole
-from ..display import Shown
+from .._common.checks import Seed, probability, seed_of, whole
+from .._common.progress import working_on
+from .._common.remedies import entry_point, remedy
+from .._common.tables import Shown
 from ..errors import InputError
-from ..groups import Caution
-from ..methods import FEWEST_TO_RESAMPLE, SIMULATED, Method, Need
-from ..progress import working_on
-from ..remedies import entry_point, remedy
-from ._choice import Test, Tests, as_methods
+from ..groups._notes import Caution
+from ..methods._residual_bootstrap import FEWEST_TO_RESAMPLE
+from ..methods._table import SIMULATED, Method, Need
 from ._design import Design
 from ._engine import as_designs, simulate
-from ._functions import NoAnswerError, is_function
+from ._functions import NoAnswerError, Test, Tests, as_methods, is_function
 from ._rates import level_doubt
 
 # The nominal levels among which a test's true level is looked for, at alpha = 0.05.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..remedies import remedy
+from .._common.remedies import remedy
 
 _ROUNDING = 1e-12  # so that a size exactly on a limit is within it
 

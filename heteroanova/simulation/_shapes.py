@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .._common.checks import Array
 from ..errors import InputError
 
 _TELLING_DRAWS, _TELLING_DIGITS = 200, 8

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
-from ..methods import Method, Options, Samples, Summaries, keep_freed_memory
+from .._common.checks import Array
+from .._numerics.batch import Options, Samples, Summaries, keep_freed_memory
+from ..methods._table import Method
 from ._counting import pivot_pvalues, resampled_pvalues, shared_pvalues
 from ._design import (
     RAW_VALUES,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..checks import Array
+from .._common.checks import Array
 
 _FEWEST_DF = 0.5
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..checks import Array
-from ..groups import Caution
-from ..remedies import remedy
+from .._common.checks import Array
+from .._common.remedies import remedy
+from ..groups._notes import Caution
 from ._calibration import Equivalent
 from ._likelihood import Law, Series, maximise, standardised
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from ..checks import Array
+from .._common.checks import Array
+from .._common.remedies import remedy
 from ..errors import UndefinedError
-from ..remedies import remedy
 from ._calibration import Equivalent
 from ._likelihood import Series
-from ._limit_law import LimitLaw
+from ._limit_distribution import LimitLaw
 
 COEFFICIENTS = 4  # the parameters besides sigma
 LEAST_SIGMA, LEAST_LIMIT_SD = 0.01, 1e-4  # floors, at which one kind of scatter has vanished

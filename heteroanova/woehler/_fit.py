@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, numbers_of, one_of, probability
-from ..choices import WOEHLER_FAMILIES, WOEHLER_MODELS
+from .._common.checks import Array, numbers_of, one_of, probability
+from .._common.choices import WOEHLER_FAMILIES, WOEHLER_MODELS
+from .._common.progress import working_on
+from .._common.remedies import entry_point, remedy
 from ..errors import InputError, UndefinedError
-from ..groups import Caution, Note, clean_sample, decode_runouts, status_column, tied_maximum, warn
-from ..progress import working_on
-from ..remedies import entry_point, remedy
+from ..groups._notes import Caution, Note, warn
+from ..groups._runouts import decode_runouts, status_column, tied_maximum
+from ..groups._sample import clean_sample
 from ._checks import LEVEL, cautions_of, check_line
 from ._fatigue_limit import COEFFICIENTS, LEAST_LIMIT_SD, LEAST_SIGMA, FatigueLimit
 from ._likelihood import LAWS, Series

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ..checks import Array
+from .._common.checks import Array
 
 _MOST_STEPS, _MOST_HALVINGS = 100, 40
 _LARGEST_GAIN = 1e-13  # twice what one more Newton step may promise, in a fit that has converged

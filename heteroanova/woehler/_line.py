@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checks import Array
+from .._common.checks import Array
 from ..errors import UndefinedError
 from ._calibration import Equivalent
 from ._likelihood import Law, Series, errors_at, maximise, standardised

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array
-from ..checks import probability as checked_probability
-from ..display import Shown
+from .._common.checks import Array
+from .._common.checks import probability as checked_probability
+from .._common.tables import Shown
 from ..errors import InputError
-from ..groups import Caution, Note, warn
+from ..groups._notes import Caution, Note, warn
 from ._checks import Check
 from ._fatigue_limit import FatigueLimit
 from ._likelihood import LAWS, Series
-from ._limit_law import LimitLaw
+from ._limit_distribution import LimitLaw
 from ._line import Line
 
 DESIGN_SHARE, DESIGN_CONFIDENCE = 0.1, 0.9

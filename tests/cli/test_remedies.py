@@ -13,8 +13,8 @@ from helpers import INPUTS
 
 import heteroanova as ha
 from heteroanova.cli import main
-from heteroanova.records import defaults
 from heteroanova.replication import file_options
+from heteroanova.replication._parameters import defaults
 
 LONG = {"value": "y", "group": "g"}
 FLAGGED = "g,y,s\nA,1,{0}\nA,2,{1}\nA,4,{0}\nA,9,{1}\nB,3,{0}\nB,5,{1}\nB,8,{0}\nB,9,{1}\n"

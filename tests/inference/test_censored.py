@@ -9,8 +9,8 @@ from literal import distribution, literal_loglik
 from scipy import optimize, stats
 
 import heteroanova as ha
-from heteroanova.methods import Options, Samples
-from heteroanova.methods._censored import lr_statistic
+from heteroanova._numerics.batch import Options, Samples
+from heteroanova.methods._likelihood_ratio import lr_statistic
 
 
 def test_remission_example_matches_r():
@@ -219,7 +219,7 @@ def test_lives_must_be_positive(function, family):
 
 
 def test_a_fit_that_does_not_converge_names_its_group(monkeypatch):
-    monkeypatch.setattr("heteroanova.methods._likelihood._MAX_STEPS", 1)
+    monkeypatch.setattr("heteroanova._numerics.likelihood._MAX_STEPS", 1)
     groups = ha.Groups.from_samples({"a": [1, 2, 4], "b": [6, 9, 9]}, {"a": [0] * 3, "b": [0, 1, 1]})
     with pytest.raises(ha.UndefinedError, match="did not converge for group 'b'"):
         ha.anova(groups, "lr")

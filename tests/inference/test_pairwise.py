@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from statsmodels.stats.multitest import multipletests
 
 import heteroanova as ha
-from heteroanova.inference._holm import holm_steps
+from heteroanova.inference._censored_pairs import holm_steps
 
 SAMPLES = normal_samples(5, n=(4, 6, 9, 12), sd=(3, 2, 1, 2), mean=(0, 1, 3, 0))
 GROUPS = ha.Groups.from_samples(dict(zip("abcd", SAMPLES)))

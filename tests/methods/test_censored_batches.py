@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from heteroanova.methods import METHODS, Options, Samples, censoring_limits
-from heteroanova.methods._null_model import NullModel
+from heteroanova._numerics.batch import Options, Samples
+from heteroanova.methods._censored_bootstrap import NullModel
+from heteroanova.methods._kaplan_meier import censoring_limits
+from heteroanova.methods._table import METHODS
 
 
 def test_bootstrap_imitates_the_censoring():

@@ -8,8 +8,8 @@ import nbformat
 import pytest
 from helpers import ROOT
 
-from heteroanova.methods import SIMULATED
-from heteroanova.records import EXHIBIT_KEY, notebook_names
+from heteroanova.methods._table import SIMULATED
+from heteroanova.replication._records import EXHIBIT_KEY, notebook_names
 
 pytestmark = pytest.mark.parametrize("name", notebook_names())
 

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 
-from heteroanova.archive import verify
-from heteroanova.records import notebook_names, recorded_files
+from heteroanova.replication._records import notebook_names, recorded_files
+from heteroanova.replication.archive._verify import verify
 
 NAMES = notebook_names()
 

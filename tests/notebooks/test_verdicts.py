@@ -9,9 +9,10 @@ import pytest
 from helpers import ROOT
 
 from heteroanova.cli import main
-from heteroanova.methods import SIMULATED
-from heteroanova.records import defaults, notebook_names
+from heteroanova.methods._table import SIMULATED
 from heteroanova.replication import PAPERS, VERDICTS
+from heteroanova.replication._parameters import defaults
+from heteroanova.replication._records import notebook_names
 
 
 def table(root, notebook, name="claims"):

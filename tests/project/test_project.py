@@ -13,7 +13,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import heteroanova as ha
-from heteroanova.records import defaults, notebook_names, read_record
+from heteroanova.replication._parameters import defaults
+from heteroanova.replication._records import notebook_names, read_record
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PINS = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().splitlines()]
@@ -45,7 +46,7 @@ def test_help_waits_for_no_numerical_library(words):
 
 
 def test_the_help_lists_the_table_of_tests():
-    from heteroanova.choices import METHOD_NAMES
+    from heteroanova._common.choices import METHOD_NAMES
 
     assert tuple(ha.METHODS) == METHOD_NAMES
 

@@ -11,8 +11,8 @@ import pytest
 from helpers import RAW
 from interface import describe
 
-from heteroanova.archive import verify
 from heteroanova.cli import main
+from heteroanova.replication.archive._verify import verify
 
 HERE = Path(__file__).parent
 RELEASES = ["1.0.0", "1.1.0"]

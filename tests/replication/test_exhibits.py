@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 
 import heteroanova as ha
-from heteroanova.display import as_html
+from heteroanova._common.tables import as_html
 from heteroanova.replication import ALEXANDER_GOVERN, exceeds
 from heteroanova.replication._exhibits import Captions
 from heteroanova.replication._words import for_reading

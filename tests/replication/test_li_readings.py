@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 import heteroanova as ha
-from heteroanova.methods import Options, Samples
-from heteroanova.replication._li_tests import variant
+from heteroanova._numerics.batch import Options, Samples
+from heteroanova.replication.papers._li2007_tests import variant
 
 STOP = 25
 

@@ -12,7 +12,7 @@ from scipy import stats
 
 import heteroanova as ha
 from heteroanova.cli import main
-from heteroanova.simulation import Cache
+from heteroanova.simulation._cache import Cache
 
 STUDY = {"designs": ha.Design((3, 5, 7), (4, 2, 1)), "methods": ["pb", "welch"], "runs": 150_000, "rng": 2}
 

@@ -8,7 +8,8 @@ from scipy import stats
 from statsmodels.stats.power import TTestIndPower
 
 import heteroanova as ha
-from heteroanova.methods import SIMULATED, Options
+from heteroanova._numerics.batch import Options
+from heteroanova.methods._table import SIMULATED
 from heteroanova.simulation import _cache, _workers
 from heteroanova.simulation._design import draw_samples, draw_summaries
 from heteroanova.simulation._task import Task, task_pvalues

@@ -1,0 +1,1 @@
+"""What every subpackage shares: argument checks, messages, progress, tables as text, and safe saving."""

@@ -1,0 +1,107 @@
+"""Remedies that exist where the user is: on the command line, in a notebook, or in a function's arguments.
+
+The entry point that the user called says which options it has. A message asks for an option by its
+Python name, and gets it as the user would type it, or nothing if it is not there.
+"""
+
+import contextlib
+import functools
+import inspect
+import shlex
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextvars import ContextVar
+from typing import NamedTuple, ParamSpec, TypeVar
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+class Caller(NamedTuple):
+    options: Collection[str]
+    command: str | None = None  # what was typed, on the command line
+    lists_as_text: bool = False  # as a notebook's parameters take them
+    injected: bool = False  # the notebook was started by `replicate`, which sets parameters by -p
+
+
+_CALLER: ContextVar[Caller | None] = ContextVar("caller", default=None)
+
+
+@contextlib.contextmanager
+def called_from(caller: Caller) -> Iterator[None]:
+    """The outermost caller counts: the functions that it calls in turn are out of the user's reach."""
+    token = _CALLER.set(_CALLER.get() or caller)
+    try:
+        yield
+    finally:
+        _CALLER.reset(token)
+
+
+def entry_point(*passed_on: str) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """Mark a public function, whose options are its arguments and those that it passes on."""
+
+    def mark(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+        caller = Caller({*inspect.signature(function).parameters, *passed_on})
+
+        @functools.wraps(function)
+        def marked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+            with called_from(caller):
+                return function(*arguments, **keywords)
+
+        return marked
+
+    return mark
+
+
+def option(**settings: object) -> str | None:
+    """These options as the user would give them, between backticks. None if the caller lacks one.
+
+    >>> with called_from(Caller({"log", "omit"}, command="heteroanova analyze lives.csv")):
+    ...     option(log=True, omit=["low dose"]), option(equal_var=True)
+    ("`--log --omit 'low dose'`", None)
+    """
+    caller = _CALLER.get()
+    if caller is None or not all(name in caller.options for name in settings):
+        return None
+    if caller.command:
+        return f"`{shlex.join(word for pair in settings.items() for word in _as_flag(*pair))}`"
+    if caller.lists_as_text:
+        settings = {name: _as_text(value) for name, value in settings.items()}
+    if caller.injected:
+        words = [word for name, value in settings.items() for word in ("-p", name, str(value))]
+        return f"`{shlex.join(words)}`"
+    return "`" + ", ".join(f"{name}={value!r}" for name, value in settings.items()) + "`"
+
+
+def in_full(**settings: object) -> str | None:
+    """Like `option`, but on the command line it is the whole command, ready to run."""
+    caller, typed = _CALLER.get(), option(**settings)
+    if caller and caller.command and typed:
+        return f"`{caller.command} {typed[1:]}"
+    return typed
+
+
+def remedy(sentence: str, otherwise: str = "", **settings: object) -> str:
+    """`sentence` with the options in place of `{}`, after a space; or `otherwise` if the caller lacks one."""
+    typed = option(**settings)
+    text = sentence.replace("{}", typed) if typed else otherwise
+    return f" {text}" if text else ""
+
+
+def _words(value: object) -> list[str]:
+    if isinstance(value, Mapping):
+        return [f"{key}={item}" for key, item in value.items()]
+    return [str(item) for item in value] if isinstance(value, list) else [str(value)]
+
+
+def _as_flag(name: str, value: object) -> list[str]:
+    flag = "--" + name.replace("_", "-")
+    if value is True:
+        return [flag]
+    words = _words(value)
+    if any(word.startswith("-") for word in words):  # which would pass for a flag
+        return [f"{flag}={word}" for word in words]
+    return [flag, *words]
+
+
+def _as_text(value: object) -> object:
+    return shlex.join(_words(value)) if isinstance(value, list | Mapping) else value

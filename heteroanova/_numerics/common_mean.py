@@ -1,0 +1,62 @@
+"""The maximum likelihood fit of normal groups with one mean, and a variance for each."""
+
+import numpy as np
+
+from .._common.checks import Array
+from .batch import Summaries
+
+_GRID = np.linspace(-1, 1, 7)  # where peaks are looked for, in standard deviations about each group's mean
+_TOLERANCE, _MOST_STEPS = 1e-12, 100  # on a step, in the smallest standard deviation
+
+
+def variances_about(data: Summaries, centre: Array) -> Array:
+    """Maximum likelihood variances, given a common mean."""
+    return data.var * (data.n - 1) / data.n + (data.mean - centre[:, None]) ** 2
+
+
+def restricted_variances(data: Summaries) -> Array:
+    return variances_about(data, common_mean(data))
+
+
+def profile_deviance(data: Summaries, centre: Array) -> Array:
+    return np.log(variances_about(data, centre)) @ data.n
+
+
+def common_mean(data: Summaries) -> Array:
+    """The global maximum of the profile likelihood, which can have one peak for each group."""
+    n, mean, spread = data.n, data.mean, data.var * (data.n - 1) / data.n
+
+    # The profile is concave only within one standard deviation of some group's mean, so every peak
+    # lies there. A grid over those stretches brackets each peak.
+    grid = mean[:, :, None] + np.sqrt(spread)[:, :, None] * _GRID
+    grid = np.sort(grid.reshape(len(mean), _GRID.size * n.size), axis=1)
+    slope = np.zeros(grid.shape)
+    for size, own, squares in zip(n, mean.T[:, :, None], spread.T[:, :, None]):
+        gap = own - grid
+        slope += size * gap / (squares + gap * gap)
+    rising = slope > 0
+    rising[:, 0], rising[:, -1] = True, False
+    rows, left = np.nonzero(rising[:, :-1] & ~rising[:, 1:])
+    peaks = _peaks(n, mean.T[:, rows], spread.T[:, rows], grid[rows, left], grid[rows, left + 1])
+    order = np.lexsort((profile_deviance(data.rows(rows), peaks), rows))
+    highest = np.unique(rows[order], return_index=True)[1]  # the first of each data set's peaks
+    return peaks[order[highest]]
+
+
+def _peaks(n: Array, mean: Array, spread: Array, low: Array, high: Array) -> Array:
+    """Newton's method in brackets. SciPy's root finder would spend most of its time on bookkeeping."""
+    peaks, tolerance = (low + high) / 2, _TOLERANCE * np.sqrt(spread.min(axis=0))
+    going = np.arange(peaks.size)
+    for _ in range(_MOST_STEPS):
+        at, own = peaks[going], spread.take(going, axis=1)
+        gap = mean.take(going, axis=1) - at
+        precision = 1 / (own + gap * gap)
+        slope, curvature = n @ (gap * precision), n @ (precision * (2 * own * precision - 1))
+        low, high = np.where(slope > 0, at, low), np.where(slope > 0, high, at)
+        tried = at + slope / np.where(curvature > 0, curvature, np.nan)
+        peaks[going] = np.where((low <= tried) & (tried <= high), tried, (low + high) / 2)
+        moved = np.abs(peaks[going] - at) > tolerance[going]
+        going, low, high = going[moved], low[moved], high[moved]
+        if not going.size:
+            break
+    return peaks

@@ -1,0 +1,306 @@
+"""Censored log-likelihoods of groups, with their derivatives, for many data sets at once.
+
+Both families have a location and a scale: the normal on the values, the Weibull on their logs,
+where the scale is 1 / shape. The lognormal is the normal on the logs. Arrays here have data sets
+along the last axis.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from .._common.checks import Array
+from .splines import Expansion, Table
+
+_LOCATION_PULL = 1.3  # of run-outs on a normal mean, in scales
+_SERIES_BELOW, _SERIES_TERMS = 0.01, range(2, 9)  # for the Weibull scales at which a difference cancels
+_SURE_TO_OUTLAST = -8  # standard deviations, in single precision
+_LOG_SCALES = np.linspace(-40, 6, 9201)  # the knots of the inverse of `weibull_log_cv`
+_CACHED_BYTES = 2**17
+
+
+class Terms(NamedTuple):
+    """A log-likelihood, its gradient in two parameters a and b, and minus its Hessian."""
+
+    value: Array
+    a: Array
+    b: Array
+    aa: Array
+    ab: Array
+    bb: Array
+
+
+class Family:
+    """Groups on the family's scale, given as blocks. Its results have a row for each group."""
+
+    def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
+        """`stops` has each group's one time for all run-outs, if it is known that there is only one."""
+        failed = [(~flags).astype(y[0].dtype) for flags in censored]
+        self.failures = joined([totals(block) for block in failed])
+        self.failure_mean = joined(list(map(dots, y, failed))) / np.maximum(self.failures, 1)
+
+    def take(self, columns: Array) -> Self:
+        return self._with_each(lambda array: array.take(columns, axis=-1))
+
+    def in_single_precision(self) -> Self:
+        return self._with_each(lambda array: array.astype(np.float32))
+
+    def _with_each(self, change: Callable[[Array], Array]) -> Self:
+        changed = object.__new__(type(self))
+        for name, held in vars(self).items():
+            setattr(changed, name, list(map(change, held)) if isinstance(held, list) else change(held))
+        return changed
+
+    def terms(self, location: Array, log_scale: Array) -> Terms:
+        raise NotImplementedError
+
+    def improved_terms(self, location: Array, log_scale: Array) -> tuple[Array, Terms]:
+        """The best location for this scale, if it has a formula, or else this one; and the terms there."""
+        return location, self.terms(location, log_scale)
+
+
+class Normal(Family):
+    def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
+        super().__init__(y, censored)
+        self.stops, self.counts, squares = [], [], []
+        for index, (block, flags, own) in enumerate(zip(y, censored, places(y))):
+            residual = block - self.failure_mean[own, None]
+            residual *= ~flags
+            squares.append(dots(residual, residual))
+            stop = stops[index] if stops else _common_stop(block, flags)
+            if stop is None:
+                times, counts = _runouts(block, flags)
+                self.stops.append(times)
+                self.counts.append(counts)
+            else:  # run-outs at one time cost one term, however many they are
+                self.stops.append(stop)
+                self.counts.append(block.shape[1] - self.failures[own, None])
+        self.squares = joined(squares)  # of the failures alone
+        if all(stop.shape[1] == 1 for stop in self.stops):
+            self.stops, self.counts = [joined(self.stops)], [joined(self.counts)]
+
+    def terms(self, location: Array, log_scale: Array) -> Terms:
+        rate, d = np.exp(-log_scale), self.failures
+        gap = (self.failure_mean - location) * rate
+        squares = self.squares * rate**2 + d * gap**2
+        sums = []
+        for own, stops, counts in in_cache(self.stops, self.counts):
+            z = (stops - location[own, None]) * rate[own, None] * (counts > 0)
+            if z.dtype == np.float32:
+                z = np.maximum(z, _SURE_TO_OUTLAST)
+                cumulative, hazard, slope = _hazard_table()(z)
+            else:
+                used, (cumulative, hazard, slope) = counts > 0, np.zeros((3, *z.shape))
+                cumulative[used], hazard[used], slope[used] = _cumulative_hazard(z[used])
+            value, push, bend = -counts * cumulative, counts * hazard, counts * slope
+            mixed = bend * z + push
+            sums.append([totals(x) for x in (value, push, push * z, bend, mixed, mixed * z)])
+        runouts = Terms(*map(joined, zip(*sums)))
+        return Terms(
+            value=runouts.value - d * log_scale - squares / 2,
+            a=(d * gap + runouts.a) * rate,
+            b=squares - d + runouts.b,
+            aa=(d + runouts.aa) * rate**2,
+            ab=(2 * d * gap + runouts.ab) * rate,
+            bb=2 * squares + runouts.bb,
+        )
+
+
+def _common_stop(y: Array, censored: Array) -> Array | None:
+    stop = np.where(censored, y, y.min(axis=1, keepdims=True)).max(axis=1, keepdims=True)
+    return None if (censored & (y != stop)).any() else stop
+
+
+def _runouts(y: Array, censored: Array) -> tuple[Array, Array]:
+    """Blocks that are as short as the run-outs allow: their times, and 1 wherever there is one."""
+    count = censored.sum(axis=1, keepdims=True)
+    is_used = np.arange(count.max())[:, None] < count
+    times = np.zeros(is_used.shape, y.dtype)
+    times.mT[is_used.mT] = y.mT[censored.mT]  # transposed, so that each data set's values come in turn
+    return times, is_used.astype(y.dtype)
+
+
+def _cumulative_hazard(z: Array) -> Expansion:
+    """Minus the log of the chance that a standard normal outlasts z."""
+    value = -special.log_ndtr(-z)
+    hazard = np.exp(value - 0.5 * z * z) / math.sqrt(2 * math.pi)
+    return value, hazard, hazard * (hazard - z)
+
+
+@functools.cache
+def _hazard_table() -> Table:
+    return Table(_cumulative_hazard, _SURE_TO_OUTLAST - 1, 100)
+
+
+class Weibull(Family):
+    def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
+        super().__init__(y, censored)
+        self.y = y
+
+    def terms(self, location: Array, log_scale: Array) -> Terms:
+        rate = np.exp(-log_scale)
+        return self._terms(location, log_scale, rate, *self._sums(location, rate))
+
+    def improved_terms(self, location: Array, log_scale: Array) -> tuple[Array, Terms]:
+        # At the best location the hazards add up to the failures, and moving there only rescales them.
+        rate, d = np.exp(-log_scale), self.failures
+        total, first, second = self._sums(location, rate)
+        unfailed = d == 0
+        factor = (d + unfailed) / (total + unfailed)
+        shift = -np.log(factor)
+        moved_first = first - shift * total
+        moved_second = second - shift * (first + moved_first)
+        location = location + shift / rate
+        return location, self._terms(
+            location, log_scale, rate, d, factor * moved_first, factor * moved_second
+        )
+
+    def _sums(self, location: Array, rate: Array) -> tuple[Array, Array, Array]:
+        """Of exp(z), z exp(z) and z^2 exp(z), where z is a value in scales from the location."""
+        total, first, second = np.empty((3, *rate.shape), rate.dtype)
+        for own, y in in_cache(self.y):
+            z = y - location[own, None]
+            z *= rate[own, None]
+            hazard = np.exp(z)
+            hazard.sum(axis=1, out=total[own])
+            hazard *= z
+            hazard.sum(axis=1, out=first[own])
+            second[own] = dots(hazard, z)
+        return total, first, second
+
+    def _terms(
+        self, location: Array, log_scale: Array, rate: Array, total: Array, first: Array, second: Array
+    ) -> Terms:
+        d = self.failures
+        failed = d * (self.failure_mean - location) * rate
+        return Terms(
+            value=failed - d * log_scale - total,
+            a=(total - d) * rate,
+            b=first - d - failed,
+            aa=total * rate**2,
+            ab=(first + total - d) * rate,
+            bb=second + first - failed,
+        )
+
+
+def first_guess(y: list[Array], censored: list[Array] | None, groups: Family) -> tuple[Array, Array]:
+    """A location and a scale to start from, for the `groups` that were made of these blocks.
+
+    It passes over run-outs before the mean failure, which say little. Without `censored`, there are none.
+    """
+    counts, sums, squares = [], [], []
+    for index, (block, own) in enumerate(zip(y, places(y))):
+        residual = block - groups.failure_mean[own, None]
+        count = np.full((len(block), block.shape[2]), block.shape[1], block.dtype)
+        if censored:
+            is_early = censored[index] & (residual < 0) & (groups.failures[own, None] > 0)
+            residual *= ~is_early
+            count -= totals(is_early)
+        counts.append(count)
+        sums.append(totals(residual))
+        squares.append(dots(residual, residual))
+    sizes = joined(counts)
+    mean, seen = joined(sums) / sizes, np.maximum(groups.failures, 1) / sizes
+    sd, shrinkage = np.sqrt(np.abs(joined(squares) / sizes - mean**2)), np.sqrt(seen * np.sqrt(seen))
+    # Run-outs hide spread and pull the mean down. Correcting for that only saves steps.
+    if isinstance(groups, Weibull):
+        # Far below the location, failures fall short of the run-outs by one scale on average.
+        scale = mean * (groups.failures > 0) + math.sqrt(6) / math.pi * sd * shrinkage
+        shift = np.euler_gamma * seen - np.log(seen)
+    else:
+        scale, shift = sd / shrinkage, _LOCATION_PULL * (1 - seen) ** 2
+    return groups.failure_mean + mean + shift * scale, scale
+
+
+def weibull_log_mean(log_scale: Array) -> Array:
+    """The log of the mean life, less the location."""
+    return special.gammaln(1 + np.exp(log_scale))
+
+
+def weibull_log_cv(log_scale: Array) -> Array:
+    """The log of a Weibull's standard deviation over its mean."""
+    s = np.exp(log_scale)
+    exact = special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s)
+    series = sum(special.zeta(j) * (2**j - 2) / j * (-s.clip(max=_SERIES_BELOW)) ** j for j in _SERIES_TERMS)
+    log_ratio = np.where(s < _SERIES_BELOW, series, exact)
+    return (log_ratio + np.log(-np.expm1(-log_ratio))) / 2
+
+
+@functools.cache
+def _log_cv_knots() -> Array:
+    return weibull_log_cv(_LOG_SCALES)
+
+
+def weibull_log_scale(log_cv: Array) -> Array:
+    """The inverse of `weibull_log_cv`. Each correction of a linear interpolation adds three digits."""
+    knots = _log_cv_knots()
+    log_scale = rough = np.interp(log_cv, knots, _LOG_SCALES)
+    for _ in range(3):
+        log_scale = log_scale + rough - np.interp(weibull_log_cv(log_scale), knots, _LOG_SCALES)
+    return log_scale
+
+
+@functools.cache
+def weibull_log_scale_spline() -> Callable[[Array, int], Array]:
+    """The same inverse for many points, or one of its derivatives."""
+    from scipy.interpolate import CubicSpline  # slow to import
+
+    return CubicSpline(_log_cv_knots(), _LOG_SCALES)
+
+
+def blocks_of(sizes: Array) -> list[slice]:
+    """The groups of each block."""
+    ends = [0, *(np.flatnonzero(np.diff(sizes)) + 1).tolist(), len(sizes)]
+    return [slice(start, end) for start, end in itertools.pairwise(ends)]
+
+
+def places(blocks: list[Array]) -> list[slice]:
+    """The same, from the blocks themselves."""
+    ends = itertools.accumulate(map(len, blocks), initial=0)
+    return [slice(start, end) for start, end in itertools.pairwise(ends)]
+
+
+def stacked(groups: Sequence[Array]) -> Array:
+    """A block, from arrays of shape (data sets, group size)."""
+    return np.array([group.T for group in groups], order="C")
+
+
+def unpooled(pooled: Array, sizes: Array) -> list[Array]:
+    """The blocks of an array with a row for each data set, which holds its groups side by side."""
+    groups, first = blocks_of(sizes), np.cumsum(sizes) - sizes
+    parts = np.split(np.ascontiguousarray(pooled.T), [first[own.start] for own in groups[1:]])
+    return [part.reshape(own.stop - own.start, sizes[own.start], -1) for part, own in zip(parts, groups)]
+
+
+def in_cache(*lists: list[Array]) -> Iterator[tuple[Any, ...]]:
+    """Blocks in parts that fit the processor's cache: each part's groups, and its array from each list."""
+    first = 0
+    for blocks in zip(*lists):
+        count = len(blocks[0])
+        step = max(1, _CACHED_BYTES * count // max(blocks[0].nbytes, 1))
+        if step >= count:
+            yield slice(first, first + count), *blocks
+        else:
+            for start in range(0, count, step):
+                end = min(start + step, count)
+                yield slice(first + start, first + end), *(block[start:end] for block in blocks)
+        first += count
+
+
+def joined(parts: Sequence[Array]) -> Array:
+    """Each block's results for its groups, as those for all groups."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def totals(block: Array) -> Array:
+    return block[:, 0] if block.shape[1] == 1 else block.sum(axis=1)
+
+
+def dots(first: Array, second: Array) -> Array:
+    """The totals of a product."""
+    return np.einsum("gij,gij->gj", first, second)

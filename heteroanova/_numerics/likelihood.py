@@ -1,0 +1,328 @@
+"""Censored maximum likelihood for whole batches, by one damped Newton iteration.
+
+A group with only run-outs is fitted perfectly by any mean that is large enough, so it adds nothing to the
+full model. It says nothing of its spread either. A common mean beyond its last time fits it perfectly too,
+with no spread. Below that time, it is given the widest spread of the others.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from .._common.checks import Array
+from .batch import Options, Samples
+from .families import LOG_LAWS, LogLaw
+from .group_terms import Family, Normal, Terms, blocks_of, first_guess, stacked
+from .newton import (
+    ONE_PEAK_DEVIANCE,
+    RESTARTS,
+    damping,
+    likeliest_means,
+    newton_step,
+    terms_at,
+    weighted_mean,
+    widened,
+)
+
+_TOLERANCE = 1e-8  # on twice the gain that the next step promises; that last step is then taken too
+_NEAR_A_PEAK = 0.1  # on the same
+_MAX_STEPS = 100
+_ROUNDING = 1e-13  # a log-likelihood that falls by this share has not fallen
+_RETREAT = 3  # after an overshoot, the step is divided by this
+_THOROUGH_VALUES = 2**20  # over all restarts of a thorough fit
+_LONG_TAILS = np.linspace(-2, 3, 41)  # logs of the coefficients of variation that a thorough fit tries
+_MOST_MOVES, _LEAST_GAIN = 5, 1e-3
+_FARTHEST_START = 2  # scales below the last time of a group with only run-outs
+
+
+class Fit(NamedTuple):
+    """Estimates, measured from `Likelihood.origin`. NaN where there is no maximum or none was found."""
+
+    centre: Array  # the mean, or its log in a family of positive lives
+    log_scale: Array
+    loglik: Array
+
+
+class Likelihood:
+    """The models for one batch of data sets."""
+
+    def __init__(self, data: Samples, options: Options) -> None:
+        self.law, self.equal_var = LOG_LAWS.get(options.family), options.equal_var
+        self.weibull, self.family = options.family == "weibull", self.law.group if self.law else Normal
+        self.origin, self.size = data.values[0][:, 0], int(data.n.sum())
+        blocks = blocks_of(data.n)
+        y = [self.on_own_scale(stacked(data.values[block])) for block in blocks]
+        censored = [stacked(data.censored[block]) for block in blocks]
+        self.groups = self.family(y, censored)
+        self._start_location, self._start_scale = first_guess(y, censored, self.groups)
+        self.failures = self.groups.failures
+        self.unfailed = self.failures == 0
+        self.longest = np.concatenate([block.max(axis=1) for block in y])
+        first_failure = [np.where(flags, np.inf, block).min(axis=1) for block, flags in zip(y, censored)]
+        # Without a value beyond the first failure, the likelihood grows without bound as the scale shrinks.
+        spread = self.longest > np.concatenate(first_failure)
+        self.estimable = spread.any(axis=0)
+        if not self.equal_var:
+            self.estimable &= (spread | self.unfailed).all(axis=0)
+
+    def full(self, thorough: bool = False) -> Fit:
+        """A mean for each group. That of a group with only run-outs is NaN.
+
+        Under equal variances a group's mean can have two peaks. A `thorough` fit tries both in every group.
+        """
+        centre, scale = self._start_location.copy(), self._start_scale.copy()
+        if self.equal_var:
+            scale[:] = np.sqrt((self.failures * scale**2).sum(axis=0) / self.failures.sum(axis=0))
+        log_scale = self._lend(np.log(scale))
+        if self.law:
+            centre += self.law.log_mean(log_scale)
+        starts = [log_scale]
+        if self.law and self.equal_var:
+            # Equal variances tie each shape to its mean, and a group can then be fitted by a small
+            # mean with a long tail. Start from a small, a typical and a large common spread.
+            log_sd = self._lend(centre + self.law.log_cv(log_scale))
+            common = log_sd.mean(axis=0), log_sd.min(axis=0), log_sd.max(axis=0) + 1
+            starts = [np.broadcast_to(start, centre.shape) for start in common]
+        centre, everything = np.where(self.estimable, centre, np.nan), np.arange(self.estimable.size)
+        fit = _best([self._maximise(centre, start, everything, equal_means=False) for start in starts])
+        if thorough and self.law and self.equal_var:
+            fit = self._at_highest_peaks(fit, centre, self.law)
+        return Fit(np.where(self.unfailed, np.nan, fit.centre), self._lend(fit.log_scale), fit.loglik)
+
+    def null(self, full: Fit, enough: Array | None = None, thorough: bool = False) -> Fit:
+        """One mean for all groups. A fit stops short of its maximum once its log-likelihood is `enough`.
+
+        Among many small groups, a few restarts can miss the highest peak. A `thorough` fit tries every group.
+        """
+        own, variance = np.where(self.unfailed, self.longest, full.centre), np.exp(2 * full.log_scale)
+        lowest = np.where(self.unfailed, own - _FARTHEST_START * np.sqrt(variance), -np.inf).max(axis=0)
+
+        def starting_at(centre: Array, columns: Array, known: Array | None = None) -> Fit:
+            """One fit for each entry of `columns`, in which a data set may recur."""
+            centre = np.maximum(centre, lowest[columns])
+            log_scale = self._start(full.log_scale[:, columns], own[:, columns] - centre, columns)
+            centre = np.broadcast_to(centre, log_scale.shape)
+            return self._maximise(centre, log_scale, columns, equal_means=True, enough=enough, known=known)
+
+        centre, usable = weighted_mean(own, self.failures / variance), np.isfinite(full.loglik)
+        fit = starting_at(np.where(usable, centre, np.nan), np.arange(centre.size))
+        if enough is not None:
+            usable &= ~(fit.loglik >= enough)
+        # With separate spreads the profile can peak near each group's mean.
+        safe = np.inf if self.equal_var else ONE_PEAK_DEVIANCE * self.failures.min(axis=0)
+        doubtful = np.flatnonzero(usable & ~(2 * (full.loglik - fit.loglik) < safe))
+        if not doubtful.size:
+            return fit
+        count = max(RESTARTS, _THOROUGH_VALUES // self.size) if thorough else RESTARTS
+        starts = likeliest_means(own[:, doubtful], variance[:, doubtful], self.failures[:, doubtful], count)
+        if self.unfailed.any():
+            beyond = np.where(self.unfailed, own, -np.inf).max(axis=0)[doubtful]
+            starts = np.vstack([starts, np.where(np.isfinite(beyond), beyond, np.nan)])
+        again = starting_at(starts.ravel(), np.tile(doubtful, len(starts)), known=fit.centre[0])
+        each = zip(*(np.split(part, len(starts), axis=-1) for part in again))
+        best = _best([Fit(*(part[..., doubtful] for part in fit)), *(Fit(*parts) for parts in each)])
+        for whole, part in zip(fit, best):
+            whole[..., doubtful] = part
+        return fit
+
+    def profile(self, fit: Fit, group: int, centres: Array, equal_means: bool) -> Array:
+        """For a batch of one, the highest log-likelihood with this group's centre at each of `centres`."""
+        shape = len(self.failures), centres.size
+        held = np.broadcast_to(equal_means | (np.arange(shape[0]) == group)[:, None], shape)
+        own = np.where(np.isnan(fit.centre), centres, fit.centre)
+        a, b = np.where(held, centres, own), np.broadcast_to(fit.log_scale, shape)
+        only = np.zeros(centres.size, int)
+        if self.law and self.equal_var and not equal_means:
+            b = np.broadcast_to(np.nanmax(fit.centre + self.law.log_cv(fit.log_scale)), shape)
+        else:
+            b = self._start(b, own - a, only)
+        return self._maximise(a, b, only, equal_means, held=held).loglik
+
+    def on_own_scale(self, times: Array) -> Array:
+        """Times as the family's location and scale describe them. Data sets are along the last axis."""
+        return np.log(times / np.abs(self.origin)) if self.law else times - self.origin
+
+    def mean_at(self, centre: Array) -> Array:
+        """The mean in the data's units."""
+        return self.origin * np.exp(centre) if self.law else self.origin + centre
+
+    def moments(self, fit: Fit) -> tuple[Array, Array]:
+        """Means and standard deviations in the data's units."""
+        mean = self.mean_at(fit.centre)
+        if self.law:
+            return mean, mean * np.exp(self.law.log_cv(fit.log_scale))
+        return mean, np.where(np.isnan(mean), np.nan, np.exp(fit.log_scale))
+
+    def mean_errors(self, fit: Fit) -> Array:
+        """Standard errors of the means of a full fit with separate spreads, from the observed information."""
+        terms = self._terms(self.groups, fit.centre, fit.log_scale, by_sd=False)
+        error = 1 / np.sqrt(terms.aa - terms.ab**2 / terms.bb)
+        return error * self.mean_at(fit.centre) if self.law else error
+
+    def noise(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        """Random numbers for `lives`: standard normal or, for Weibull, standard exponential."""
+        return rng.standard_exponential(shape) if self.weibull else rng.standard_normal(shape)
+
+    def lives(self, fit: Fit, rows: Array, noise: list[Array]) -> list[Array]:
+        """Turn each group's noise into lives under `fit`."""
+        location = fit.centre - self.law.log_mean(fit.log_scale) if self.law else fit.centre
+        location, scale = location[:, rows, None], np.exp(fit.log_scale)[:, rows, None]
+        origin = self.origin[rows, None]
+        if not self.law:
+            return [origin + m + s * e for m, s, e in zip(location, scale, noise)]
+        if self.weibull:
+            noise = [np.log(e) for e in noise]
+        return [origin * np.exp(m + s * e) for m, s, e in zip(location, scale, noise)]
+
+    def _at_highest_peaks(self, fit: Fit, first: Array, law: LogLaw) -> Fit:
+        """Move each group to the best of several centres at the fit's common spread, and climb again."""
+        for _ in range(_MOST_MOVES):
+            log_sd = fit.centre + law.log_cv(fit.log_scale)
+            centres = np.array([fit.centre, first, *(log_sd - log_cv for log_cv in _LONG_TAILS)])
+            values = np.array([self._terms(self.groups, at, log_sd, by_sd=True).value for at in centres])
+            gains = np.nan_to_num(values - values[0], nan=-np.inf)
+            choice = np.where(self.unfailed | (gains.max(axis=0) < _LEAST_GAIN), 0, gains.argmax(axis=0))
+            if not choice.any():
+                break
+            moved = np.take_along_axis(centres, choice[None], axis=0)[0]
+            fit = _best([fit, self._maximise(moved, log_sd, np.arange(fit.loglik.size), equal_means=False)])
+        return fit
+
+    def _lend(self, spread: Array) -> Array:
+        """Give each group with only run-outs the widest spread of the others."""
+        if not self.unfailed.any():
+            return spread
+        return np.where(self.unfailed, np.where(self.unfailed, -np.inf, spread).max(axis=0), spread)
+
+    def _start(self, log_scale: Array, gap: Array, columns: Array) -> Array:
+        """A first guess at the log scales, when each centre is moved `gap` below its estimate."""
+        start = widened(self.law, log_scale, gap)
+        if not self.equal_var:
+            return np.where(self.unfailed[:, columns], log_scale, start)
+        start[:] = start.max(axis=0) if self.law else np.log(np.exp(2 * start).mean(axis=0)) / 2
+        return start
+
+    def _terms(self, groups: Family, a: Array, b: Array, by_sd: bool) -> Terms:
+        if self.law and by_sd:
+            return self.law.in_log_sd(terms_at(groups, self.law, a, self.law.log_scale(b - a)), b - a)
+        return terms_at(groups, self.law, a, b)
+
+    def _without_unfailed(
+        self, terms: Terms, a: Array, columns: Array, equal_means: bool
+    ) -> tuple[Terms, Array]:
+        """Take out what groups with only run-outs leave open, and give the least that a centre may become.
+
+        A unit curvature with no slope keeps a parameter in place.
+        """
+        unfailed, floor = self.unfailed.take(columns, axis=1), np.full((1, columns.size), -np.inf)
+        if not unfailed.any() or (equal_means and self.equal_var):
+            return terms, floor
+        perfect = unfailed
+        if equal_means:
+            # The likelihood jumps up at such a group's last time, so a climb that is past it stays so.
+            perfect = unfailed & (a >= self.longest[:, columns])
+            floor = np.where(perfect, self.longest[:, columns], -np.inf).max(axis=0, keepdims=True)
+        terms = Terms(*(np.where(perfect, 0, x) for x in terms))
+        if not equal_means:
+            terms.aa[unfailed] = 1
+        if not self.equal_var:
+            terms.b[unfailed], terms.ab[unfailed], terms.bb[unfailed] = 0, 0, 1
+        return terms, floor
+
+    def _maximise(
+        self,
+        a: Array,
+        b: Array,
+        columns: Array,
+        equal_means: bool,
+        held: Array | None = None,
+        enough: Array | None = None,
+        known: Array | None = None,
+    ) -> Fit:
+        """Climb from each column of (a, b), in the data set that `columns` names for it.
+
+        Each climb leaves the batch as it converges, or at once if it starts from NaN. It also leaves,
+        with no result, when its last steps aim at the centre of a peak that is `known` for its data set.
+        """
+        by_sd = bool(self.law) and self.equal_var and not equal_means
+        found_a, found_b = np.full((2, *a.shape), np.nan)
+        loglik = np.full(a.shape[1], np.nan)
+        groups, climbs = self.groups, np.arange(columns.size)
+        if not np.array_equal(columns, np.arange(self.estimable.size)):
+            groups = groups.take(columns)
+        trial_a, trial_b = a, b
+        value = np.full(columns.size, -np.inf)
+        for _ in range(_MAX_STEPS):
+            if not columns.size:
+                break
+            terms = self._terms(groups, trial_a, trial_b, by_sd)
+            terms, floor = self._without_unfailed(terms, trial_a, columns, equal_means)
+            if held is not None:
+                still = held[:, climbs]
+                terms.a[still], terms.ab[still], terms.aa[still] = 0, 0, 1
+            total = terms.value.sum(axis=0)
+            step_a, step_b = newton_step(terms, equal_means, self.equal_var, floor - trial_a[:1])
+            gain = (terms.a * step_a + terms.b * step_b).sum(axis=0)
+            better = (total >= value - _ROUNDING * np.abs(value)) & np.isfinite(gain)
+            share = damping(step_a, step_b, log_scale=trial_b - trial_a if by_sd else trial_b)
+            # From a better point take a bounded Newton step; from a worse one, go most of the way back.
+            next_a = np.where(
+                better, np.maximum(trial_a + share * step_a, floor), a + (trial_a - a) / _RETREAT
+            )
+            next_b = np.where(better, trial_b + share * step_b, b + (trial_b - b) / _RETREAT)
+            has_returned = np.False_
+            if known is not None:
+                aims_at_it = 2 * np.abs(next_a[0] - known[columns]) < np.abs(next_a[0] - trial_a[0])
+                has_returned = better & aims_at_it & (gain < _NEAR_A_PEAK)
+            a, b = np.where(better, trial_a, a), np.where(better, trial_b, b)
+            trial_a, trial_b, value = next_a, next_b, np.where(better, total, value)
+            converged = gain < _TOLERANCE
+            done = better & (converged if enough is None else converged | (total >= enough[columns]))
+            leaving = done | has_returned | np.isinf(value)
+            if leaving.any():
+                found = climbs[done]
+                found_a[:, found], found_b[:, found] = trial_a[:, done], trial_b[:, done]
+                loglik[found] = (total + converged * gain / 2)[done]
+                keep = np.flatnonzero(~leaving)
+                state = (climbs, columns, value, a, b, trial_a, trial_b)
+                climbs, columns, value, a, b, trial_a, trial_b = (x.take(keep, axis=-1) for x in state)
+                groups = groups.take(keep)
+        if self.law and by_sd:
+            found_b = self.law.log_scale(found_b - found_a)
+        return Fit(found_a, found_b, loglik)
+
+
+def _best(fits: list[Fit]) -> Fit:
+    """For each data set, the fit with the highest likelihood."""
+    winner = np.argmax(np.nan_to_num([fit.loglik for fit in fits], nan=-np.inf), axis=0)
+    best = fits[0]
+    for number, fit in enumerate(fits[1:], start=1):  # np.choose takes no more than 64
+        best = Fit(*(np.where(winner == number, new, old) for new, old in zip(fit, best)))
+    return best
+
+
+class Fits:
+    """A batch's `model`, with its `full` and `null` fits."""
+
+    def __init__(self, data: Samples, options: Options) -> None:
+        self.data, self.options, self.model = data, options, Likelihood(data, options)
+        self._thorough = len(data.values[0]) == 1  # too slow for the many data sets of a simulation
+        self.full = self.model.full(self._thorough)
+
+    @functools.cached_property
+    def null(self) -> Fit:
+        return self.model.null(self.full, thorough=self._thorough)
+
+
+_latest_fits: list[Fits] = []
+
+
+def fits_of(data: Samples, options: Options) -> Fits:
+    """Tests meet a batch one after another, so the latest batch's fits are kept for the next test."""
+    for fits in _latest_fits[:]:
+        if fits.data is data and fits.options == options:
+            return fits
+    fits = Fits(data, options)
+    _latest_fits[:] = [fits]
+    return fits

@@ -1,0 +1,72 @@
+"""Plain Monte Carlo p-values."""
+
+import numpy as np
+
+from .._common.checks import MAX_RESAMPLED_VALUES, Array
+from .._common.progress import counted
+from ..errors import InputError
+from ..methods._table import Method
+from .batch import Batch, Options, Samples, Summaries, keep_freed_memory
+from .pivot import ONLY_ROW, SLAB, Pivot, inner_draws
+
+TIE = 1 - 1e-9  # a draw this close to the statistic counts as reaching it
+_ZERO = 1e-12  # and so does one this far below a statistic of zero
+
+# By default, as many resamples as this many values allow, within these limits.
+_DEFAULT_VALUES = 10**7
+_FEWEST_RESAMPLES, _MOST_RESAMPLES = 200, 10_000
+
+
+def share_reaching(draws: Array, statistic: float | Array) -> tuple[Array, Array]:
+    """The Monte Carlo p-value, with one added to both counts, and its standard error."""
+    reached = draws.size - np.searchsorted(np.sort(draws), statistic * TIE - _ZERO)
+    pvalue = (1 + reached) / (1 + draws.size)
+    return pvalue, np.sqrt(pvalue * (1 - pvalue) / draws.size)
+
+
+def default_resamples(cost: int) -> int:
+    """For resamples of `cost` values. One less than a round number, so that p can equal the usual levels."""
+    return int(np.clip(_DEFAULT_VALUES // cost, _FEWEST_RESAMPLES, _MOST_RESAMPLES)) // 100 * 100 - 1
+
+
+def null_draws(method: Method, data: Batch, options: Options, count: int | None, seed: int) -> Array:
+    """A row of `count` resampled statistics for each data set; NaN where one is undefined.
+
+    All data sets meet the same random numbers. A pivot takes a batch of one.
+    """
+    cost = int(data.n.sum()) if method.raw else data.n.size
+    count = default_resamples(cost) if count is None else int(count)
+    if method.pivot and isinstance(data, Summaries):
+        return pivot_draws(method.pivot(data), count, seed, cost)[None]
+    _refuse_excess(count, cost)
+    assert method.resampler
+    keep_freed_memory()
+    rows = np.arange(len(data.values[0] if isinstance(data, Samples) else data.mean))
+    rng, step, draws = np.random.default_rng(seed), max(1, SLAB // (cost * rows.size)), []
+    with np.errstate(all="ignore"):
+        resampler = method.resampler(data, options)
+        for start in counted("resamples", range(0, count, step)):
+            noise = resampler.noise(rng, min(step, count - start))
+            if resampler.shared:
+                draws.append(resampler.statistic(rows, noise))
+            else:
+                for_each = noise if rows.size == 1 else np.tile(noise, (rows.size, 1))
+                draws.append(
+                    resampler.statistic(np.repeat(rows, len(noise)), for_each).reshape(rows.size, -1)
+                )
+    return np.hstack(draws)
+
+
+def pivot_draws(pivot: Pivot, count: int, seed: int, cost: int) -> Array:
+    """`count` draws of a pivot, each of which costs as much as `cost` values."""
+    _refuse_excess(count, cost)
+    slabs = inner_draws(pivot.n, count, np.random.default_rng(seed))
+    return np.concatenate([pivot.values(ONLY_ROW, z, u)[0] for z, u in slabs])
+
+
+def _refuse_excess(count: int, cost: int) -> None:
+    if count * cost > MAX_RESAMPLED_VALUES:
+        raise InputError(
+            f"{count:,} resamples of {cost:,} values each are over the limit of {MAX_RESAMPLED_VALUES:,} "
+            f"values. Use n_resamples={MAX_RESAMPLED_VALUES // cost} or fewer."
+        )

@@ -1,0 +1,155 @@
+"""A report on a user's data as part of a notebook, with numbered tables and figures."""
+
+import contextlib
+import html
+import inspect
+import os
+import pkgutil
+import runpy
+import shlex
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from .._common.remedies import Caller, called_from
+from ..errors import DataWarning, InputError
+from ..methods._table import SIMULATED
+from ..reports._report import Report
+from ..reports._sections import sections
+from ..reports.reading._read import read_groups, summary_columns
+from ._exhibits import display
+from ._records import STUDY_VARIABLE
+from ._study import Study
+
+_HEADERS = {"mean": "Mean", "sd": "Standard deviation", "sd of logs": "Standard deviation of logs"}
+_HEADERS |= {"p": "P-value", "adjusted p": "Adjusted p-value"}
+_FIXED = ("groups", "families")  # the tables that no seed changes
+_DRAWN = {
+    "groups": "Each group, with its mean and that mean's interval.",
+    "pairwise": "Each pair's estimate and simultaneous interval.",
+    "probability": "A probability plot for each family.",
+}
+_COMMENTS = {
+    "groups": "Compare the groups' spreads as well as their centres, and look for skew and stray values.",
+    "pairwise": "A pair differs where its interval does not cross the vertical line.",
+    "probability": "A family fits where each group's points follow its straight line.",
+    "others": "If these disagree with the answer, the evidence depends on the test's assumptions.",
+}
+_LISTS = ("columns", "keep", "omit", "summary")
+
+
+def show_report(study: Study, report: Report) -> None:
+    """Show every section of the report, and save all of its tables and figures."""
+    tables, figures, points = report.tables(), report.figures(), _points(report)
+    table_of = {
+        "groups": "means" if "means" in tables else "groups",
+        "pairwise": "ratios" if "ratios" in tables else "pairwise",
+        "probability": "families",
+        "others": "others",
+    }
+    for name, table in tables.items():
+        if name not in table_of.values():
+            study.table(name, table, f"Your data: {name}.", shown=False, derived=name not in _FIXED)
+    for title, parts, picture in sections(report):
+        _show("h3", title)
+        subject = picture or "others"
+        for part in parts:
+            if isinstance(part, pd.DataFrame):
+                name, view = table_of[subject], part.drop(columns="method", errors="ignore")
+                study.table(
+                    name, tables[name], points[subject], view, derived=name not in _FIXED, headers=_HEADERS
+                )
+            else:
+                _show("p", part)
+        if picture in figures:
+            caption = f"{points[picture]} {_DRAWN[picture]}"
+            study.figure(picture, figures[picture], caption, data=table_of[picture])
+        if any(isinstance(part, pd.DataFrame) for part in parts):
+            _show("p", _COMMENTS[subject])
+
+
+def _points(report: Report) -> dict[str, str]:
+    """What each part of the report shows, as its caption."""
+    level, rejects = f"the {100 * report.alpha:g}% level", report.result.pvalue <= report.alpha
+    agreeing = ((report.others.pvalue <= report.alpha) == rejects) & report.others.pvalue.notna()
+    points = {
+        "groups": f"The test finds {'a' if rejects else 'no'} difference among the groups at {level}.",
+        "others": f"Other tests that decide alike at {level}: {agreeing.sum()} of {len(agreeing)}.",
+    }
+    if report.pairwise is not None:
+        differ = report.pairwise.differs[np.isfinite(report.pairwise.pvalue)]
+        points["pairwise"] = f"Pairs that differ at {level}: {differ.sum()} of the {differ.size} compared."
+    if report.families is not None:
+        best = report.families.family[report.families.loglik.idxmax()]
+        points["probability"] = f"The {best.replace('weibull', 'Weibull')} family fits best."
+    return points
+
+
+def _show(tag: str, text: str) -> None:
+    """Not as Markdown, since the text holds the user's labels."""
+    page = f'<{tag} class="prose tex2jax_ignore mathjax_ignore">{html.escape(text)}</{tag}>'
+    display({"text/html": page, "text/plain": text})
+
+
+@contextlib.contextmanager
+def file_options(parameters: SimpleNamespace) -> Iterator[dict[str, Any]]:
+    """The arguments for `read_groups` among these parameters. Within the block, messages advise parameters.
+
+    A list is written as on a command line, such as "A 'low dose'". Warnings are not raised, since a
+    report repeats them.
+    """
+    given = vars(parameters)
+    options = {name: given[name] for name in inspect.signature(read_groups).parameters if given.get(name)}
+    for name in options.keys() & _LISTS:
+        options[name] = _words(name, options[name])
+    options["summary"] = summary_columns(options.get("summary", ()))
+    with (
+        called_from(Caller(given, lists_as_text=True, injected=STUDY_VARIABLE in os.environ)),
+        warnings.catch_warnings(action="ignore", category=DataWarning),
+    ):
+        yield options
+
+
+def _words(name: str, text: str) -> list[str]:
+    try:
+        if text.startswith("["):
+            return [str(word) for word in yaml.load(text, yaml.BaseLoader)]  # which keeps 01 as text
+        return shlex.split(text)
+    except (ValueError, yaml.YAMLError):
+        raise InputError(
+            f"Parameter {name} cannot be {text!r}. Write its words as in \"A 'low dose'\"."
+        ) from None
+
+
+def find_function(name: str, file: str, variables: Mapping[str, Any]) -> Callable[..., Any]:
+    """The function `name` of the Python `file`, or else of `variables`, or else of an installed package.
+
+    >>> find_function("math.sqrt", "", {})(9)
+    3.0
+    """
+    found = _variables_of(Path(file).expanduser()).get(name) if file else variables.get(name)
+    if found is None and not file:
+        with contextlib.suppress(ImportError, AttributeError, ValueError):
+            found = pkgutil.resolve_name(name)
+    if not callable(found):
+        where = repr(file) if file else "this notebook or the installed packages"
+        how = (
+            "Ours go in the parameter rivals." if name in SIMULATED else "Set the parameter test to its name."
+        )
+        raise InputError(f"There is no function {name} in {where}. {how}")
+    return found
+
+
+def _variables_of(file: Path) -> dict[str, Any]:
+    sys.path.append(str(file.resolve().parent))  # it may import the files beside it
+    try:
+        return runpy.run_path(str(file))
+    except Exception as error:
+        raise InputError(f"Running {str(file)!r} raised {type(error).__name__}: {error}") from error

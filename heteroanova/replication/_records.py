@@ -1,0 +1,138 @@
+"""Where the compendium's files are, in a checkout or in an installed wheel."""
+
+import json
+from pathlib import Path
+from typing import Any, TypedDict
+
+from .._common.saving import Destination, checksum, read_ledger, untouched_since
+from ..errors import InputError
+
+_PACKAGED = Path(__file__).resolve().parents[1] / "_compendium"
+INSTALLED = _PACKAGED.is_dir()
+ARCHIVE = _PACKAGED if INSTALLED else _PACKAGED.parents[1]
+DATA = ARCHIVE / "data"
+"""The folder that holds `raw/`, `published/` and the archived `results/`."""
+
+PAPERS = ("zhang2014", "zhang2021", "gokpinar2012", "agudelo2007", "li2007")
+"""The notebooks that replicate a paper."""
+
+RECORD_FORMAT = 1
+ENGINE_VARIABLE = "HETEROANOVA_ENGINE"  # how the runner tells a notebook where to simulate, as JSON
+STUDY_VARIABLE = "HETEROANOVA_STUDY"  # and its `out_dir` and `defaults`
+EXHIBIT_KEY = "heteroanova"  # in the metadata of a notebook's output that is an exhibit
+_SHUTDOWN_SECONDS = 30  # the executed notebook is written after its record, once the kernel has stopped
+
+
+class Record(TypedDict):
+    """A notebook's `run.json`."""
+
+    format: int
+    notebook: str
+    seed: int | None
+    parameters: dict[str, Any]
+    versions: dict[str, str]
+    tables: dict[str, dict[str, str | bool]]  # each one's caption, and whether it is derived
+    figures: dict[str, dict[str, str]]  # each one's caption
+
+
+def notebook_names() -> list[str]:
+    """In running order: the overview reads the others' results."""
+    return [*PAPERS, "which_test", "your_test", "your_data", "overview"]
+
+
+def notebook_path(root: Path, name: str) -> Path:
+    return root / "notebooks" / f"{name}.ipynb"
+
+
+def results_folder(root: Path, name: str) -> Path:
+    return root / "data" / "results" / name
+
+
+def record_path(root: Path, name: str) -> Path:
+    return results_folder(root, name) / "run.json"
+
+
+def figures_folder(root: Path, name: str) -> Path:
+    return root / "figures" / name
+
+
+def read_record(root: Path, name: str) -> Record | None:
+    """A notebook's `run.json`, or None if it has not run to its end there."""
+    path = record_path(root, name)
+    if not path.exists():
+        return None
+    try:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        whole = all(isinstance(record[key], dict) for key in ("parameters", "versions", "tables", "figures"))
+        known = whole and record["format"] == RECORD_FORMAT
+    except (ValueError, KeyError, TypeError):
+        known = False
+    if not known:
+        raise InputError(
+            f"{path} is damaged, or was written by a later version of heteroanova. "
+            "Restore it, upgrade, or use another folder."
+        )
+    return record
+
+
+def recorded_files(root: Path, name: str) -> list[Path]:
+    """The tables and figures that a notebook's last run wrote there, then its record."""
+    record, folder = read_record(root, name), results_folder(root, name)
+    if record is None:
+        return []
+    tables = [
+        folder / f"{Path(table).name}.{suffix}" for table in record["tables"] for suffix in ("csv", "tex")
+    ]
+    figures = [figures_folder(root, name) / f"{Path(figure).name}.png" for figure in record["figures"]]
+    return [*tables, *figures, record_path(root, name)]
+
+
+def claim_run(destination: Destination, name: str) -> None:
+    """Mark the files of the notebook's last run there as ours, unless they were edited since."""
+    root = destination.root
+    if root == ARCHIVE:  # git gives its files new contents and times, so their names must do
+        destination.claim(name, [notebook_path(root, name), *recorded_files(root, name)])
+        return
+    for place in (notebook_path, record_path, figures_folder):
+        if place(root, name).resolve() == place(ARCHIVE, name).resolve():
+            raise InputError(f"{place(root, name)} leads into the archive by a link. Choose another folder.")
+    unlisted = unedited_files(root, name) if lacks_ledger(root, name) else []
+    if unlisted and _is_as_executed(root, name):
+        unlisted.append(notebook_path(root, name))
+    destination.claim(name, unlisted)
+
+
+def expected_files(name: str) -> list[str]:
+    """The tables, figures and record that a run will write, as far as the archived run tells."""
+    paths = recorded_files(ARCHIVE, name) or [record_path(ARCHIVE, name)]
+    return [path.relative_to(ARCHIVE).as_posix() for path in paths]
+
+
+def unedited_files(root: Path, name: str) -> list[Path]:
+    """Those of a record's files that are no newer than it."""
+    try:
+        return [path for path in recorded_files(root, name) if untouched_since(path, record_path(root, name))]
+    except InputError:  # some other program's run.json
+        return []
+
+
+def lacks_ledger(root: Path, name: str) -> bool:
+    """Whether the run was copied without its ledger, or release 1.0.0 made it, perhaps over a later one."""
+    if (ledger := read_ledger(root, name)) is None:
+        return True
+    try:
+        record = read_record(root, name)
+    except InputError:
+        return False
+    released = record is not None and record["versions"].get("heteroanova") == "1.0.0"
+    return released and checksum(record_path(root, name)) not in ledger.values()
+
+
+def _is_as_executed(root: Path, name: str) -> bool:
+    path = notebook_path(root, name)
+    if not untouched_since(path, record_path(root, name), _SHUTDOWN_SECONDS):
+        return False
+    try:  # Jupyter and papermill save more about the language than the runner does
+        return json.loads(path.read_bytes())["metadata"]["language_info"] == {"name": "python"}
+    except (ValueError, KeyError, TypeError):
+        return False

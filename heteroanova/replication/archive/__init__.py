@@ -1,0 +1,1 @@
+"""What the commands do to notebooks: run and publish them, verify a rerun, and build the site."""

@@ -1,0 +1,293 @@
+"""Comparing a rerun with the archive."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.image import imread
+from packaging.version import InvalidVersion, Version
+
+from ..._common.progress import working_on
+from ..._common.saving import checksum, read_ledger
+from ...errors import InputError
+from .._records import (
+    ARCHIVE,
+    Record,
+    figures_folder,
+    lacks_ledger,
+    notebook_names,
+    notebook_path,
+    read_record,
+    results_folder,
+)
+from ._noise import compare_tables
+
+_SAMPLING = {"seed", "runs", "paper_counts"}
+_SHADE, _FEW_PIXELS = 0.1, 2e-4  # rounding can move a picture's edges by a shade, or this share of its pixels
+_UNREADABLE = "missing or unreadable in the rerun or in the archive"
+
+# The tables whose rows or wording a release changed on purpose, as patterns of notebook/table.
+_REVISED_IN = {
+    "1.1.0": (
+        "*/claims",
+        "li2007/adjusted_power",
+        "li2007/figure_*",
+        "li2007/lr_bootstrap_sizes",
+        "li2007/sizes",
+        "li2007/woehler_fits",
+        "overview/*_claims",
+        "overview/errata",
+        "overview/verdicts",
+        "which_test/*",
+        "your_data/pairwise",
+    ),
+}
+# A wide table is several longtables in one group. Release 1.0.0 always wrote one.
+_GROUP = re.compile(r"\{\\scriptsize[^\n]*\n(?P<blocks>.*)\\end\{longtable\}\}\n", re.DOTALL)
+_BLOCK = re.compile(
+    r"\\begin\{longtable\}[^\n]*\n\\multicolumn\{(?P<columns>\d+)\}[^\n]*\n"
+    r"\\toprule\n(?P<header>[^\n]*\n)\\midrule\n\\endhead\n(?P<body>.*)\\bottomrule\n",
+    re.DOTALL,
+)
+
+
+class _Finding(NamedTuple):
+    file: str
+    status: str
+    detail: str = ""
+
+
+@working_on("comparing with the archive")
+def verify(folder: Path) -> pd.DataFrame:
+    """One row for each file: its `status` is same, noise, derived, version, changed, note or not rerun."""
+    begun = [name for name in notebook_names() if _was_begun(folder, name)]
+    if not begun:
+        raise InputError(f"{folder} holds no results. Make some with: heteroanova replicate --out {folder}")
+    runs, rows = {}, []
+    for name in begun:
+        archived = _archived(name)
+        try:
+            record, fault = read_record(folder, name), "missing: the run did not finish, or was deleted"
+        except InputError:
+            record, fault = None, "damaged, or from a later version of heteroanova"
+        if record is None:
+            rows.append((name, *_Finding("run.json", "changed", fault)))
+        else:
+            runs[name] = archived, record
+    differing = {
+        name: _differences(old["parameters"], new["parameters"]) for name, (old, new) in runs.items()
+    }
+
+    # The overview has no seed of its own. It follows the others', and a lost record may have had any.
+    anywhere = set().union(*differing.values(), {"seed"} if len(runs) < len(begun) else ())
+    for name, (old, new) in runs.items():
+        settings = anywhere if name == "overview" else set(differing[name])
+        changes = differing[name] | _differences(old["versions"], new["versions"])
+        findings = []
+        if changes:
+            findings.append(_Finding("run.json", "note", "; ".join(changes.values())))
+        findings += _tables(folder, name, old, new, resampled=bool(settings & _SAMPLING))
+        findings += _latex(folder, name, old, new, comparable=not settings)
+        findings += _figures(folder, name, old, new, comparable=not changes and not settings)
+        if harm := notebook_damage(folder, name):
+            findings.append(_Finding(f"{name}.ipynb", "changed", harm))
+        rows += [(name, *finding) for finding in findings]
+    rows += [(name, *_Finding("", "not rerun")) for name in notebook_names() if name not in begun]
+    return pd.DataFrame(rows, columns=["notebook", *_Finding._fields])
+
+
+def _was_begun(folder: Path, name: str) -> bool:
+    return results_folder(folder, name).is_dir() or figures_folder(folder, name).is_dir()
+
+
+def _archived(name: str) -> Record:
+    if (record := read_record(ARCHIVE, name)) is None:
+        raise InputError(
+            f"The archive has no results of {name} to compare with. Restore its data/results folder."
+        )
+    return record
+
+
+def summary(findings: pd.DataFrame) -> str:
+    lines = [
+        f"{row.status:9} {row.notebook}/{row.file}  {row.detail}".rstrip("/ ")
+        for row in findings[findings.status != "same"].itertuples()
+    ]
+    count = findings.status.value_counts()
+    same, noise, derived, changed = (
+        count.get(status, 0) for status in ("same", "noise", "derived", "changed")
+    )
+    totals = f"{same} files are the same, {noise} differ by Monte Carlo noise, {derived} follow from those"
+    if revised := count.get("version", 0):
+        totals += f", {revised} differ because of the version"
+    return "\n".join([*lines, f"{totals}, and {changed} really changed."])
+
+
+def _differences(was: Mapping[str, object], now: Mapping[str, object]) -> dict[str, str]:
+    return {key: f"{key} is {now[key]}, not {was[key]}" for key in was if key in now and was[key] != now[key]}
+
+
+def _tables(folder: Path, name: str, old: Record, new: Record, resampled: bool) -> Iterator[_Finding]:
+    release = _release_of(new)
+    for table, entry in (new["tables"] | old["tables"]).items():
+        file = f"{table}.csv"
+        if table in new["tables"] and not (results_folder(folder, name) / file).is_file():
+            yield _Finding(file, "changed", "missing")
+            continue
+        if release != _release_of(old) and not (table in new["tables"] and table in old["tables"]):
+            writes = "writes" if table in new["tables"] else "does not write"
+            yield _Finding(
+                file, "version", f"heteroanova {release}, which made this run, {writes} this table"
+            )
+            continue
+        try:
+            was, now = (
+                pd.read_csv(results_folder(root, name) / file, dtype=str, na_filter=False)
+                for root in (ARCHIVE, folder)
+            )
+        except (OSError, ValueError):
+            yield _Finding(file, "changed", _UNREADABLE)
+            continue
+        status, detail = compare_tables(was, now, resampled)
+        if status != "same" and (revision := _revision_since(release, f"{name}/{table}")):
+            status, detail = "version", f"revised in heteroanova {revision}; this run is from {release}"
+        elif entry["derived"] and resampled and status != "same":
+            status, detail = "derived", "computed from simulated rates"
+        if status in ("version", "derived") and (fault := table_damage(folder, name, file, now)):
+            status, detail = "changed", fault
+        yield _Finding(file, status, detail)
+
+
+def _latex(folder: Path, name: str, old: Record, new: Record, comparable: bool) -> Iterator[_Finding]:
+    """Each must be whole. From the same settings and the same CSV, it must be the archive's too."""
+    for table in new["tables"]:
+        file = f"{table}.tex"
+        if fault := damage(folder, name, results_folder(folder, name) / file):
+            yield _Finding(file, "changed", fault)
+        elif comparable and _same_text(folder, name, f"{table}.csv"):
+            if _same_text(folder, name, file):
+                yield _Finding(file, "same")
+            elif (release := _release_of(new)) != _release_of(old):
+                yield _Finding(file, "version", f"as heteroanova {release}, which made this run, typesets it")
+            else:
+                yield _Finding(file, "changed", "differs from the archive's, though its CSV does not")
+
+
+def _same_text(folder: Path, name: str, file: str) -> bool:
+    paths = [results_folder(root, name) / file for root in (ARCHIVE, folder)]
+    return all(map(Path.is_file, paths)) and paths[0].read_bytes() == paths[1].read_bytes()
+
+
+def _release_of(record: Record) -> str:
+    return str(record["versions"].get("heteroanova"))
+
+
+def _revision_since(release: str, table: str) -> str | None:
+    """The first later release that revised this table, if any did."""
+    for later, patterns in _REVISED_IN.items():
+        try:
+            if Version(release) < Version(later) and any(fnmatch(table, pattern) for pattern in patterns):
+                return later
+        except InvalidVersion:
+            break
+    return None
+
+
+def _figures(folder: Path, name: str, old: Record, new: Record, comparable: bool) -> Iterator[_Finding]:
+    release = _release_of(new)
+    for figure in old["figures"] | new["figures"]:
+        file = f"{figure}.png"
+        if figure not in new["figures"] and release != _release_of(old):
+            yield _Finding(file, "version", f"heteroanova {release}, which made this run, does not draw it")
+        elif fault := damage(folder, name, figures_folder(folder, name) / file):
+            yield _Finding(file, "changed", fault)
+        elif comparable:
+            yield _figure(folder, name, figure)
+
+
+def _figure(folder: Path, name: str, figure: str) -> _Finding:
+    file = f"{figure}.png"
+    try:
+        was, now = (imread(figures_folder(root, name) / file) for root in (ARCHIVE, folder))
+    except (OSError, SyntaxError):
+        return _Finding(file, "changed", _UNREADABLE)
+    same = was.shape == now.shape and (np.abs(was - now).max(axis=-1) > _SHADE).mean() < _FEW_PIXELS
+    return _Finding(file, "same") if same else _Finding(file, "changed", "the picture differs")
+
+
+def damage(root: Path, name: str, path: Path) -> str | None:
+    """What is wrong with one of this notebook's LaTeX tables or figures, if anything."""
+    if not path.is_file():
+        return "missing"
+    if not (_is_picture(path) if path.suffix == ".png" else _is_table(path)):
+        return "damaged"
+    return _edit(root, name, path)
+
+
+def table_damage(root: Path, name: str, file: str, table: pd.DataFrame) -> str | None:
+    """What is wrong with a CSV file whose values cannot be compared with the archive's."""
+    if table.shape[1] < 2:
+        return "damaged"
+    return _edit(root, name, results_folder(root, name) / file)
+
+
+def _edit(root: Path, name: str, path: Path) -> str | None:
+    ledger = _ledger(root, name)
+    if ledger and ledger.get(path.relative_to(root).as_posix()) != checksum(path.resolve()):
+        return "changed since the run wrote it"
+    return None
+
+
+def notebook_damage(root: Path, name: str) -> str | None:
+    """A run in JupyterLab or plain papermill leaves no executed notebook, and then none is missed."""
+    path, ledger = notebook_path(root, name), _ledger(root, name)
+    if not (path.relative_to(root).as_posix() in ledger if ledger else path.parent.is_dir()):
+        return None
+    if not path.is_file():
+        return "missing"
+    try:
+        code = "".join("".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"])
+    except (ValueError, KeyError, TypeError):
+        return "damaged"
+    # Not by its checksum, since Jupyter saves a notebook that was only read.
+    return None if re.search(rf"Study\(\s*.{name}\b", code) else "damaged, or another notebook"
+
+
+def _ledger(root: Path, name: str) -> dict[str, str] | None:
+    """None also if release 1.0.0 has since written its run over the one that is listed."""
+    return None if lacks_ledger(root, name) else read_ledger(root, name)
+
+
+def _is_picture(path: Path) -> bool:
+    try:
+        imread(path)
+    except (OSError, SyntaxError, ValueError):
+        return False
+    return True
+
+
+def _is_table(path: Path) -> bool:
+    try:
+        group = _GROUP.fullmatch(path.read_text(encoding="utf-8"))
+    except UnicodeDecodeError:
+        return False
+    return group is not None and all(map(_is_block, group["blocks"].split("\\end{longtable}\n")))
+
+
+def _is_block(text: str) -> bool:
+    block = _BLOCK.fullmatch(text)
+    if block is None:
+        return False
+    rows = (block["header"] + block["body"]).split("\n")[:-1]
+    return all(_is_row(row, int(block["columns"])) for row in rows)
+
+
+def _is_row(row: str, columns: int) -> bool:
+    markup = re.sub(r"\\.", "", row)  # without escaped characters
+    balanced = markup.count("{") == markup.count("}") and markup.count("$") % 2 == 0
+    return balanced and row.endswith(r"\\") and markup.count("&") == columns - 1

@@ -1,0 +1,139 @@
+"""The site, written into a folder that may hold a user's files."""
+
+import importlib.util
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from ...._common.progress import working_on
+from ...._common.saving import Destination, checksum, read_ledger, untouched_since
+from ...._common.signals import interruptible
+from ....errors import InputError
+from ..._records import ARCHIVE, notebook_names, record_path, unedited_files
+from ._contents import Contents, contents_of, file_address
+from ._sources import write_sources
+
+_SITE = "site"  # as a writer
+_FRONT_PAGE = "index.html"
+_CHECKSUMS = "_static/heteroanova-checksums.json"  # unlike the ledger, it is not lost with the hidden files
+_RELEASED_PAGE = re.compile(rb"<!DOCTYPE html>.*<title>\w+: heteroanova</title>.*</html>\s*", re.DOTALL)
+_EXTRA = ("sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
+_PROGRESS = re.compile(r"(reading|writing) \w+\.\.\. \[ *(\d+)%\]")
+# The rest of MathJax is 18 MB of other renderers.
+_USED_MATHJAX = ("tex-chtml.js", "ui/safe.js", "input/tex/extensions/", "output/chtml/fonts/woff-v2/")
+
+
+def build_site(source: Path | None, out: Path, *, force: bool = False) -> Path:
+    """Write the site of a run or of the archive, with the files it links to. Returns the front page."""
+    require_sphinx()
+    source = source or ARCHIVE
+    contents = contents_of(source)
+    if not contents.notebooks:
+        raise InputError(f"{source} holds no executed notebooks. Give --source the --out folder of a run.")
+    if out.resolve() in (source.resolve(), ARCHIVE):
+        raise InputError("The pages need a folder of their own. Give another to --out.")
+    copies = {file_address(path): file for path, file in contents.files.items()}
+    for address, file in copies.items():
+        if (out / address).parent.resolve() == file.parent.resolve():
+            raise InputError(f"A link in {out} leads into {file.parent}. Give another folder to --out.")
+
+    remedy = "Move them, give another folder to --out, or replace them with --force."
+    destination = Destination(out, remedy, force=force)
+    if read_ledger(out, _SITE) is None:
+        destination.claim(_SITE, _copied_site(out) or _released_site(out))
+    else:
+        destination.claim(_SITE)
+    destination.check(contents.addresses)
+    with interruptible(), working_on("Building the site"), destination.writing(_SITE) as staged:
+        warnings = write_pages(contents, staged)
+        for address, file in copies.items():
+            (staged / address).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, staged / address)
+        shutil.copyfile(staged / f"{contents.notebooks[0]}.html", staged / _FRONT_PAGE)
+        _write_checksums(staged)
+    for warning in warnings:
+        print(warning, file=sys.stderr)
+    return out / _FRONT_PAGE
+
+
+def _write_checksums(site: Path) -> None:
+    files = {path.relative_to(site).as_posix(): checksum(path) for path in site.rglob("*") if path.is_file()}
+    (site / _CHECKSUMS).write_text(json.dumps(files, indent=0, sort_keys=True), encoding="utf-8")
+
+
+def _copied_site(out: Path) -> list[Path]:
+    """The unedited files of a site that was copied without its ledger."""
+    try:
+        listed = json.loads((out / _CHECKSUMS).read_bytes()).items()
+    except (OSError, ValueError, AttributeError):
+        return []
+    inside = [(out / name, value) for name, value in listed if not re.search(r"^/|\.\.", name)]
+    return [out / _CHECKSUMS, *(path for path, value in inside if checksum(path) == value)]
+
+
+def _released_site(out: Path) -> list[Path]:
+    """The unedited files of a site from release 1.0.0, which kept no checksums."""
+    pages, copies = [], []
+    for name in notebook_names():
+        page, record = out / f"{name}.html", record_path(out, name)
+        if page.is_file() and _RELEASED_PAGE.fullmatch(page.read_bytes()):
+            copies += unedited_files(out, name)
+            if not record.exists() or untouched_since(page, record):
+                pages.append(page)
+    if checksum(out / _FRONT_PAGE) in map(checksum, pages):
+        pages.append(out / _FRONT_PAGE)
+    return pages + copies
+
+
+def require_sphinx() -> None:
+    if missing := [name.replace("_", "-") for name in _EXTRA if importlib.util.find_spec(name) is None]:
+        raise InputError(f"Building the site needs the html extra. Run: pip install {' '.join(missing)}")
+
+
+def write_pages(contents: Contents, out: Path) -> list[str]:
+    """Write the pages, with their scripts and styles. Returns Sphinx's warnings."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch).resolve()
+        write_sources(contents, folder / "sources")
+        warnings = _run_sphinx(folder)
+        for file in (folder / "pages").rglob("*"):
+            address = file.relative_to(folder / "pages").as_posix()
+            if file.is_file() and _is_used(address):
+                (out / address).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, out / address)
+    return warnings
+
+
+def _run_sphinx(folder: Path) -> list[str]:
+    command = [sys.executable, "-u", "-X", "utf8", "-m", "sphinx", "sources", "pages", "--no-color"]
+    command += ["--conf-dir", str(Path(__file__).parent), "--doctree-dir", "trees"]
+    log = folder / "errors.txt"
+    with (
+        log.open("wb") as errors,
+        working_on("Sphinx", total=200) as step,
+        subprocess.Popen(
+            command, cwd=folder, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8"
+        ) as sphinx,
+    ):
+        try:
+            for line in sphinx.stdout or ():
+                if match := _PROGRESS.match(line):
+                    step.done = int(match[2]) + 100 * (match[1] == "writing")
+        except BaseException:
+            sphinx.kill()
+            sphinx.wait()
+            raise
+    said = log.read_text(encoding="utf-8", errors="replace").replace(f"{folder / 'sources'}/", "")
+    if sphinx.returncode:
+        raise InputError(f"Sphinx could not build the site. It said:\n{said.strip()}")
+    return said.splitlines()
+
+
+def _is_used(address: str) -> bool:
+    if address.startswith("_static/mathjax/"):
+        return address.removeprefix("_static/mathjax/").startswith(_USED_MATHJAX)
+    return not address.startswith((".", "_sources/")) and "/locales/" not in address

@@ -1,0 +1,1 @@
+"""Code that serves one notebook: a paper's own designs, readings and exhibits."""

@@ -1,0 +1,210 @@
+"""The curves and sizes of Li (2007) as exhibits, under both readings of each choice that changes them."""
+
+import textwrap
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+from scipy import special
+
+from ..._common.tables import DEVIATES
+from ...plots._rates import method_style
+from ...simulation._rates import bradley_limits, within_bradley
+from .._estimates import nominal
+from .._evidence import percent
+from .._study import Study
+from .._words import in_words
+from ._li2007 import STANDARD, Curve, Reading, Thesis
+
+_SECOND_READINGS = {
+    "drop_runouts": ("run-outs dropped", "--"),
+    "one_covariance": ("one covariance", "--"),
+    "whole_range": ("whole range", "--"),
+    "pooled_mean": ("pooled grand mean", ":"),
+    "pooled_fit": ("pooled fit", "-."),
+    "plain_variance": ("variance not corrected", "-."),
+    "second_wider": ("second group wider", ":"),
+    "keep_negative": ("negative life no rejection", "-."),
+    "harsher": ("harsher design", "-"),
+}
+_STANDARD = Curve(STANDARD, "f")
+_LEVEL = 0.05
+_PANEL, _LEGEND_WIDTH, _WIDEST = (3.5, 2.2), 2.2, 9.5  # inches
+_LEGEND_CHARACTERS = 27
+
+
+def thesis_figure(study: Study, thesis: Thesis, number: str, point: str) -> None:
+    """Draw and save one of the thesis's figures, such as "4.2", with its data. `point` is the caption."""
+    members = thesis.designs.index[thesis.designs.figure == number]
+    curves = [curve for key in members for curve in thesis.curves(key)]
+    first = [curve for curve in curves if not curve.switched]
+    harsher = [curve for curve in curves if curve.switched == ("harsher",)]
+    second = [curve for curve in curves if curve not in first + harsher]
+    rows = [row for row in (first, second, harsher) if row]
+    is_chapter_2 = number.startswith("2.")  # which draws the standard curve for reference
+
+    size = min(_PANEL[0] * len(members) + _LEGEND_WIDTH, _WIDEST), _PANEL[1] * len(rows) + 0.5
+    figure, axes = plt.subplots(
+        len(rows), len(members), figsize=size, sharex=True, sharey=True, squeeze=False
+    )
+    for row, row_axes in zip(rows, axes):
+        for key, ax in zip(members, row_axes):
+            own = [curve for curve in row if curve.id == key]
+            if row is second:
+                _draw_faintly(ax, thesis, [curve for curve in first if curve.id == key])
+                ax.set_title("Second readings (the first are faint)" if own else "No second reading")
+            else:
+                ax.set_title(_title(thesis, key, ("harsher",) if row is harsher else ()))
+            if is_chapter_2 and row is first:
+                rates = thesis.rates([_STANDARD])
+                ax.plot(rates["shift"], rates.rate, **_style(_STANDARD))
+            _draw(ax, thesis, own)
+    _add_key(figure, first + second + ([_STANDARD] if is_chapter_2 else []))
+
+    name = f"figure_{number.replace('.', '_')}"
+    caption = f"{point} The thesis does not draw these." if "x" in number else f"Figure {number}. {point}"
+    study.table(name, thesis.rates(curves), caption, shown=False)
+    study.figure(name, figure, caption, data=[name, "sizes", *(["standard_curve"] if is_chapter_2 else [])])
+
+
+def thesis_sizes(study: Study, thesis: Thesis) -> None:
+    """Show and save the size of every test on every design, under both readings of each choice."""
+    rows, parts = [], []
+    for key, design in thesis.designs.iterrows():
+        curves = thesis.curves(key)
+        parts.append(thesis.rates(curves, sizes=True))
+        sizes = {curve: _marked(row.rate, row.mc_error) for curve, row in zip(curves, parts[-1].itertuples())}
+        heading = design.table, str(design.number)
+        for curve in (curve for curve in curves if not curve.switched):
+            others = [other for other in curves if other.switched and other._replace(switched=()) == curve]
+            second = "\n".join(f"{_reading(other)}: {sizes[other]}" for other in others)
+            rows.append((*heading, _test(curve), sizes[curve], second))
+            heading = "", ""
+    layout = pd.DataFrame(rows, columns=["Table", "Design", "Test", "First readings", "Second readings"])
+    caption = (
+        "Most sizes outside Bradley's limits come from dropping run-outs, or from ending Kaplan-Meier means "
+        "at the last failure. They are marked. Size in per cent at the 5% level, ± its standard error."
+    )
+    study.table("sizes", pd.concat(parts), caption, layout)
+
+
+def thesis_summary(thesis: Thesis, tests: dict[str, str]) -> pd.DataFrame:
+    """Size, and mean power over both sides, of each of `tests` on the design that it maps to.
+
+    A test has a row for its first readings, and one for the first of its second readings.
+    """
+    rows = []
+    for test, key in tests.items():
+        for curve in [curve for curve in thesis.curves(key) if curve.test == test][:2]:
+            under = Reading(thesis, curve.switched)
+            size, power = under.size(key, test), under.power(key, test, together=True)
+            values = nominal(size).mean(), nominal(power).mean()  # NaN if the shifts were not run
+            rows.append((key, test, _reading(curve) or "first readings", *values))
+    return pd.DataFrame(rows, columns=["id", "method", "reading", "size", "power"])
+
+
+def summary_figure(summary: pd.DataFrame) -> Figure:
+    """The table of `thesis_summary` as bars. A second reading is hollow."""
+    figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True)
+    colours = [method_style(test)["color"] for test in summary.method]
+    is_second = summary.method.duplicated()
+    fills = np.where(is_second, "white", colours)
+    places = np.arange(len(summary)) + pd.factorize(summary.method)[0] / 2
+    axes[0].axvspan(*bradley_limits(_LEVEL), color="0.92")
+    axes[0].axvline(_LEVEL, color="0.4", linestyle=":", linewidth=1)
+    for ax, column, title in zip(axes, ("size", "power"), ("True nulls rejected", "Mean power")):
+        bars = ax.barh(places, summary[column].fillna(0), color=fills, edgecolor=colours, linewidth=1.3)
+        ax.bar_label(bars, ["" if np.isnan(rate) else percent([rate]) for rate in summary[column]], padding=3)
+        ax.xaxis.set(major_formatter=PercentFormatter(1, 0), major_locator=MaxNLocator(5, steps=[1, 5, 10]))
+        ax.set_title(title)
+        ax.margins(x=0.18)
+    names = np.where(is_second, "… " + summary.reading, summary.method.map(in_words))
+    axes[0].set_yticks(places, names)
+    axes[0].invert_yaxis()
+    return figure
+
+
+def _marked(size: float, error: float) -> str:
+    if np.isnan(size):
+        return ""
+    text = f"{100 * size:.1f} ± {100 * error:.1f}"
+    return text if within_bradley(size) else f"{text} {DEVIATES}"
+
+
+def _test(curve: Curve) -> str:
+    return in_words(curve.test) + (" on logs" if curve.logs else "")
+
+
+def _reading(curve: Curve) -> str:
+    return ", ".join(_SECOND_READINGS[choice][0] for choice in curve.switched)
+
+
+def _style(curve: Curve) -> dict[str, Any]:
+    """A test keeps its colour. A second reading changes its line, and logs its marker."""
+    style = method_style(curve.test) | {"linewidth": 1.3, "markersize": 3, "linestyle": "-"}
+    if curve == _STANDARD:
+        return style | {
+            "color": "0.8",
+            "linewidth": 3.5,
+            "marker": "",
+            "zorder": 1,
+            "label": "… with no violation",
+        }
+    style["label"] = textwrap.fill(_test(curve), _LEGEND_CHARACTERS)
+    if curve.switched and curve.switched != ("harsher",):
+        words, line = _SECOND_READINGS[curve.switched[0]]
+        style |= {"label": f"… {words}", "linestyle": line, "marker": ""}
+    if curve.logs:
+        style |= {"marker": "o", "markersize": 4.5, "markerfacecolor": "white", "markevery": 2}
+    return style
+
+
+def _draw(ax: Axes, thesis: Thesis, curves: list[Curve]) -> None:
+    lines, sizes = [], []
+    for curve in curves:
+        rates, style = thesis.rates([curve]), _style(curve)
+        lines += ax.plot(rates["shift"], rates.rate, **style)
+        sizes.append(percent(thesis.rates([curve], sizes=True).rate))
+        if style["linestyle"] == "-":
+            low, high = rates.rate - 2 * rates.mc_error, rates.rate + 2 * rates.mc_error
+            ax.fill_between(rates["shift"], low, high, color=style["color"], alpha=0.2, linewidth=0)
+    if curves:  # the curves are too close at the null for a size to be read off them
+        spacing = {"labelspacing": 0.15, "borderaxespad": 0, "borderpad": 0.1}
+        ax.legend(lines, sizes, title="Size", title_fontsize=8, loc="upper center", frameon=False, **spacing)
+    ax.axhline(_LEVEL, color="0.5", linestyle=":", linewidth=0.8)
+    ax.set(xlabel="Shift of the second mean", ylabel="Data sets rejected", ylim=(0, 1.02))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.label_outer()
+
+
+def _draw_faintly(ax: Axes, thesis: Thesis, curves: list[Curve]) -> None:
+    for curve in curves:
+        rates = thesis.rates([curve])
+        ax.plot(rates["shift"], rates.rate, color=_style(curve)["color"], alpha=0.25, linewidth=1.3)
+
+
+def _add_key(figure: Figure, curves: list[Curve]) -> None:
+    """One legend for the figure, in which each test is followed by its second readings."""
+    by_test: dict[str, dict[str, Line2D]] = {}
+    for curve in curves:
+        style = _style(curve)
+        by_test.setdefault(_test(curve), {})[style["label"]] = Line2D([], [], **style)
+    lines = [line for readings in by_test.values() for line in readings.values()]
+    figure.legend(handles=lines, loc="outside right center", frameon=False, fontsize=8.5, handlelength=2.6)
+
+
+def _title(thesis: Thesis, key: str, switched: tuple[str, ...]) -> str:
+    """Describes the design that was run, which other parameters make differ from the thesis's."""
+    design = thesis.design(key, switched=switched)
+    censored = 0.0
+    if isinstance(design.censor_at, float):
+        censored = special.ndtr((design.mean[1] - design.censor_at) / design.sd[1])
+    name = "Harsher reading" if switched else f"Design {thesis.designs.number[key]}"
+    sizes, spreads = (", ".join(f"{x:g}" for x in vector) for vector in (design.n, design.sd))
+    return f"{name}: {str(design.family).capitalize()}, {censored:.0%} censored\nn = {sizes}; σ = {spreads}"

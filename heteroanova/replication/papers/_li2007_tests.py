@@ -1,0 +1,146 @@
+"""The tests of Li (2007) under each reading of the thesis. None of these is offered to users."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from ..._common.checks import Array
+from ..._numerics.batch import Options, Outcome, Resampler, Samples, Summaries
+from ..._numerics.likelihood import Likelihood, fits_of
+from ...methods._classical import between, f_test, satterthwaite, satterthwaite_statistic, welch
+from ...methods._kaplan_meier import km_summaries
+from ...methods._likelihood_ratio import SampleTest, parametric_bootstrap, permutations
+from ...methods._table import METHODS, Method
+
+_SummaryTest = Callable[[Summaries, Options], Outcome]
+
+_KAPLAN_MEIER = ("whole_range", "pooled_mean")
+
+SECOND_READINGS = {
+    "f": ("drop_runouts",),
+    "satterthwaite": (),
+    "lr": ("one_covariance",),
+    "km_f": _KAPLAN_MEIER,
+    "km_satterthwaite": _KAPLAN_MEIER,
+    "km_permutation": _KAPLAN_MEIER,
+    "km_bootstrap": (*_KAPLAN_MEIER, "pooled_fit"),
+    "welch_km": ("whole_range",),
+    "welch_mle": ("plain_variance",),
+}
+"""For each test, the open choices that change it, named by their second reading."""
+
+_NEWTON_STEPS = 12  # the log-likelihood is concave in a normal mean, and five steps usually suffice
+
+
+def variant_name(test: str, switched: Collection[str]) -> str:
+    return "+".join([test, *(choice for choice in SECOND_READINGS[test] if choice in switched)])
+
+
+def variant(name: str) -> Method:
+    """The test that `variant_name` names, with the thesis's rule that an all-censored group rejects."""
+    test, *switched = name.split("+")
+    method = METHODS[test]._replace(name=name)
+    if "drop_runouts" in switched:
+        method = method._replace(test=_f_on_failures, raw=True, censored=True)
+    elif "one_covariance" in switched:
+        method = method._replace(test=_lr_with_one_covariance)
+    elif "plain_variance" in switched:
+        method = method._replace(test=_welch_on_plain_mle)
+    elif switched:
+        method = _kaplan_meier_variant(method, test, switched)
+    if method.censored:
+        method = method._replace(rejects_outright=Samples.has_all_censored_group)
+    return method
+
+
+def _kaplan_meier_variant(method: Method, test: str, switched: list[str]) -> Method:
+    upto = "last_observation" if "whole_range" in switched else "last_failure"
+    if test == "welch_km":
+        return method._replace(test=partial(_welch_on_km, upto))
+    settings = upto, "pooled_mean" in switched
+    if not method.resampler:
+        return method._replace(test=partial(_km_test, *settings, f_test if test == "km_f" else satterthwaite))
+    statistic = partial(_km_statistic, *settings)
+    if test == "km_permutation":
+        resampler = permutations
+    else:
+        resampler = _pooled_bootstrap if "pooled_fit" in switched else parametric_bootstrap
+    return method._replace(test=statistic, resampler=partial(resampler, statistic))
+
+
+def _f_on_failures(data: Samples, options: Options) -> Outcome:
+    """The F test after dropping the run-outs, so that each data set has sizes of its own."""
+    counts, means, squares = [], [], []
+    for values, censored in zip(data.values, data.censored):
+        count = np.count_nonzero(~censored, axis=1)
+        mean = (values * ~censored).sum(axis=1) / count
+        counts.append(count)
+        means.append(mean)
+        squares.append(((values - mean[:, None]) ** 2 * ~censored).sum(axis=1))
+    n = np.array(counts).T
+    df = len(counts) - 1, (n - 1).sum(axis=1)
+    statistic = between(np.array(means).T, n) / df[0] / (np.sum(squares, axis=0) / df[1])
+    return Outcome(statistic, special.fdtrc(*df, statistic))
+
+
+def _lr_with_one_covariance(data: Samples, options: Options) -> Outcome:
+    """Equation 3.28: both models keep the variances of the null fit. It concerns normal lives only."""
+    if options.family != "normal":
+        return METHODS["lr"].test(data, options)
+    fits = fits_of(data, options)
+    model, null = fits.model, fits.null
+    mean = null.centre
+    start = terms = model.groups.terms(mean, null.log_scale)
+    for _ in range(_NEWTON_STEPS):
+        mean = mean + terms.a / terms.aa
+        terms = model.groups.terms(mean, null.log_scale)
+    statistic = np.maximum(2 * (terms.value - start.value).sum(axis=0), 0)
+    return Outcome(statistic, special.chdtrc(len(mean) - 1, statistic))
+
+
+def _welch_on_plain_mle(data: Samples, options: Options) -> Outcome:
+    fits = fits_of(data, options)
+    mean, sd = fits.model.moments(fits.full)
+    return welch(Summaries(data.n.astype(float), mean.T, sd.T**2), options)
+
+
+def _welch_on_km(upto: str, data: Samples, options: Options) -> Outcome:
+    return welch(km_summaries(data, upto), options)
+
+
+def _km_summaries(upto: str, pooled_mean: bool, data: Samples) -> Summaries:
+    """Kaplan-Meier summaries. With `pooled_mean`, their sum of squares is that about the pooled mean.
+
+    Moving the grand mean by d adds N d^2 to the sum of squares between groups. Stretching the
+    means by the matching factor carries that into any statistic that is built on them.
+    """
+    summaries = km_summaries(data, upto)
+    if not pooled_mean:
+        return summaries
+    grand_mean = km_summaries(data.pooled(), upto).mean
+    about_pooled = (summaries.mean - grand_mean) ** 2 @ summaries.n
+    stretch = np.sqrt(about_pooled / between(summaries.mean, summaries.n))
+    return summaries._replace(mean=summaries.mean * stretch[:, None])
+
+
+def _km_test(upto: str, pooled_mean: bool, test: _SummaryTest, data: Samples, options: Options) -> Outcome:
+    return test(_km_summaries(upto, pooled_mean, data), options)
+
+
+def _km_statistic(upto: str, pooled_mean: bool, data: Samples, options: Options) -> Outcome:
+    return Outcome(satterthwaite_statistic(_km_summaries(upto, pooled_mean, data)))
+
+
+def _pooled_bootstrap(test: SampleTest, data: Samples, options: Options) -> Resampler:
+    """Draw every group from one fit to the pooled sample, and do not censor the draws."""
+    model = Likelihood(data.pooled(), options)
+    fit, total = model.full(), data.n.sum()
+
+    def statistic(rows: Array, noise: Array) -> Array:
+        [lives] = model.lives(fit, rows, [noise])
+        never = [np.inf] * len(data.values)
+        return test(Samples.stopped(data.split(lives), never), options).statistic
+
+    return Resampler(lambda rng, count: model.noise(rng, (count, total)), statistic)

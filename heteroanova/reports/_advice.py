@@ -1,0 +1,138 @@
+"""Which test to use."""
+
+import numpy as np
+import pandas as pd
+
+from .._common.checks import listed
+from .._common.remedies import option, remedy
+from .._numerics.batch import Options
+from ..errors import InputError
+from ..groups._groups import Groups
+from ..inference._arguments import default_method, has_many_failures, is_large
+from ..inference._requirements import require_suitable
+from ..inference._results import AnovaResult, PairwiseResult
+from ..methods._table import METHODS
+from ._means import is_logged
+
+# Skewness draws a warning when it is this large, and this many standard errors from zero.
+_NOTABLE_SKEWNESS, _SKEWNESS_ERRORS = 0.75, 2.5
+
+_SKEW_FADES = 1000  # values in every group
+_ERRORS = 2  # numerical standard errors, within which a p-value could lie on either side of the level
+_FAR_BEYOND = 2  # times a group's longest time
+
+
+def recommend(groups: Groups, skewed: bool) -> tuple[str, str]:
+    """The decision table of the `which_test` notebook. A test checks that the two agree."""
+    study = "in the which_test study it is among the closest to its nominal level"
+    if groups.runouts.any():
+        if is_large(groups) and has_many_failures(groups):
+            return "lr", "Some values are censored, and with so many failures no bootstrap is needed."
+        return default_method(groups), f"Some values are censored, and {study} on censored data."
+    if not skewed:
+        return default_method(groups), f"It assumes no equal variances, and {study} on normal data."
+    if is_large(groups) and groups.n.min() >= _SKEW_FADES:
+        return default_method(groups), "The data were declared skewed, but skew fades in groups so large."
+    if refusal(groups, "residual_bootstrap"):
+        return "mehrotra", "The data were declared skewed, and residual_bootstrap cannot take them."
+    return "residual_bootstrap", f"The data were declared skewed, and {study} on skewed data."
+
+
+def fallback_warning(groups: Groups, method: str, skewed: bool) -> str | None:
+    """Why data that were declared skewed did not get the test that is made for them."""
+    why = refusal(groups, "residual_bootstrap") if skewed and method == "mehrotra" else None
+    if why is None:
+        return None
+    return f"Skew can mislead mehrotra, and residual_bootstrap, which is safer, cannot run. {why}"
+
+
+def refusal(groups: Groups, method: str, family: str = "normal") -> str | None:
+    """Why `anova` would refuse these groups, if it would."""
+    try:
+        require_suitable(groups, METHODS[method], Options(family), ignore_censoring=False)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def skewness_warning(groups: Groups) -> str | None:
+    """A warning, not a change of test: choosing a test by looking at the data distorts its level."""
+    if groups.samples is None or groups.runouts.any():
+        return None
+    usable = [(x - m) / s for x, m, s in zip(groups.samples, groups.mean, groups.sd) if x.size > 2 and s > 0]
+    if not usable:
+        return None
+    residuals = np.concatenate(usable)
+    skewness = np.mean(residuals**3) / np.mean(residuals**2) ** 1.5
+    if abs(skewness) < max(_NOTABLE_SKEWNESS, _SKEWNESS_ERRORS * np.sqrt(6 / residuals.size)):
+        return None
+    how = f"declare them skewed with {option(skewed=True)}"
+    if min(x.min() for x in groups.samples) > 0:
+        how += f", or, to compare geometric means instead, {taking_logs()}"
+    found = f"The values are skewed within groups (skewness {skewness:.1f})."
+    return f"{found} If that is expected of such data, {how}."
+
+
+def taking_logs() -> str:
+    how = option(log=True) or "`groups.transform('log')`"
+    return f"take logs with {how}"
+
+
+def caveats(result: AnovaResult, means: pd.DataFrame | None, alpha: float) -> list[str]:
+    found = []
+    if result.mc_error and abs(result.pvalue - alpha) < _ERRORS * result.mc_error:
+        found.append(f"The p-value is within its numerical error of {alpha:g}, so the result is borderline.")
+    groups = result.groups
+    if "upto" in METHODS[result.method].options and groups.runouts.any():
+        found.append(
+            "A Kaplan-Meier mean ends at its group's last failure. It is not the mean life, and where many "
+            "specimens ran out, the groups can even come in another order."
+            + remedy("To compare mean lives, use {}.", method="lr_bootstrap")
+        )
+    if unfailed := [label for label, none in zip(groups.labels, groups.runouts == groups.n) if none]:
+        found.append(
+            f"No specimen failed in {listed(unfailed)}. The p-values take such a group to scatter no more "
+            "than the widest other group, and say nothing of it beyond its last time. Test for longer."
+        )
+    if means is not None and (far := _extrapolated(groups, means)):
+        found.append(
+            f"The fitted mean of {listed(far)} is over twice the longest time tested there. It rests on the "
+            "family's tail, which these data cannot check."
+        )
+    return found
+
+
+def overlooked_pair(pairs: PairwiseResult | None, means: pd.DataFrame | None) -> str | None:
+    """A warning if two groups are not shown to differ, though their own intervals lie far apart."""
+    if pairs is None or means is None:
+        return None
+    table = pairs.to_frame()[~pairs.differs & np.isfinite(pairs.pvalue)]
+    limits = means.set_index("group")[["low", "high"]]
+    first, second = (limits.loc[table[side]].to_numpy() for side in ("first", "second"))
+    with np.errstate(invalid="ignore"):  # an interval may be infinite
+        gap = np.maximum(first[:, 0] - second[:, 1], second[:, 0] - first[:, 1])
+        mean_width = (np.ptp(first, axis=1) + np.ptp(second, axis=1)) / 2
+        is_far_apart = gap > mean_width
+    if not is_far_apart.any():
+        return None
+    pair = table[is_far_apart].iloc[0]
+    why = "Allowing for every comparison leaves this procedure little power here."
+    if pairs.method == "pb":
+        other = option(pairwise="games_howell") or option(pairwise_method="games_howell")
+        why = f"The smallest groups widen the intervals of all pairs; with {other} each pair has its own."
+    elif pairs.method == "residual_bootstrap":
+        why = "Groups borrow each other's shapes, so one very long tail leaves this test little power."
+        if not is_logged(pairs.groups) and all(x.min() > 0 for x in pairs.groups.samples or ()):
+            why += remedy("{} compares geometric means instead.", "Logs compare geometric means.", log=True)
+    return (
+        f"Groups {pair['first']!r} and {pair['second']!r} are not shown to differ, though their own "
+        f"intervals lie far apart. Do not read that as equal means. {why}"
+    )
+
+
+def _extrapolated(groups: Groups, means: pd.DataFrame) -> list[object]:
+    if groups.samples is None:
+        return []
+    longest = np.array([values.max() for values in groups.samples])
+    limit = longest + np.log(_FAR_BEYOND) if is_logged(groups) else longest + (_FAR_BEYOND - 1) * abs(longest)
+    return [label for label, is_far in zip(groups.labels, means["mean"] > limit) if is_far]

@@ -1,0 +1,209 @@
+"""One call from groups to a full report."""
+
+import dataclasses
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._common.checks import Seed, one_of, probability, seed_of
+from .._common.progress import working_on
+from .._common.remedies import entry_point, option
+from ..errors import InputError, UndefinedError
+from ..groups._groups import Groups, require_groups
+from ..groups._notes import Caution, Dropped, Note
+from ..inference._anova import anova
+from ..inference._arguments import family_for
+from ..inference._batches import subset
+from ..inference._compare import other_tests
+from ..inference._pairwise import pairwise
+from ..inference._results import AnovaResult, PairwiseResult
+from ..methods._table import METHODS
+from ..simulation._rates import level_doubt
+from ._advice import caveats, fallback_warning, overlooked_pair, recommend, skewness_warning
+from ._effect import corrected_effect, plain_effect
+from ._families import judged_families
+from ._means import is_logged, means_table, ratios_table, unlogged
+from ._report import Report
+from ._sections import Missing
+from ._size_check import simulated_size, size_warnings
+from ._wording import answer, methods_sentence
+
+_Part = TypeVar("_Part")
+
+
+@entry_point()
+@working_on("report")
+def analyze(
+    groups: Groups,
+    method: str | None = None,
+    *,
+    alpha: float = 0.05,
+    control: Hashable | None = None,
+    pairwise_method: str | None = None,
+    family: str = "normal",
+    skewed: bool = False,
+    rng: Seed = None,
+    value: str = "value",
+    group: str = "group",
+) -> Report:
+    """Test equal means, compare pairs, and simulate whether the test holds its level on such data.
+
+    Parameters
+    ----------
+    groups : Groups
+    method : str, optional
+        By default, the recommended test, which leaves out a group of one value.
+    alpha : float
+        The level of the size check. Intervals have confidence 1 - `alpha`.
+    control, pairwise_method : optional
+        `control` and `method` of `pairwise`.
+    family : {"normal", "weibull", "lognormal"}
+        What likelihood methods fit.
+    skewed : bool
+        Say that data of this kind are known to be strongly skewed.
+    rng : int or numpy.random.Generator, optional
+        Without it the same groups always give the same report.
+    value, group : str
+        Names for the answer and the figures. By default, those of the file's columns.
+
+    Examples
+    --------
+    >>> report = analyze(Groups.from_summary(n=[3, 5, 7], mean=[0, 2, 4], sd=[4, 2, 1]), "f")
+    >>> report.recommended, "far from the nominal" in report.warnings[0]
+    ('pb', True)
+    """
+    require_groups(groups)
+    alpha, seed = probability(alpha, "alpha"), seed_of(rng)
+    rng = None if rng is None else seed
+    tested = _without_single_values(groups) if method is None else groups
+    recommended, reason = recommend(tested, skewed)
+    name = recommended if method is None else one_of(method, METHODS, "method")
+    if groups.runouts.any():
+        _refuse_for_censored(name, recommended, pairwise_method, skewed)
+
+    warnings = [note.message for note in groups.notes if isinstance(note, Caution)]
+    result = _test(tested, name, family, rng, warnings)
+    others = other_tests(result, family, rng)
+    if tested is not groups:
+        left_out = tuple(label for label in groups.labels if label not in tested.labels)
+        result = dataclasses.replace(result, groups=groups, left_out=left_out)
+    warnings += filter(None, [level_doubt(alpha), fallback_warning(tested, name, skewed)])
+
+    def optional(part: str, compute: Callable[[], _Part]) -> _Part | None:
+        """A part that these data cannot have leaves the rest of the report standing."""
+        try:
+            return compute()
+        except InputError as error:
+            warnings.append(Missing(f"There is no {part}. {error}"))
+            return None
+
+    def compare_pairs() -> PairwiseResult:
+        has_own_pairs = groups.runouts.any() or name == "residual_bootstrap" or METHODS[name].fits_a_family
+        chosen = pairwise_method or (name if has_own_pairs else "pb")
+        count = None
+        if chosen == name and result.draws is not None and len(groups.labels) - len(result.left_out) == 2:
+            count = result.draws.size + result.failures  # so that the one pair has the test's p-value
+        settings: dict[str, Any] = {"rng": rng, "family": family_for(chosen, family), "n_resamples": count}
+        return pairwise(groups, chosen, confidence_level=1 - alpha, control=control, **settings)
+
+    asked = control is not None or pairwise_method is not None
+    pairs = compare_pairs() if asked else optional("pairwise comparison", compare_pairs)
+    means = optional("interval for the means", lambda: means_table(groups, name, family, alpha, pairs))
+    effect_size = optional("effect size", lambda: plain_effect(tested, family))
+    effect = None if effect_size is None else corrected_effect(tested, family, alpha)
+
+    warnings += caveats(result, means, alpha)
+    warnings += filter(None, [overlooked_pair(pairs, means)])
+    families = None
+    if METHODS[name].fits_a_family:
+        families, misfit = judged_families(groups, family)
+        warnings += filter(None, [misfit])
+    skew = None if skewed or family != "normal" else skewness_warning(tested)
+    warnings += filter(None, [skew])
+    populations = [family, "shifted_exponential"] if skewed or skew else [family]
+    sizes = optional("size check", lambda: simulated_size(tested, name, populations, family, alpha, seed))
+    if sizes is not None:
+        relevant = sizes.tail(1) if skewed else sizes  # advice for normal data would mislead
+        warnings += size_warnings(relevant, tested, name, family, seed)
+
+    # The report has places of its own for cautions and for dropped rows.
+    notes = [note for note in (*groups.notes, *result.notes) if not isinstance(note, Caution | Dropped)]
+    notes += _not_run(others.attrs["skipped"])
+    value, group = _axis_names(groups, value, group)
+    return Report(
+        answer=answer(result, pairs, alpha, unlogged(value) if is_logged(groups) else value, group),
+        result=result,
+        recommended=recommended,
+        reason=reason,
+        others=others,
+        means=means,
+        effect=effect,
+        effect_size=effect_size,
+        pairwise=pairs,
+        ratios=ratios_table(pairs) if pairs is not None and is_logged(groups) else None,
+        families=families,
+        size=sizes,
+        sentence=methods_sentence(result, pairs, effect, alpha),
+        warnings=tuple(warnings),
+        notes=tuple(notes),
+        value=value,
+        group=group,
+        alpha=alpha,
+    )
+
+
+def _without_single_values(groups: Groups) -> Groups:
+    """They have no variance. The tests for censored data leave them out by themselves."""
+    others = np.flatnonzero(groups.n > 1)
+    if groups.runouts.any() or not 2 <= others.size < groups.n.size:
+        return groups
+    return subset(groups, others)
+
+
+def _refuse_for_censored(name: str, recommended: str, pairwise_method: str | None, skewed: bool) -> None:
+    if skewed:
+        raise InputError(
+            "Censored data cannot be declared skewed. Instead, fit a skewed family with "
+            f"{option(family='lognormal')} or {option(family='weibull')}."
+        )
+    if not METHODS[name].censored:
+        raise UndefinedError(
+            f"Some values are censored, and {name} would take them for failures. "
+            f"Use {option(method=recommended)}."
+        )
+    if pairwise_method in ("pb", "games_howell", "residual_bootstrap"):
+        how = option(pairwise=name) or option(pairwise_method=name)
+        raise UndefinedError(
+            f"Some values are censored, and {pairwise_method} would take them for failures. Use {how}."
+        )
+
+
+def _test(groups: Groups, name: str, family: str, rng: Seed, warnings: list[str]) -> AnovaResult:
+    try:
+        return anova(
+            groups, name, rng=rng, family=family_for(name, family) if groups.runouts.any() else family
+        )
+    except UndefinedError as error:
+        # No report will show these, and a slip in reading is often the real cause.
+        doubts = "".join(f" Also check: {warning}" for warning in warnings)
+        raise UndefinedError(f"{error}{doubts}") from None
+
+
+def _not_run(skipped: dict[str, str]) -> list[Note]:
+    """One note for each reason, without its advice to use another test: the report has one."""
+    notes = []
+    for why in dict.fromkeys(skipped.values()):
+        names = [name for name in skipped if skipped[name] == why]
+        notes.append(
+            Note(f"{', '.join(names)} {'were' if names[1:] else 'was'} not run. {why.split(' Or use ')[0]}")
+        )
+    return notes
+
+
+def _axis_names(groups: Groups, value: str, group: str) -> tuple[str, str]:
+    """Those of the file's columns, unless others were given."""
+    if value == "value":
+        value = groups.source.value or value
+        value = f"log({value})" if is_logged(groups) else value
+    return value, (groups.source.group or group) if group == "group" else group

@@ -1,0 +1,178 @@
+"""A report's sections, with its numbers rounded for reading. JSON and CSV keep every digit."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._common.formatting import number, pvalue_text, to_match
+from .._common.tables import heading_of, with_numbers
+from ..groups._groups import Groups, dropped_rows
+from ..groups._notes import Dropped
+from ..methods._table import METHODS
+from ._means import is_logged
+from ._wording import compared, effect_in_words, figures_of, in_a_sentence
+
+if TYPE_CHECKING:
+    from ._report import Report
+
+_MOST_PAIRS_SHOWN = 200
+_ALIKE = 10  # the largest ratio of two margins that are rounded alike
+
+
+class Missing(str):
+    """A warning that a part of the report is not there. It has no bearing on the answer."""
+
+
+class Section(NamedTuple):
+    title: str
+    parts: Sequence[str | pd.DataFrame]  # paragraphs and tables
+    picture: str | None = None  # its name in `Report.figures`
+
+
+def sections(report: "Report") -> Iterator[Section]:
+    warnings = [text for text in report.warnings if not isinstance(text, Missing)]
+    yield Section("Answer", [report.answer, *(f"Warning: {text}" for text in warnings)])
+    yield _data(report)
+    if report.pairwise is not None:
+        yield _pairs(report)
+    yield _test(report)
+    if report.families is not None:
+        yield _families(report.families, logged=is_logged(report.result.groups))
+    if report.size is not None:
+        yield _size(report.size)
+    yield _others(report.others)
+    if notes := [*(text for text in report.warnings if isinstance(text, Missing)), *report.notes]:
+        yield Section("Notes", notes)
+    yield Section("For a methods section", [report.sentence])
+
+
+def _data(report: "Report") -> Section:
+    groups, means = report.result.groups, report.means
+    parts: list[str | pd.DataFrame] = [" ".join([*_origin(groups), dropped_rows(groups)])]
+    if means is None:
+        return Section(f"Data: {heading_of(groups)}", [*parts, groups.to_frame()], "groups")
+    counts: dict[str, Any] = {"group": groups.labels, "n": groups.n}
+    counts |= {
+        name: x for name, x in {"run-outs": groups.runouts, "missing": groups.missing}.items() if x.any()
+    }
+    if "geometric_mean" in means:
+        shown = _intervals("geometric mean", means.geometric_mean, means.geometric_low, means.geometric_high)
+        shown |= {"mean of logs": _intervals("", means["mean"], means.low, means.high)[""]}
+        spread, how = "sd of logs", "Geometric means are the antilogs of the means of the logs. "
+    else:
+        shown, spread, how = _intervals("mean", means["mean"], means.low, means.high), "sd", ""
+    if means.sd.notna().any():
+        shown[spread] = [number(sd) for sd in means.sd]
+    table = pd.DataFrame(counts | shown)
+    how += f"{means.attrs['how']} Each interval has {_percent(1 - report.alpha)} confidence on its own."
+    if "letters" in means:
+        table["letters"] = means.letters
+        how += " Groups that share a letter are not shown to differ."
+    return Section(f"Data: {heading_of(groups)}", [*parts, with_numbers(table, shown), how], "groups")
+
+
+def _origin(groups: Groups) -> list[str]:
+    source = groups.source
+    if source.file is None:
+        return []
+    if source.value is None:
+        return [f"File {source.file}."]
+    columns = [f"values in column {source.value!r}", f"groups in {source.group!r}"]
+    if source.flags is not None:
+        columns.append(f"run-out flags in {source.flags!r}")
+    return [f"File {source.file}, with {', '.join(columns[:-1])} and {columns[-1]}."]
+
+
+def _intervals(name: str, *columns: pd.Series) -> dict[str, Sequence[str]]:
+    """Estimates and their limits, as three columns of text."""
+    estimate, low, high = (np.array(column, float) for column in columns)
+    margins = np.fmin(estimate - low, high - estimate)
+    known = margins[(margins > 0) & np.isfinite(margins)]
+    if known.size and known.max() < _ALIKE * known.min():
+        margins[:] = known.min()  # the same decimals in every row
+    return dict(zip((name, "from", "to"), zip(*map(to_match, estimate, low, high, margins))))
+
+
+def _pairs(report: "Report") -> Section:
+    pairs = report.pairwise
+    assert pairs is not None
+    notes: list[str] = [note for note in pairs.notes if not isinstance(note, Dropped)]
+    table, name = (pairs.to_frame(), "difference") if report.ratios is None else (report.ratios, "ratio")
+    table = table.assign(p=list(map(pvalue_text, pairs.pvalue, pairs.pvalue_is_bound)))
+    if len(table) > _MOST_PAIRS_SHOWN:
+        notes.append(f"The {_MOST_PAIRS_SHOWN} smallest of {len(table):,} p-values. JSON and CSV have all.")
+        table = table.nsmallest(_MOST_PAIRS_SHOWN, "pvalue")
+    shown = _intervals(name, table[name], table.low, table.high) | {"adjusted p": table.p.tolist()}
+    subject = compared(pairs.groups, pairs.method if pairs.method in METHODS else "pb")
+    key = (
+        f"Each {name} is of the {subject}: the first {'less' if name == 'difference' else 'over'} the second."
+    )
+    if pairs.pvalue_is_bound.any():
+        key += " A p-value after < is a bound: the true one is too small for this method to measure."
+    labels = {"first": table["first"].tolist(), "second": table["second"].tolist()}
+    return Section(
+        heading_of(pairs), [with_numbers(pd.DataFrame(labels | shown), shown), key, *notes], "pairwise"
+    )
+
+
+def _test(report: "Report") -> Section:
+    result, recommended = report.result, in_a_sentence(METHODS[report.recommended].title)
+    figures = figures_of(result)
+    if result.mc_error and not result.pvalue_text.startswith("<"):
+        figures.append(f"the numerical error of p is {number(result.mc_error, 1)}")
+    parts = [
+        "; ".join(figures).replace("statistic", "Statistic") + ".",
+        f"We recommend the {recommended} ({report.recommended}). {report.reason}",
+    ]
+    if report.effect is not None:
+        parts.append(
+            f"Effect size: {effect_in_words(report.effect, report.alpha)}, corrected for the bias of small "
+            "samples. It is how far the means typically lie from their centre, in each group's own standard "
+            "deviations; Cohen called 0.1 small, 0.25 medium and 0.4 large."
+        )
+        if 0 < report.effect.low == report.effect.estimate:
+            parts.append("In groups this small the correction overshoots, so f is set at its lower limit.")
+    return Section(result.title, parts)
+
+
+def _families(fits: pd.DataFrame, logged: bool) -> Section:
+    shown = {
+        "log-likelihood": [f"{value:.1f}" for value in fits.loglik],
+        "behind the best": [f"{value:.1f}" for value in fits.behind_best],
+    }
+    table = pd.DataFrame({"family": fits.family, **shown, "": np.where(fits.chosen, "used here", "")})
+    key = "A family that is more than 3 behind fits clearly worse. Few failures cannot tell families apart."
+    if logged and fits.attrs["family"] == "normal":
+        key += " These are fits to the original values, on which normal logs are the lognormal family."
+    skipped = [f"The {family} family was not fitted. {why}" for family, why in fits.attrs["skipped"].items()]
+    return Section("How well each family fits", [with_numbers(table, shown), key, *skipped], "probability")
+
+
+def _size(sizes: pd.DataFrame) -> Section:
+    lines = []
+    for row in sizes.itertuples():
+        runs = f"{row.runs:,} runs, with groups of up to {row.largest_n:,}"
+        if row.failures:
+            runs += f"; {row.failures:,} more had no p-value"
+        lines.append(
+            f"On {row.population.replace('_', ' ')} data it rejects {row.size:.1%} ± {row.mc_error:.1%} "
+            f"of true nulls at the {_percent(row.alpha)} level ({runs})."
+        )
+    return Section("Real size of this test, simulated with equal means at these sizes and spreads", lines)
+
+
+def _others(others: pd.DataFrame) -> Section:
+    bounds = others.attrs.get("bounds", ())
+    shown = {
+        "statistic": [number(value) for value in others.statistic],
+        "p": [pvalue_text(p, name in bounds) for p, name in zip(others.pvalue, others.method)],
+    }
+    table = pd.DataFrame({"test": [METHODS[name].title for name in others.method], **shown})
+    table["method"] = others.method.to_numpy()
+    return Section("Other tests, as a check and not to choose from", [with_numbers(table, shown)])
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.10g}%"

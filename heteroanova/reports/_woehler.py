@@ -1,0 +1,208 @@
+"""What the report on a test series holds."""
+
+import base64
+import html
+import json
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .._common.checks import Array
+from .._common.formatting import number, plain
+from .._common.progress import working_on
+from .._common.tables import as_html, as_page, as_text, printable, with_numbers, write_csv
+from .._version import __version__
+from ..errors import InputError, UndefinedError
+from ..groups._notes import Caution
+from ..woehler._fit import fit_woehler
+from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
+from . import _woehler_wording as wording
+from ._writer import REPORT, report_folder
+from .reading._lives import Lives
+
+_MOST_LOADS = 12  # that the table lists one by one
+_SPREAD_LOADS = 5  # that it lists otherwise
+_JSON_FORMAT = 1
+_LINE_WIDTH = 100
+_LIVES = {
+    "observed_median": "observed median",
+    "median": "fitted median",
+    "life_10": f"{DESIGN_SHARE:.0%} failed",
+    "design_life": "design life",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WoehlerReport:
+    source: Lives
+    fit: WoehlerFit
+    lives: pd.DataFrame
+    answer: str
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        blocks = []
+        for title, parts in self._sections():
+            lines = [
+                textwrap.fill(printable(part), _LINE_WIDTH, break_on_hyphens=False)
+                if isinstance(part, str)
+                else as_text(part)
+                for part in parts
+            ]
+            blocks.append("\n".join([title, "-" * len(title), *lines]))
+        return "\n\n".join(blocks)
+
+    def to_json(self) -> str:
+        """The fit's fields, and the rest of the report. A number that is not finite is null."""
+        record = {"format": _JSON_FORMAT, "version": __version__, "answer": self.answer}
+        record |= {name: getattr(self.source, name) for name in ("file", "load_column", "cycles_column")}
+        record |= {field.name: getattr(self.fit, field.name) for field in fields(self.fit)}
+        record |= {"design_probability": DESIGN_SHARE, "design_confidence_level": DESIGN_CONFIDENCE}
+        record |= {"lives": self.lives.to_dict("records"), "warnings": self.warnings, "notes": self.notes}
+        return json.dumps(plain(record), indent=1, allow_nan=False)
+
+    @working_on("saving")
+    def save(self, folder: Path, *, force: bool) -> None:
+        """It replaces an earlier report of either kind, but no other file unless forced."""
+        try:
+            destination = report_folder(folder, force, "--force")
+            image = self._image()
+            page = as_page("Woehler curve", self._html(image))
+            with destination.writing(REPORT) as staged:
+                for suffix, text in {"html": page, "txt": self, "json": self.to_json()}.items():
+                    (staged / f"report.{suffix}").write_text(f"{text}\n", encoding="utf-8")
+                write_csv(self.fit.to_frame(), staged / "report_fit.csv")
+                write_csv(self.lives, staged / "report_lives.csv")
+                (staged / "report_woehler.png").write_bytes(image)
+        except OSError as error:
+            raise InputError(f"Cannot write to {str(folder)!r}: {error.strerror}.") from None
+
+    def _sections(self) -> Iterator[tuple[str, Sequence[str | pd.DataFrame]]]:
+        fit, source = self.fit, self.source
+        yield "Answer", [self.answer, *(f"Warning: {text}" for text in self.warnings)]
+        columns = "with the lives grouped by load"
+        if source.load_column is not None:
+            columns = f"loads in column {source.load_column!r} and lives in column {source.cycles_column!r}"
+        counts = (
+            f"Specimens: {fit.load.size:,}, at {np.unique(fit.load).size:,} loads from {fit.load.min():g} to "
+            f"{fit.load.max():g}. Run-outs: {fit.censored.sum():,}. Rows dropped for a missing value: "
+            f"{fit.dropped:,}."
+        )
+        yield "Data", [f"File {source.file}, {columns}. Units are the file's.", counts, *self.notes]
+        shown = self.lives.assign(**{name: self.lives[name].map(number) for name in _LIVES})
+        shown = shown.assign(load=shown.load.map("{:g}".format))
+        if (self.lives.specimens < 2).all():  # the loads stand for a range, and not for levels
+            shown = shown.drop(columns=["specimens", "runouts", "observed_median"])
+        shown = shown.rename(columns=_LIVES | {"runouts": "run-outs"})
+        key = f"Design to the design life, {wording.DESIGN_LIFE}. The other fitted lives have no margin."
+        yield "Lives", [with_numbers(shown, shown.columns), key]
+        yield "Curve", wording.curve(fit)
+        yield "Tests: a small p-value speaks against the statement", wording.tests(fit)
+
+    def _image(self) -> bytes:
+        try:
+            from matplotlib import style  # slow to import
+        except ValueError as error:
+            raise InputError(f"Matplotlib does not start: {error}. Unset MPLBACKEND.") from None
+        from ..plots import plot_woehler, png_bytes
+
+        with style.context("default"):  # a user's settings can need LaTeX or missing fonts
+            ax = plot_woehler(self.fit)
+            ax.set_xlabel(printable(self.source.cycles_column or "cycles"), parse_math=False)
+            ax.set_ylabel(printable(self.source.load_column or "load"), parse_math=False)
+            return png_bytes(ax.figure)
+
+    def _html(self, image: bytes) -> str:
+        blocks = []
+        for title, parts in self._sections():
+            blocks.append(f"<h3>{html.escape(title)}</h3>")
+            blocks += [
+                f"<p>{html.escape(part)}</p>" if isinstance(part, str) else as_html(part) for part in parts
+            ]
+            if title == "Answer":
+                source = base64.b64encode(image).decode()
+                blocks.append(
+                    f'<p><img alt="Plot: lives and curve" src="data:image/png;base64,{source}"></p>'
+                )
+        return "\n".join(blocks)
+
+
+@working_on("report")
+def woehler_report(
+    lives: Lives, *, family: str, model: str, confidence_level: float, at: Sequence[float]
+) -> WoehlerReport:
+    """`at` are the loads at which lives are wanted, if not those tested."""
+    if bad := [load for load in at if not 0 < load < np.inf]:
+        raise InputError(f"A life cannot be given at load {bad[0]:g}. Give positive loads.")
+    cautions = [note for note in lives.notes if isinstance(note, Caution)]
+    try:
+        fit = fit_woehler(
+            lives.load, lives.cycles, lives.censored, family, confidence_level=confidence_level, model=model
+        )
+    except UndefinedError as error:  # a slip in reading may be its cause
+        raise UndefinedError(" ".join([str(error), *cautions])) from None
+    cautions += [note for note in fit.notes if isinstance(note, Caution)]
+    cautions += _doubts(fit, at)
+    table = _lives(fit, np.array(at, float) if at else _tested_loads(fit))
+    if not table.design_life.all():
+        cautions.append(Caution("a design life of 0 means that no bound was found. Add specimens."))
+    warnings = tuple(wording.sentence_of(caution.message) for caution in cautions)
+    notes = tuple(note for note in lives.notes if not isinstance(note, Caution))
+    supported = table[table.load.between(fit.load[~fit.censored].min(), fit.load.max())]
+    quoted = (supported if len(supported) else table).iloc[0 if at else -1]
+    return WoehlerReport(lives, fit, table, wording.curve_answer(fit, quoted), warnings, notes)
+
+
+def _tested_loads(fit: WoehlerFit) -> Array:
+    """From the highest to the lowest."""
+    loads = np.unique(fit.load)[::-1]
+    if loads.size <= _MOST_LOADS:
+        return loads
+    return loads[np.linspace(0, loads.size - 1, _SPREAD_LOADS).round().astype(int)]
+
+
+def _lives(fit: WoehlerFit, loads: Array) -> pd.DataFrame:
+    here = fit.load == loads[:, None]
+    return pd.DataFrame(
+        {
+            "load": loads,
+            "specimens": here.sum(axis=1),
+            "runouts": (here & fit.censored).sum(axis=1),
+            "observed_median": [_observed_median(fit.cycles[row], fit.censored[row]) for row in here],
+            "median": fit.quantile(loads),
+            "life_10": fit.quantile(loads, DESIGN_SHARE),
+            "design_life": fit.design_life(loads),
+        }
+    )
+
+
+def _observed_median(cycles: Array, censored: Array) -> float:
+    """NaN if it depends on how long the run-outs would have lasted."""
+    if not cycles.size:
+        return np.nan
+    median = float(np.median(cycles))
+    return median if median == np.median(np.where(censored, np.inf, cycles)) else np.nan
+
+
+def _doubts(fit: WoehlerFit, at: Sequence[float]) -> list[Caution]:
+    doubts = []
+    low, high, lowest_failing = fit.load.min(), fit.load.max(), fit.load[~fit.censored].min()
+    if fit.exponent < 0:
+        doubts.append(Caution("life rises with load here. Check the columns and the marks of run-outs."))
+    if outside := [f"{load:g}" for load in at if not low <= load <= high]:
+        doubts.append(
+            Caution(
+                f"the lives at {', '.join(outside)} are an extrapolation, which the data cannot check: "
+                f"the tested loads run from {low:g} to {high:g}."
+            )
+        )
+    if any(low <= load < lowest_failing for load in at or [low]):
+        doubts.append(
+            Caution(f"no specimen failed below load {lowest_failing:g}, so lives there are an extrapolation.")
+        )
+    return doubts

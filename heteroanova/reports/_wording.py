@@ -1,0 +1,159 @@
+"""The report's opening: whether the means differ, which, and by how much."""
+
+import re
+
+import numpy as np
+
+from .._common.formatting import number, pvalue_in_a_sentence, to_match
+from .._version import __version__
+from ..groups._groups import Groups
+from ..groups._notes import Transformed
+from ..inference._results import AnovaResult, PairwiseResult
+from ..methods._table import METHODS
+from ._effect import Effect
+from ._means import is_logged
+
+_MOST_PAIRS_NAMED = 3
+_PROCEDURES = {
+    "pb": "Zhang's (2014) parametric bootstrap",
+    "games_howell": "the Games-Howell procedure",
+    "residual_bootstrap": "the residual bootstrap of the largest pair",
+}
+
+
+def answer(result: AnovaResult, pairs: PairwiseResult | None, alpha: float, value: str, group: str) -> str:
+    differ = result.pvalue <= alpha
+    count = len(result.groups.labels)
+    some = f"{count - len(result.left_out):,} of " if result.left_out else ""
+    groups = f"{some}the {count:,} groups" + ("" if group == "group" else f" of {group!r}")
+    subject = compared(result.groups, result.method) + ("" if value == "value" else f" of {value!r}")
+    test = f"{in_a_sentence(result.title).replace(' (', ', ').rstrip(')')}, "
+    test += pvalue_in_a_sentence(result.pvalue, result.pvalue_is_bound)
+    if differ:
+        sentences = [f"The {subject} differ between {groups} ({test})."]
+    else:
+        sentences = [f"These data do not show that the {subject} differ between {groups} ({test})."]
+    if pairs is not None:
+        sentences.append(_which(pairs, differ))
+    if result.left_out:
+        names = ", ".join(repr(str(label)) for label in result.left_out[:_MOST_PAIRS_NAMED])
+        more = " and others" if len(result.left_out) > _MOST_PAIRS_NAMED else ""
+        sentences.append(f"The test leaves out {names}{more}, where there are too few values for a spread.")
+    return " ".join(sentences)
+
+
+def compared(groups: Groups, method: str) -> str:
+    """What the test is about."""
+    if method == "rank_f":
+        return "mean ranks"
+    restricted = "restricted " if "upto" in METHODS[method].options else ""
+    if is_logged(groups):
+        return f"{restricted}geometric means"
+    if any(isinstance(note, Transformed) for note in groups.notes):
+        return f"{restricted}transformed means"
+    return f"{restricted}means"
+
+
+def _which(pairs: PairwiseResult, overall: bool) -> str:
+    tested = np.flatnonzero(np.isfinite(pairs.pvalue))
+    differing = np.flatnonzero(pairs.differs)
+    level = f"{100 * pairs.confidence_level:g}% interval"
+    if not differing.size:
+        largest = int(tested[np.argmax(np.nan_to_num(np.abs(pairs.difference[tested]), nan=-1))])
+        gap = _gap(pairs, largest, level)
+        if tested.size == 1:
+            return f"In these samples {gap}."
+        return f"{'But no' if overall else 'No'} single pair differs clearly; at the widest gap, {gap}."
+    opening = "" if overall else "Compared as a pair, though, "
+    if differing.size <= _MOST_PAIRS_NAMED:
+        gaps = "; ".join(_gap(pairs, int(at), level if at == differing[0] else "") for at in differing)
+        rest = "" if differing.size == tested.size else "; no other pair differs clearly"
+        return f"{opening}{'group' if opening else 'Group'} {gaps}{rest}."
+    # The gap that is surely largest: a wide interval should not win on its estimate.
+    surest = int(differing[np.argmax(np.maximum(pairs.low, -pairs.high)[differing])])
+    count = f"{differing.size:,} of the {tested.size:,}"
+    if differing.size == tested.size:
+        count = f"{'all' if opening else 'All'} {tested.size:,}"
+    which = "pairs" if tested.size == pairs.pvalue.size else "pairs that can be compared"
+    return f"{opening}{count} {which} differ; most clearly, {_gap(pairs, surest, level)}."
+
+
+def _gap(pairs: PairwiseResult, at: int, level: str) -> str:
+    """One pair, with the higher group first."""
+    names = [repr(str(pairs.first[at])), repr(str(pairs.second[at]))]
+    gap, low, high = pairs.difference[at], pairs.low[at], pairs.high[at]
+    if gap < 0 or (np.isnan(gap) and high < np.inf):
+        names, (gap, low, high) = names[::-1], (-gap, -high, -low)
+    wording = "{} is above {} by {}"
+    if is_logged(pairs.groups):
+        wording = "{0} is {2} times {1}"
+        with np.errstate(over="ignore"):
+            gap, low, high = np.exp([gap, low, high])
+    middle, lower, upper = to_match(gap, low, high)
+    if np.isnan(gap):
+        if not pairs.differs[at]:
+            return f"{names[0]} has only run-outs, too early to set it above {names[1]}"
+        if lower == ("1.00" if is_logged(pairs.groups) else "> 0"):
+            return f"{names[0]} is above {names[1]}, by an amount that run-outs alone cannot show"
+        confidence = f" ({level.replace('interval', 'confidence')})" if level else ""
+        return wording.format(*names, f"at least {lower}") + confidence
+    interval = (
+        f"{lower} to {upper}" if np.isfinite([low, high]).all() else _one_sided(low, high, lower, upper)
+    )
+    return f"{wording.format(*names, middle)} ({f'{level} {interval}'.strip()})"
+
+
+def _one_sided(low: float, high: float, lower: str, upper: str) -> str:
+    if np.isfinite(low):
+        return f"from {lower}, with no upper limit"
+    return f"up to {upper}, with no lower limit" if np.isfinite(high) else "without limits"
+
+
+def methods_sentence(
+    result: AnovaResult, pairs: PairwiseResult | None, effect: Effect | None, alpha: float
+) -> str:
+    groups = result.groups
+    tested = np.array([label not in result.left_out for label in groups.labels])
+    data = f"N = {groups.n[tested].sum():,}"
+    if groups.runouts.any():
+        data += f", {groups.runouts[tested].sum():,} right-censored"
+    sentences: list[str] = [note for note in groups.notes if isinstance(note, Transformed)]
+    test = f"{in_a_sentence(result.title)} ({METHODS[result.method].credit})"
+    if result.method == "residual_bootstrap":  # not a published test
+        test = f"package's own {test.replace('(', '(after ')}"
+    figures = figures_of(result)
+    if effect is not None:
+        figures.append(f"bias-corrected, {effect_in_words(effect, alpha)}")
+    means = "geometric means" if is_logged(groups) else "means"
+    sentences.append(
+        f"The {means} of {tested.sum()} groups ({data}) were compared in heteroanova {__version__} "
+        f"with the {test}: {'; '.join(figures)}."
+    )
+    if pairs is not None and pairs.method in _PROCEDURES:
+        sentences.append(f"Simultaneous intervals for pairs come from {_PROCEDURES[pairs.method]}.")
+    elif pairs is not None:
+        test = in_a_sentence(METHODS[pairs.method].title)
+        sentences.append(f"Pairs were compared by the {test}, with Holm's adjustment.")
+    return " ".join(sentences)
+
+
+def figures_of(result: AnovaResult) -> list[str]:
+    figures = [f"statistic = {number(result.statistic, 4)}"]
+    if result.df:
+        figures.append("df = " + ", ".join(f"{df:.4g}" if df < 1000 else f"{df:.0f}" for df in result.df))
+    figures.append(pvalue_in_a_sentence(result.pvalue, result.pvalue_is_bound))
+    if result.draws is not None:
+        figures.append(f"{result.draws.size:,} resamples")
+    return figures
+
+
+def effect_in_words(effect: Effect, alpha: float) -> str:
+    estimate, low, high = (f"{value:.2f}" if value < 10 else number(value) for value in effect)
+    return f"variance-weighted Cohen's f = {estimate} ({100 * (1 - alpha):.10g}% interval {low} to {high})"
+
+
+def in_a_sentence(title: str) -> str:
+    """A title keeps its capital if it opens with a surname."""
+    credits = " ".join(["Kaplan", *(method.credit for method in METHODS.values())])
+    first_word = re.split(r"\W", title)[0]
+    return title if first_word in re.split(r"\W", credits) else title[0].lower() + title[1:]

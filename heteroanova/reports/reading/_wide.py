@@ -1,0 +1,149 @@
+"""A column for each group, or a row for each group."""
+
+import re
+
+import numpy as np
+
+from ..._common.checks import MAX_GROUPS, Array, listed, whole
+from ..._common.remedies import remedy
+from ...errors import InputError
+from ...groups._groups import Groups
+from ...groups._notes import Caution, Note
+from ._cells import Column, as_text, is_blank, rows_named
+from ._long import PLUS
+from ._numbers import is_missing, is_number, read_numbers
+from ._request import Request, labels_in
+from ._table import Table
+from ._words import is_statistic, is_total
+
+_FEWEST_SUMMED, _ROUNDED = 3, 0.005  # a last row is called a total if it is this near that of so many rows
+_MOST_NAMED_ROWS = 20  # from the end, in which a statistic's name is looked for
+_MOST_SUMMARY_ROWS = 5  # from the end, in which such a total is looked for
+
+
+def read_wide(
+    table: Table, columns: dict[int, Column], groups_at: list[int], names_at: int | None, request: Request
+) -> Groups:
+    """The columns `groups_at` are groups. The one at `names_at`, if any, names the rows."""
+    whole(len(groups_at), "The number of groups", 0, MAX_GROUPS)
+    labels = [columns[at].name for at in groups_at]
+    if "" in labels or len(set(labels)) < len(labels):
+        raise InputError(
+            f"Each group's column needs its own header, but they are {listed(labels)}. Rename them."
+        )
+    chosen = request.chosen(labels, table.notes)
+    groups = [columns[at] for at in groups_at if columns[at].name in chosen]
+    if names_at is not None:
+        table.note_row_names(names_at)
+        groups = _without_statistics(groups, columns[names_at], table.notes)
+    table.note_unused(groups_at, "they were not asked for" if request.columns else "they hold no values")
+
+    table.notes.append(Note(f"Each column was read as a group: {listed(column.name for column in groups)}."))
+    return _as_groups(table, groups, request)
+
+
+def read_chosen_columns(table: Table, request: Request) -> Groups:
+    """The columns that the request names. The first column may still mark rows that sum up the others."""
+    chosen = [table.position(name) for name in request.columns]
+    needed = list(dict.fromkeys([*chosen, 0]))
+    columns = dict(zip(needed, table.columns(needed)))
+    last = columns[0].cells[-_MOST_NAMED_ROWS:]
+    names_rows = 0 not in chosen and any(isinstance(cell, str) and is_statistic(cell) for cell in last)
+    return read_wide(table, columns, chosen, 0 if names_rows else None, request)
+
+
+def read_rows(
+    table: Table, columns: dict[int, Column], labels_at: int, values_at: list[int], request: Request
+) -> Groups:
+    """Each row is a group, with its label in the column `labels_at`."""
+    labels = labels_in(columns[labels_at])
+    whole(len(labels), "The number of groups", 0, MAX_GROUPS)
+    if "" in labels:
+        row = columns[labels_at].rows[labels.index("")]
+        raise InputError(f"Row {row} has no label in column {columns[labels_at].name!r}. Give it one.")
+    if all(re.search(r":\s*-?[\d.]+$", label) for label in labels):
+        cited = columns[labels_at].cite(0)
+        raise InputError(
+            f"{cited}, a label and a value in one cell. Put the delimiter in place of each colon."
+        )
+    if statistics := [columns[at].name for at in values_at if is_statistic(columns[at].name)]:
+        values_at = [at for at in values_at if columns[at].name not in statistics]
+        table.notes.append(
+            Caution(f"column {listed(statistics)} was left out, since its name is a statistic's.")
+        )
+    table.note_unused([labels_at, *values_at, *map(table.position, statistics)], "they hold no values")
+
+    chosen, groups = request.chosen(labels, table.notes), []
+    for index, label in enumerate(labels):
+        if label in chosen:
+            row = columns[labels_at].rows[index]
+            groups.append(
+                Column(label, [columns[at].cells[index] for at in values_at], [row] * len(values_at))
+            )
+    if len(groups) > len(chosen):
+        repeated = next(label for label in labels if labels.count(label) > 1)
+        raise InputError(f"Group {repeated!r} has more than one row. Put its values in one row.")
+    table.notes.append(Note(f"Each row was read as a group: {listed(column.name for column in groups)}."))
+    return _as_groups(table, groups, request)
+
+
+def _without_statistics(groups: list[Column], names: Column, notes: list[Note]) -> list[Column]:
+    """Rows such as "Mean" sum up the others. So do named rows under them, or under numbered ones."""
+    texts = [as_text(cell).strip() for cell in names.cells]
+    summing = {i for i, text in enumerate(texts) if text[:1] and not text.isdigit() and is_statistic(text)}
+    end = len(texts)
+    while end and texts[end - 1] and not texts[end - 1][-1].isdigit():
+        end -= 1
+    is_numbered = end > len(texts) - end and all(map(str.isdigit, texts[:end]))
+    totals = [i for i in summing if i >= end and is_total(texts[i])]
+    if is_numbered or totals:
+        summing |= set(range(end if is_numbered else min(totals), len(texts)))
+    elif [texts[i] for i in summing] == ["Max"] and texts[-1] != "Max":
+        summing = set()  # one subject among others
+    if not summing:
+        return groups
+    rows, words = zip(*((names.rows[i], texts[i]) for i in sorted(summing)))
+    doubt = f"left out as a summary of the others: {rows_named(rows)} ({listed(words)})."
+    notes.append(Caution(f"{doubt} If such a row holds observations, name it with a number."))
+    return [column.take([i for i in range(len(texts)) if i not in summing]) for column in groups]
+
+
+def _as_groups(table: Table, columns: list[Column], request: Request) -> Groups:
+    # Blanks after a group's last entry are not missing values: the group is just shorter.
+    trimmed = []
+    for column in columns:
+        end = len(column.cells)
+        while end and is_blank(column.cells[end - 1]):
+            end -= 1
+        trimmed.append(Column(column.name, column.cells[:end], column.rows[:end]))
+    try:
+        values, plus, notes = read_numbers(trimmed, request.decimal, table.delimiter)
+    except InputError as error:
+        raise InputError(f"{error}{_leave_out_words(trimmed, request)}") from None
+    table.notes += notes
+    if any(flags.any() for flags in plus):
+        table.notes.append(PLUS)
+    groups = Groups.from_samples({column.name: x for column, x in zip(trimmed, values)}, plus)
+    table.notes += _totals_at_the_end(values, trimmed[0].rows)
+    return groups
+
+
+def _leave_out_words(columns: list[Column], request: Request) -> str:
+    wordy = [c.name for c in columns if not all(is_number(cell) or is_missing(cell) for cell in c.cells)]
+    if not wordy or len(columns) - len(wordy) < 2 or request.keep:
+        return ""
+    return remedy("Or leave it out with {}.", omit=[*request.omit, *wordy])
+
+
+def _totals_at_the_end(samples: list[Array], rows: list[int]) -> list[Caution]:
+    """A row of means has a name in one language or none, but its numbers give it away."""
+    present = [x[~np.isnan(x)] for x in samples]
+    for last in range(1, min(_MOST_SUMMARY_ROWS, min(x.size for x in present) - _FEWEST_SUMMED) + 1):
+        for name, total in (("sum", np.sum), ("mean", np.mean)):
+            with np.errstate(all="ignore"):
+                fits = all(abs(total(x[:-last]) - x[-last]) < _ROUNDED * np.ptp(x[:-last]) for x in present)
+            if fits:
+                row = rows[np.flatnonzero(~np.isnan(samples[0]))[-last]]
+                doubt = f"each group has the {name} of its earlier values at its end, as in row {row}."
+                return [Caution(f"{doubt} If that is no chance, delete it and any statistics after it.")]
+    return []

@@ -1,0 +1,104 @@
+"""Saving a report among a user's files. Runs and pages are saved by the same code."""
+
+import dataclasses
+import os
+import shutil
+import signal
+
+import pytest
+from helpers import RAW, ROOT, normal_samples, snapshot
+
+import heteroanova as ha
+from heteroanova.cli import main
+
+ANALYZE = ["analyze", str(RAW / "doughnuts.csv"), "--value", "absorbed", "--group", "fat", "--method", "f"]
+
+
+@pytest.fixture(scope="module")
+def report():
+    return ha.analyze(ha.Groups.from_samples(normal_samples(1)), "welch")
+
+
+@pytest.fixture
+def released(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/release/1.0.0/report", tmp_path / "report")
+    for file in folder.iterdir():
+        os.utime(file, (0, 0))
+    return folder
+
+
+def test_the_command_names_a_users_files_before_any_work(tmp_path, capsys):
+    for name in ("report.txt", "report.json", "report_means.csv"):
+        (tmp_path / name).write_text("{}")
+    before = snapshot(tmp_path)
+    assert main(["analyze", "not yet read.csv", "--out", str(tmp_path)]) == 2
+    assert "report.json, report.txt, report_means.csv. Move them" in capsys.readouterr().err
+    assert snapshot(tmp_path) == before
+    assert main([*ANALYZE, "--out", str(tmp_path), "--force"]) == 0
+    assert (tmp_path / "report.txt").read_text(encoding="utf-8").startswith("Answer")
+
+
+def test_a_second_report_replaces_the_first_but_not_an_edit(report, tmp_path):
+    report.save(tmp_path)
+    dataclasses.replace(report, pairwise=None).save(tmp_path)
+    assert not list(tmp_path.glob("report_pairwise.*"))
+    report.save(tmp_path)
+    (tmp_path / "report_pairwise.csv").write_text("my edit")
+    with pytest.raises(ha.InputError, match=r"since: report_pairwise.csv\. .*force=True"):
+        report.save(tmp_path)
+    dataclasses.replace(report, pairwise=None).save(tmp_path, force=True)
+    assert (tmp_path / "report_pairwise.csv").read_text() == "my edit"
+
+
+@pytest.mark.parametrize("dead", [False, True])
+def test_nothing_is_written_through_a_link(report, tmp_path, dead):
+    target, link = tmp_path / "thesis.txt", tmp_path / "report.txt"
+    link.symlink_to(target)
+    if not dead:
+        target.write_text("mine")
+    with pytest.raises(ha.InputError, match=r"report\.txt"):
+        report.save(tmp_path)
+    report.save(tmp_path, force=True)
+    assert not link.is_symlink()
+    assert not target.exists() if dead else target.read_text() == "mine"
+
+
+def test_force_removes_no_folder(report, tmp_path):
+    (tmp_path / "report.html").mkdir()
+    with pytest.raises(ha.InputError, match="is a folder"):
+        report.save(tmp_path, force=True)
+
+
+def test_a_released_report_is_replaced_even_over_a_later_one(report, released, tmp_path):
+    report.save(tmp_path / "later")
+    shutil.copytree(released, tmp_path / "later", dirs_exist_ok=True)
+    for folder in (released, tmp_path / "later"):
+        report.save(folder)
+        assert (folder / "report.json").read_text(encoding="utf-8") == report.to_json() + "\n"
+
+
+def test_an_edit_that_copying_has_hidden_is_kept(report, released):
+    with (released / "report_test.csv").open("a") as file:
+        file.write("my note")
+    os.utime(released / "report_test.csv", (0, 0))
+    for _ in range(2):
+        report.save(released)
+    [kept] = released.glob("replaced-*/report_test.csv")
+    assert kept.read_text().endswith("my note")
+
+
+def test_a_stopped_command_leaves_no_staging_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "heteroanova.reports._report.write_csv", lambda *_: signal.raise_signal(signal.SIGTERM)
+    )
+    assert main([*ANALYZE, "--out", str(tmp_path)]) == 130
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_edit_of_a_released_report_is_seen_by_its_time_or_its_content(report, released):
+    for name in ("report.txt", "report_test.csv"):
+        with (released / name).open("a") as file:
+            file.write("my note")
+    os.utime(released / "report.txt", (0, 0))
+    with pytest.raises(ha.InputError, match=r"since: report.txt, report_test.csv\."):
+        report.save(released)
