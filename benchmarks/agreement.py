@@ -36,7 +36,7 @@ def hard_data(rng, family):
 
 def compared(seed):
     rng, family = np.random.default_rng(seed), ["normal", "weibull", "lognormal"][seed % 3]
-    data, method, options = hard_data(rng, family), METHODS["lr_bootstrap"], Options(family)
+    data, method, options = hard_data(rng, family), METHODS["lr_bootstrap"], Options(family, thorough=False)
     observed = method.test(data, options).statistic
     null, rows = NullModel(data, options), np.repeat(np.flatnonzero(observed > 0), RESAMPLES)
     if not rows.size:
@@ -45,7 +45,10 @@ def compared(seed):
     model = Likelihood(null.draw(rows, noise), options)
     full = model.full()
     careful, thorough = (2 * (full.loglik - model.null(full, thorough=x).loglik) for x in (False, True))
-    quick, (reaches, unsure) = null.ratios(rows, noise), null.screen(rows, noise)
+    quick, (reaches, unsure) = (
+        null.quick_ratios().ratios(rows, noise),
+        null.quick_ratios().screen(rows, noise, null.observed),
+    )
     counts = {
         "resamples": rows.size,
         "the short cut gives another ratio": np.sum(np.abs(quick - careful) > APART),

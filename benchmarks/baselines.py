@@ -10,7 +10,7 @@ def weighted_ss(mean, weight):
     return (weight * (mean - centre) ** 2).sum(axis=0)
 
 
-def largest_t(mean, variance):
+def largest_t_squared(mean, variance):
     i, j = np.triu_indices(len(mean), 1)
     return ((mean[i] - mean[j]) ** 2 / (variance[i] + variance[j])).max(axis=0)
 
@@ -28,7 +28,7 @@ def plain_pvalue(method, n, mean, var, draws, rng):
     drawn = np.sqrt(variance) * rng.standard_normal(shape)
     if method == "pb":
         return np.mean(weighted_ss(drawn, 1 / (variance * factor)) >= weighted_ss(mean, 1 / variance))
-    return np.mean(largest_t(drawn, variance * factor) >= largest_t(mean, variance))
+    return np.mean(largest_t_squared(drawn, variance * factor) >= largest_t_squared(mean, variance))
 
 
 def nested_rate(method, design, runs, draws, rng):

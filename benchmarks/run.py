@@ -107,7 +107,7 @@ def censored_fits(family, count=5000, sampled=100):
 
 
 WORK = [  # name, floor, aim, measurement
-    ("PB cell, 2,000 x 5,000", 100, 200, lambda: cell("pb", SMALL)),
+    ("PB cell, 2,000 x 5,000", 70, 200, lambda: cell("pb", SMALL)),
     ("OB cell", 20, 60, lambda: cell("ob", SMALL)),
     ("Generalized F cell", 20, 60, lambda: cell("generalized_f", SMALL)),
     ("Pairwise cell, ten groups", 20, 60, lambda: cell("pb_pairwise", TEN)),

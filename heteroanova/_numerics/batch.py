@@ -11,15 +11,6 @@ from .._common.choices import FAMILIES
 from ..errors import InputError
 
 RANGES = ("last_failure", "last_observation")
-_LARGEST_KEPT_BLOCK = 31 * 2**20  # bytes
-
-
-def keep_freed_memory() -> None:
-    """The C library of Linux returns freed memory to the system, which must then clear it for the next array.
-
-    That can take a fifth of a simulation's time. It keeps twice the largest block that was ever freed.
-    """
-    np.empty(_LARGEST_KEPT_BLOCK, np.uint8)
 
 
 class Summaries(NamedTuple):
@@ -99,6 +90,8 @@ class Options:
     # A simulation only compares p-values with its levels, so those above this may be given as 1.
     cutoff: float = 1.0
     rough: bool = False  # only the mean of the resampled statistics matters, so three decimals will do
+    # Whether a likelihood is maximised from every start that might matter. A simulation tries only a few.
+    thorough: bool = True
 
     def __post_init__(self) -> None:
         one_of(self.family, FAMILIES, "family")

@@ -4,9 +4,10 @@ import numpy as np
 from scipy import special
 
 from .._common.checks import Array
+from .newton import newton_in_bracket
 
 _SMALLEST_STATISTIC = 1e-40
-_BISECTIONS = 24  # any point near the saddle gives the same integral
+_SADDLE_TOLERANCE = 1e-9
 _STEP, _NODES = 0.12, 45  # of the trapezoid rule along the contour
 _ROWS_AT_ONCE = 256  # so that the nodes stay in the processor's cache
 _FACTORS_AT_ONCE = 5  # whose product cannot overflow
@@ -53,12 +54,16 @@ def _integral(weights: Array, x: Array, saddle: Array, width: Array) -> Array:
 
 def _saddlepoint(weights: Array, x: Array, upper: Array) -> tuple[Array, Array]:
     """Where the integrand is smallest along the real axis, and the width of its peak across it."""
-    terms, weights = weights.shape[1], np.asfortranarray(weights)  # for fast sums along a row
-    low, high = np.where(upper, 0, -(terms / 2 + 1) / x), np.where(upper, _FIRST_POLE, 0)
-    for _ in range(_BISECTIONS):
-        saddle = (low + high) / 2
-        pull = weights / (1 - weights * saddle[:, None])
-        beyond = pull.sum(axis=1) / 2 - 1 / saddle > x
-        low, high = np.where(beyond, low, saddle), np.where(beyond, saddle, high)
-    width = 1 / np.sqrt((pull**2).sum(axis=1) / 2 + saddle**-2.0)
-    return saddle, width
+
+    def log_derivatives(s: Array, index: Array | slice) -> tuple[Array, Array]:
+        terms = weights[index] / (1 - weights[index] * s[:, None])
+        return terms.sum(axis=1) / 2 - 1 / s - x[index], (terms**2).sum(axis=1) / 2 + s**-2.0
+
+    def step_at(s: Array, index: Array) -> tuple[Array, Array]:
+        slope, curvature = log_derivatives(s, index)
+        return slope < 0, -slope / curvature
+
+    low = np.where(upper, 0, -(weights.shape[1] / 2 + 1) / x)
+    high = np.where(upper, _FIRST_POLE, 0)
+    saddle, _ = newton_in_bracket(step_at, (low + high) / 2, low, high, rtol=_SADDLE_TOLERANCE)
+    return saddle, 1 / np.sqrt(log_derivatives(saddle, slice(None))[1])

@@ -4,17 +4,19 @@ import numpy as np
 
 from .._common.checks import Array
 from .batch import Summaries
+from .newton import newton_in_bracket
 
 _GRID = np.linspace(-1, 1, 7)  # where peaks are looked for, in standard deviations about each group's mean
-_TOLERANCE, _MOST_STEPS = 1e-12, 100  # on a step, in the smallest standard deviation
+_TOLERANCE = 1e-12  # on a step, in the smallest standard deviation
 
 
 def variances_about(data: Summaries, centre: Array) -> Array:
-    """Maximum likelihood variances, given a common mean."""
+    """The maximum likelihood variances, given a common mean: (n - 1) s^2 / n + (mean - centre)^2."""
     return data.var * (data.n - 1) / data.n + (data.mean - centre[:, None]) ** 2
 
 
 def restricted_variances(data: Summaries) -> Array:
+    """The variances that maximise the likelihood under equal means."""
     return variances_about(data, common_mean(data))
 
 
@@ -44,19 +46,13 @@ def common_mean(data: Summaries) -> Array:
 
 
 def _peaks(n: Array, mean: Array, spread: Array, low: Array, high: Array) -> Array:
-    """Newton's method in brackets. SciPy's root finder would spend most of its time on bookkeeping."""
-    peaks, tolerance = (low + high) / 2, _TOLERANCE * np.sqrt(spread.min(axis=0))
-    going = np.arange(peaks.size)
-    for _ in range(_MOST_STEPS):
-        at, own = peaks[going], spread.take(going, axis=1)
-        gap = mean.take(going, axis=1) - at
+    """Where the slope of the profile is zero, in each bracket."""
+
+    def step_at(centre: Array, index: Array) -> tuple[Array, Array]:
+        own, gap = spread.take(index, axis=1), mean.take(index, axis=1) - centre
         precision = 1 / (own + gap * gap)
         slope, curvature = n @ (gap * precision), n @ (precision * (2 * own * precision - 1))
-        low, high = np.where(slope > 0, at, low), np.where(slope > 0, high, at)
-        tried = at + slope / np.where(curvature > 0, curvature, np.nan)
-        peaks[going] = np.where((low <= tried) & (tried <= high), tried, (low + high) / 2)
-        moved = np.abs(peaks[going] - at) > tolerance[going]
-        going, low, high = going[moved], low[moved], high[moved]
-        if not going.size:
-            break
-    return peaks
+        return slope > 0, slope / np.where(curvature > 0, curvature, np.nan)
+
+    tolerance = _TOLERANCE * np.sqrt(spread.min(axis=0))
+    return newton_in_bracket(step_at, (low + high) / 2, low, high, atol=tolerance)[0]

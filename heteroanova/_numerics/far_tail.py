@@ -2,7 +2,7 @@
 
 Given the variances, a pivot is a weighted sum of chi-squares, whose tail is known exactly. Far out, nearly
 all of the probability comes from some groups whose variances are far too small. A search finds each such
-way, and the variances are drawn from around them all. Arrays of variances here are ratios
+mode, and the variances are drawn from around all modes. Arrays of variances here are ratios
 s^2 / sigma^2, of shape (groups, points).
 """
 
@@ -18,11 +18,11 @@ from .pivot import ONLY_ROW, Pivot
 MOST_GROUPS_SEARCHED = 30
 LARGEST_SEARCHED = 1e14  # statistic; beyond it the variances differ by more digits than a float has
 _MOST_STARTS, _STEPS, _NUDGE = 80, 25, 1e-4
-_SAME_WAY = 0.25  # standard deviations of a log variance, within which two ways are one
-_NEGLIGIBLE = 12  # a way whose log probability is this far below the best one's
+_SAME_MODE = 0.25  # standard deviations of a log variance, within which two modes are one
+_NEGLIGIBLE = 12  # a mode whose log probability is this far below the best one's
 _POINTS, _POINTS_AT_ONCE = 3000, 500
 _ANGLES = 64
-_WIDENING = 0.8  # of the draws, so that they also cover what lies between the ways
+_WIDENING = 0.8  # of the draws, so that they also cover what lies between the modes
 
 
 def tail_bound(n: Array, statistic: float) -> float:
@@ -44,16 +44,16 @@ def any_pair_bound(n: Array, variance: Array, pairs: tuple[Array, Array], statis
 def far_tail(pivot: Pivot, statistic: float, seed: int) -> tuple[float, float]:
     """The probability of reaching `statistic`, and its standard error, by importance sampling."""
     rng, shape = np.random.default_rng(seed), (pivot.n[:, None] - 1) / 2
-    ways, shares = _ways(pivot, statistic)
+    modes, shares = _modes(pivot, statistic)
     wider = shape * (1 - _WIDENING / np.sqrt(shape.size))
-    chosen = ways[:, rng.choice(shares.size, _POINTS, p=shares)]
+    chosen = modes[:, rng.choice(shares.size, _POINTS, p=shares)]
     ratios = chosen * rng.standard_gamma(wider, chosen.shape) / wider
 
-    proposed = [_log_density(ratios, wider, way[:, None]) for way in ways.T]
+    proposed = [_log_density(ratios, wider, mode[:, None]) for mode in modes.T]
     log_weight = _log_density(ratios, shape, 1) - special.logsumexp(proposed, axis=0, b=shares[:, None])
     tails = []
     for part in np.split(ratios, _POINTS // _POINTS_AT_ONCE, axis=1):
-        weights = np.linalg.eigvalsh(pivot.form(1 / part))[:, 1:].clip(0)
+        weights = np.linalg.eigvalsh(pivot.quadratic_form(1 / part))[:, 1:].clip(0)
         tails.append(chi_square_mixture_tail(weights, np.full(len(weights), statistic)))
     terms = np.exp(log_weight) * np.concatenate(tails)
     top = terms.max() or 1.0  # tiny probabilities underflow when squared
@@ -66,28 +66,28 @@ def _log_density(ratios: Array, shape: Array, mean: Array | float) -> Array:
     return (shape * np.log(x) - x - special.gammaln(shape)).sum(axis=0)
 
 
-def _ways(pivot: Pivot, statistic: float) -> tuple[Array, Array]:
-    """The variances at which the pivot most easily reaches `statistic`, and each way's share of the draws."""
+def _modes(pivot: Pivot, statistic: float) -> tuple[Array, Array]:
+    """The variances at which the pivot most easily reaches `statistic`, and their shares of the draws."""
     df, k = pivot.n[:, None] - 1, pivot.n.size
     small = [each for count in {0, 1, 2, k - 2, k - 1, k} for each in itertools.combinations(range(k), count)]
-    ways = np.where(np.transpose([np.isin(range(k), each) for each in small]), df / (df + statistic), 1)
+    modes = np.where(np.transpose([np.isin(range(k), each) for each in small]), df / (df + statistic), 1)
     for _ in range(_STEPS):
-        largest, directions = np.linalg.eigh(pivot.form(1 / ways))
+        largest, directions = np.linalg.eigh(pivot.quadratic_form(1 / modes))
         cost = statistic / largest[:, -1]  # twice the log of the tail, to first order
-        height = _log_density(ways, df / 2, 1) - cost / 2
+        height = _log_density(modes, df / 2, 1) - cost / 2
         best = np.argsort(-height)[:_MOST_STARTS]
-        ways, height = ways[:, best], height[best]
-        ways = df / (df + cost[best] * _blame(pivot, directions[best, :, -1].T, 1 / ways) / ways)
+        modes, height = modes[:, best], height[best]
+        modes = df / (df + cost[best] * _elasticities(pivot, directions[best, :, -1].T, 1 / modes) / modes)
 
-    position, kept = np.log(ways) * np.sqrt(df / 2), [0]
-    for way in np.flatnonzero(height > height[0] - _NEGLIGIBLE):
-        if (np.abs(position[:, kept] - position[:, [way]]).max(axis=0) > _SAME_WAY).all():
-            kept.append(int(way))
-    shares = special.softmax(height[kept] / 2)  # flatter than the heights, which leave out each way's width
-    return ways[:, kept], shares
+    position, kept = np.log(modes) * np.sqrt(df / 2), [0]
+    for mode in np.flatnonzero(height > height[0] - _NEGLIGIBLE):
+        if (np.abs(position[:, kept] - position[:, [mode]]).max(axis=0) > _SAME_MODE).all():
+            kept.append(int(mode))
+    shares = special.softmax(height[kept] / 2)  # flatter than the heights, which leave out each mode's width
+    return modes[:, kept], shares
 
 
-def _blame(pivot: Pivot, z: Array, u: Array) -> Array:
+def _elasticities(pivot: Pivot, z: Array, u: Array) -> Array:
     """The pivot's elasticity in each group's u. They add up to 1."""
     here = pivot.values(ONLY_ROW, z, u)[0]
     nudged = [pivot.values(ONLY_ROW, z, u * (1 + _NUDGE * own[:, None]))[0] for own in np.eye(len(u))]

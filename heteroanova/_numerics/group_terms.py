@@ -1,15 +1,15 @@
-"""Censored log-likelihoods of groups, with their derivatives, for many data sets at once.
+"""Each group's censored log-likelihood, with its derivatives, for many data sets at once.
 
-Both families have a location and a scale: the normal on the values, the Weibull on their logs,
-where the scale is 1 / shape. The lognormal is the normal on the logs. Arrays here have data sets
-along the last axis.
+These are the sums of `Family.terms` over a group, in forms that take less arithmetic, and without the
+normal density's constant. Neighbouring groups of one size form a block, which is an array of shape
+(groups, group size, data sets).
 """
 
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
@@ -18,10 +18,7 @@ from .._common.checks import Array
 from .splines import Expansion, Table
 
 _LOCATION_PULL = 1.3  # of run-outs on a normal mean, in scales
-_SERIES_BELOW, _SERIES_TERMS = 0.01, range(2, 9)  # for the Weibull scales at which a difference cancels
 _SURE_TO_OUTLAST = -8  # standard deviations, in single precision
-_LOG_SCALES = np.linspace(-40, 6, 9201)  # the knots of the inverse of `weibull_log_cv`
-_CACHED_BYTES = 2**17
 
 
 class Terms(NamedTuple):
@@ -35,7 +32,7 @@ class Terms(NamedTuple):
     bb: Array
 
 
-class Family:
+class GroupLikelihood:
     """Groups on the family's scale, given as blocks. Its results have a row for each group."""
 
     def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
@@ -64,7 +61,9 @@ class Family:
         return location, self.terms(location, log_scale)
 
 
-class Normal(Family):
+class NormalGroups(GroupLikelihood):
+    """Normal groups, or the logs of lognormal ones. Failures enter by their mean and sum of squares."""
+
     def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
         super().__init__(y, censored)
         self.stops, self.counts, squares = [], [], []
@@ -89,17 +88,17 @@ class Normal(Family):
         gap = (self.failure_mean - location) * rate
         squares = self.squares * rate**2 + d * gap**2
         sums = []
-        for own, stops, counts in in_cache(self.stops, self.counts):
+        for own, stops, counts in zip(places(self.stops), self.stops, self.counts):
             z = (stops - location[own, None]) * rate[own, None] * (counts > 0)
             if z.dtype == np.float32:
                 z = np.maximum(z, _SURE_TO_OUTLAST)
                 cumulative, hazard, slope = _hazard_table()(z)
             else:
                 used, (cumulative, hazard, slope) = counts > 0, np.zeros((3, *z.shape))
-                cumulative[used], hazard[used], slope[used] = _cumulative_hazard(z[used])
-            value, push, bend = -counts * cumulative, counts * hazard, counts * slope
-            mixed = bend * z + push
-            sums.append([totals(x) for x in (value, push, push * z, bend, mixed, mixed * z)])
+                cumulative[used], hazard[used], slope[used] = normal_cumulative_hazard(z[used])
+            value, push, curvature = -counts * cumulative, counts * hazard, counts * slope
+            mixed = curvature * z + push
+            sums.append([totals(x) for x in (value, push, push * z, curvature, mixed, mixed * z)])
         runouts = Terms(*map(joined, zip(*sums)))
         return Terms(
             value=runouts.value - d * log_scale - squares / 2,
@@ -125,8 +124,8 @@ def _runouts(y: Array, censored: Array) -> tuple[Array, Array]:
     return times, is_used.astype(y.dtype)
 
 
-def _cumulative_hazard(z: Array) -> Expansion:
-    """Minus the log of the chance that a standard normal outlasts z."""
+def normal_cumulative_hazard(z: Array) -> Expansion:
+    """Minus the log of the chance that a standard normal outlasts z, with its first two derivatives."""
     value = -special.log_ndtr(-z)
     hazard = np.exp(value - 0.5 * z * z) / math.sqrt(2 * math.pi)
     return value, hazard, hazard * (hazard - z)
@@ -134,10 +133,12 @@ def _cumulative_hazard(z: Array) -> Expansion:
 
 @functools.cache
 def _hazard_table() -> Table:
-    return Table(_cumulative_hazard, _SURE_TO_OUTLAST - 1, 100)
+    return Table(normal_cumulative_hazard, _SURE_TO_OUTLAST - 1, 100)
 
 
-class Weibull(Family):
+class WeibullGroups(GroupLikelihood):
+    """The logs of Weibull groups."""
+
     def __init__(self, y: list[Array], censored: list[Array], stops: list[Array] | None = None) -> None:
         super().__init__(y, censored)
         self.y = y
@@ -163,7 +164,7 @@ class Weibull(Family):
     def _sums(self, location: Array, rate: Array) -> tuple[Array, Array, Array]:
         """Of exp(z), z exp(z) and z^2 exp(z), where z is a value in scales from the location."""
         total, first, second = np.empty((3, *rate.shape), rate.dtype)
-        for own, y in in_cache(self.y):
+        for own, y in zip(places(self.y), self.y):
             z = y - location[own, None]
             z *= rate[own, None]
             hazard = np.exp(z)
@@ -188,7 +189,7 @@ class Weibull(Family):
         )
 
 
-def first_guess(y: list[Array], censored: list[Array] | None, groups: Family) -> tuple[Array, Array]:
+def first_guess(y: list[Array], censored: list[Array] | None, groups: GroupLikelihood) -> tuple[Array, Array]:
     """A location and a scale to start from, for the `groups` that were made of these blocks.
 
     It passes over run-outs before the mean failure, which say little. Without `censored`, there are none.
@@ -208,49 +209,13 @@ def first_guess(y: list[Array], censored: list[Array] | None, groups: Family) ->
     mean, seen = joined(sums) / sizes, np.maximum(groups.failures, 1) / sizes
     sd, shrinkage = np.sqrt(np.abs(joined(squares) / sizes - mean**2)), np.sqrt(seen * np.sqrt(seen))
     # Run-outs hide spread and pull the mean down. Correcting for that only saves steps.
-    if isinstance(groups, Weibull):
+    if isinstance(groups, WeibullGroups):
         # Far below the location, failures fall short of the run-outs by one scale on average.
         scale = mean * (groups.failures > 0) + math.sqrt(6) / math.pi * sd * shrinkage
         shift = np.euler_gamma * seen - np.log(seen)
     else:
         scale, shift = sd / shrinkage, _LOCATION_PULL * (1 - seen) ** 2
     return groups.failure_mean + mean + shift * scale, scale
-
-
-def weibull_log_mean(log_scale: Array) -> Array:
-    """The log of the mean life, less the location."""
-    return special.gammaln(1 + np.exp(log_scale))
-
-
-def weibull_log_cv(log_scale: Array) -> Array:
-    """The log of a Weibull's standard deviation over its mean."""
-    s = np.exp(log_scale)
-    exact = special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s)
-    series = sum(special.zeta(j) * (2**j - 2) / j * (-s.clip(max=_SERIES_BELOW)) ** j for j in _SERIES_TERMS)
-    log_ratio = np.where(s < _SERIES_BELOW, series, exact)
-    return (log_ratio + np.log(-np.expm1(-log_ratio))) / 2
-
-
-@functools.cache
-def _log_cv_knots() -> Array:
-    return weibull_log_cv(_LOG_SCALES)
-
-
-def weibull_log_scale(log_cv: Array) -> Array:
-    """The inverse of `weibull_log_cv`. Each correction of a linear interpolation adds three digits."""
-    knots = _log_cv_knots()
-    log_scale = rough = np.interp(log_cv, knots, _LOG_SCALES)
-    for _ in range(3):
-        log_scale = log_scale + rough - np.interp(weibull_log_cv(log_scale), knots, _LOG_SCALES)
-    return log_scale
-
-
-@functools.cache
-def weibull_log_scale_spline() -> Callable[[Array, int], Array]:
-    """The same inverse for many points, or one of its derivatives."""
-    from scipy.interpolate import CubicSpline  # slow to import
-
-    return CubicSpline(_log_cv_knots(), _LOG_SCALES)
 
 
 def blocks_of(sizes: Array) -> list[slice]:
@@ -260,7 +225,7 @@ def blocks_of(sizes: Array) -> list[slice]:
 
 
 def places(blocks: list[Array]) -> list[slice]:
-    """The same, from the blocks themselves."""
+    """The groups of each block, from the blocks themselves."""
     ends = itertools.accumulate(map(len, blocks), initial=0)
     return [slice(start, end) for start, end in itertools.pairwise(ends)]
 
@@ -275,21 +240,6 @@ def unpooled(pooled: Array, sizes: Array) -> list[Array]:
     groups, first = blocks_of(sizes), np.cumsum(sizes) - sizes
     parts = np.split(np.ascontiguousarray(pooled.T), [first[own.start] for own in groups[1:]])
     return [part.reshape(own.stop - own.start, sizes[own.start], -1) for part, own in zip(parts, groups)]
-
-
-def in_cache(*lists: list[Array]) -> Iterator[tuple[Any, ...]]:
-    """Blocks in parts that fit the processor's cache: each part's groups, and its array from each list."""
-    first = 0
-    for blocks in zip(*lists):
-        count = len(blocks[0])
-        step = max(1, _CACHED_BYTES * count // max(blocks[0].nbytes, 1))
-        if step >= count:
-            yield slice(first, first + count), *blocks
-        else:
-            for start in range(0, count, step):
-                end = min(start + step, count)
-                yield slice(first + start, first + end), *(block[start:end] for block in blocks)
-        first += count
 
 
 def joined(parts: Sequence[Array]) -> Array:

@@ -23,7 +23,7 @@ SMALLEST_P = 1e-300
 _CLEAR_ERRORS, _CLEARLY_BELOW = 5, 0.8
 _REPEATS = 32
 _BUDGET = 2**24  # points times their cost, which is about the number of groups
-_THRIFTY_BUDGET, _MOST_GROUPS_PROMISED = 2**22, 5  # for pairs, and for a report's other tests
+_SMALL_BUDGET, _MOST_GROUPS_PROMISED = 2**22, 5  # for pairs, and for a report's other tests
 _MARGIN = 0.8  # stopping a little inside the promise keeps a lucky error estimate from breaking it
 _FIRST_POINTS, _FIRST_POINTS_IF_MANY, _MANY_GROUPS = 512, 128, 100  # in each repeat; they then double
 _HALF_CELL = 2.0**-31  # the middle of a Sobol' cell is never 0 or 1
@@ -87,21 +87,21 @@ class Tail(NamedTuple):
     is_bound: bool = False
 
 
-def precise_pvalue(pivot: Pivot, statistic: float, seed: int | None, thrifty: bool = False) -> Tail:
+def precise_pvalue(pivot: Pivot, statistic: float, seed: int | None, small_budget: bool = False) -> Tail:
     """A seed asks for an independent randomised estimate."""
     if statistic == 0:
         return Tail(1.0, 0.0)
-    tail = _tail(pivot, statistic, seed, thrifty)
+    tail = _tail(pivot, statistic, seed, small_budget)
     return Tail(SMALLEST_P, 0.0, is_bound=True) if tail.pvalue < SMALLEST_P else tail
 
 
-def _tail(pivot: Pivot, statistic: float, seed: int | None, thrifty: bool) -> Tail:
+def _tail(pivot: Pivot, statistic: float, seed: int | None, small_budget: bool) -> Tail:
     by_quadrature = pivot.n.size <= _MOST_GROUPS_BY_QUADRATURE and seed is None
     if by_quadrature and (found := _by_quadrature(pivot, statistic)):
         return Tail(*found)
     bound = tail_bound(pivot.n, statistic)
     if bound > SMALLEST_TRUSTED_P:
-        mixture = refined_mixture(pivot, lambda _: [statistic], seed or 0, thrifty=thrifty)
+        mixture = refined_mixture(pivot, lambda _: [statistic], seed or 0, small_budget=small_budget)
         pvalue, error = mixture.tail(statistic)
         if not _is_far_out(pvalue, error) or (
             pvalue > SMALLEST_TRUSTED_P and error <= RELATIVE_ERROR * pvalue
@@ -122,13 +122,13 @@ def refined_mixture(
     targets: Callable[[Mixture], list[float]],
     seed: int,
     extra_cost: float = 0,
-    thrifty: bool = False,
+    small_budget: bool = False,
 ) -> Mixture:
     """Add points until the tail at each target is precise or out of their reach, or the budget is spent."""
     from scipy.stats import qmc  # slow to import, and simulations never need it
 
     k, rng = pivot.n.size, np.random.default_rng(seed)
-    budget = _THRIFTY_BUDGET if thrifty and k > _MOST_GROUPS_PROMISED else _BUDGET
+    budget = _SMALL_BUDGET if small_budget and k > _MOST_GROUPS_PROMISED else _BUDGET
     most = budget / (k + extra_cost) / _REPEATS
 
     # With small groups the tail comes from rare, tiny chi-squares. Raising their uniforms to a power

@@ -12,18 +12,9 @@ import numpy as np
 
 from .._common.checks import Array
 from .batch import Options, Samples
-from .families import LOG_LAWS, LogLaw
-from .group_terms import Family, Normal, Terms, blocks_of, first_guess, stacked
-from .newton import (
-    ONE_PEAK_DEVIANCE,
-    RESTARTS,
-    damping,
-    likeliest_means,
-    newton_step,
-    terms_at,
-    weighted_mean,
-    widened,
-)
+from .families import FAMILY_NAMED, LogFamily
+from .group_terms import GroupLikelihood, Terms, blocks_of, first_guess, stacked
+from .newton import ONE_PEAK_DEVIANCE, RESTARTS, damping, likeliest_means, newton_step, weighted_mean
 
 _TOLERANCE = 1e-8  # on twice the gain that the next step promises; that last step is then taken too
 _NEAR_A_PEAK = 0.1  # on the same
@@ -48,13 +39,13 @@ class Likelihood:
     """The models for one batch of data sets."""
 
     def __init__(self, data: Samples, options: Options) -> None:
-        self.law, self.equal_var = LOG_LAWS.get(options.family), options.equal_var
-        self.weibull, self.family = options.family == "weibull", self.law.group if self.law else Normal
+        self.family, self.equal_var = FAMILY_NAMED[options.family], options.equal_var
+        self.log_family = self.family if isinstance(self.family, LogFamily) else None
         self.origin, self.size = data.values[0][:, 0], int(data.n.sum())
         blocks = blocks_of(data.n)
         y = [self.on_own_scale(stacked(data.values[block])) for block in blocks]
         censored = [stacked(data.censored[block]) for block in blocks]
-        self.groups = self.family(y, censored)
+        self.groups = self.family.groups(y, censored)
         self._start_location, self._start_scale = first_guess(y, censored, self.groups)
         self.failures = self.groups.failures
         self.unfailed = self.failures == 0
@@ -74,21 +65,22 @@ class Likelihood:
         centre, scale = self._start_location.copy(), self._start_scale.copy()
         if self.equal_var:
             scale[:] = np.sqrt((self.failures * scale**2).sum(axis=0) / self.failures.sum(axis=0))
-        log_scale = self._lend(np.log(scale))
-        if self.law:
-            centre += self.law.log_mean(log_scale)
+        log_scale = self._with_borrowed(np.log(scale))
+        centre += self.family.centre_offset(log_scale)
         starts = [log_scale]
-        if self.law and self.equal_var:
+        if self.log_family and self.equal_var:
             # Equal variances tie each shape to its mean, and a group can then be fitted by a small
             # mean with a long tail. Start from a small, a typical and a large common spread.
-            log_sd = self._lend(centre + self.law.log_cv(log_scale))
+            log_sd = self._with_borrowed(centre + self.log_family.log_cv(log_scale))
             common = log_sd.mean(axis=0), log_sd.min(axis=0), log_sd.max(axis=0) + 1
             starts = [np.broadcast_to(start, centre.shape) for start in common]
         centre, everything = np.where(self.estimable, centre, np.nan), np.arange(self.estimable.size)
         fit = _best([self._maximise(centre, start, everything, equal_means=False) for start in starts])
-        if thorough and self.law and self.equal_var:
-            fit = self._at_highest_peaks(fit, centre, self.law)
-        return Fit(np.where(self.unfailed, np.nan, fit.centre), self._lend(fit.log_scale), fit.loglik)
+        if thorough and self.log_family and self.equal_var:
+            fit = self._at_highest_peaks(fit, centre, self.log_family)
+        return Fit(
+            np.where(self.unfailed, np.nan, fit.centre), self._with_borrowed(fit.log_scale), fit.loglik
+        )
 
     def null(self, full: Fit, enough: Array | None = None, thorough: bool = False) -> Fit:
         """One mean for all groups. A fit stops short of its maximum once its log-likelihood is `enough`.
@@ -133,52 +125,51 @@ class Likelihood:
         own = np.where(np.isnan(fit.centre), centres, fit.centre)
         a, b = np.where(held, centres, own), np.broadcast_to(fit.log_scale, shape)
         only = np.zeros(centres.size, int)
-        if self.law and self.equal_var and not equal_means:
-            b = np.broadcast_to(np.nanmax(fit.centre + self.law.log_cv(fit.log_scale)), shape)
+        if self.log_family and self.equal_var and not equal_means:
+            b = np.broadcast_to(np.nanmax(fit.centre + self.log_family.log_cv(fit.log_scale)), shape)
         else:
             b = self._start(b, own - a, only)
         return self._maximise(a, b, only, equal_means, held=held).loglik
 
+    def with_scales_of(self, fit: Fit) -> Fit:
+        """A mean for each group, while the scales stay those of `fit`."""
+        everything = np.arange(fit.loglik.size)
+        return self._maximise(fit.centre, fit.log_scale, everything, equal_means=False, scales_held=True)
+
     def on_own_scale(self, times: Array) -> Array:
         """Times as the family's location and scale describe them. Data sets are along the last axis."""
-        return np.log(times / np.abs(self.origin)) if self.law else times - self.origin
+        return np.log(times / np.abs(self.origin)) if self.log_family else times - self.origin
 
     def mean_at(self, centre: Array) -> Array:
         """The mean in the data's units."""
-        return self.origin * np.exp(centre) if self.law else self.origin + centre
+        return self.origin * np.exp(centre) if self.log_family else self.origin + centre
 
     def moments(self, fit: Fit) -> tuple[Array, Array]:
         """Means and standard deviations in the data's units."""
         mean = self.mean_at(fit.centre)
-        if self.law:
-            return mean, mean * np.exp(self.law.log_cv(fit.log_scale))
+        if self.log_family:
+            return mean, mean * np.exp(self.log_family.log_cv(fit.log_scale))
         return mean, np.where(np.isnan(mean), np.nan, np.exp(fit.log_scale))
 
     def mean_errors(self, fit: Fit) -> Array:
         """Standard errors of the means of a full fit with separate spreads, from the observed information."""
         terms = self._terms(self.groups, fit.centre, fit.log_scale, by_sd=False)
         error = 1 / np.sqrt(terms.aa - terms.ab**2 / terms.bb)
-        return error * self.mean_at(fit.centre) if self.law else error
-
-    def noise(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        """Random numbers for `lives`: standard normal or, for Weibull, standard exponential."""
-        return rng.standard_exponential(shape) if self.weibull else rng.standard_normal(shape)
+        return error * self.mean_at(fit.centre) if self.log_family else error
 
     def lives(self, fit: Fit, rows: Array, noise: list[Array]) -> list[Array]:
-        """Turn each group's noise into lives under `fit`."""
-        location = fit.centre - self.law.log_mean(fit.log_scale) if self.law else fit.centre
-        location, scale = location[:, rows, None], np.exp(fit.log_scale)[:, rows, None]
-        origin = self.origin[rows, None]
-        if not self.law:
-            return [origin + m + s * e for m, s, e in zip(location, scale, noise)]
-        if self.weibull:
-            noise = [np.log(e) for e in noise]
-        return [origin * np.exp(m + s * e) for m, s, e in zip(location, scale, noise)]
+        """Turn each group's `Family.noise` into lives under `fit`."""
+        location = (fit.centre - self.family.centre_offset(fit.log_scale))[:, rows, None]
+        scale, origin = np.exp(fit.log_scale)[:, rows, None], self.origin[rows, None]
+        groups = zip(location, scale, map(self.family.z_of, noise))
+        if self.log_family:
+            return [origin * np.exp(m + s * z) for m, s, z in groups]
+        return [origin + m + s * z for m, s, z in groups]
 
-    def _at_highest_peaks(self, fit: Fit, first: Array, law: LogLaw) -> Fit:
-        """Move each group to the best of several centres at the fit's common spread, and climb again."""
+    def _at_highest_peaks(self, fit: Fit, first: Array, family: LogFamily) -> Fit:
+        """Move each group to the best of several centres at the fit's common spread, and maximise again."""
         for _ in range(_MOST_MOVES):
-            log_sd = fit.centre + law.log_cv(fit.log_scale)
+            log_sd = fit.centre + family.log_cv(fit.log_scale)
             centres = np.array([fit.centre, first, *(log_sd - log_cv for log_cv in _LONG_TAILS)])
             values = np.array([self._terms(self.groups, at, log_sd, by_sd=True).value for at in centres])
             gains = np.nan_to_num(values - values[0], nan=-np.inf)
@@ -189,7 +180,7 @@ class Likelihood:
             fit = _best([fit, self._maximise(moved, log_sd, np.arange(fit.loglik.size), equal_means=False)])
         return fit
 
-    def _lend(self, spread: Array) -> Array:
+    def _with_borrowed(self, spread: Array) -> Array:
         """Give each group with only run-outs the widest spread of the others."""
         if not self.unfailed.any():
             return spread
@@ -197,16 +188,18 @@ class Likelihood:
 
     def _start(self, log_scale: Array, gap: Array, columns: Array) -> Array:
         """A first guess at the log scales, when each centre is moved `gap` below its estimate."""
-        start = widened(self.law, log_scale, gap)
+        start = self.family.widened(log_scale, gap)
         if not self.equal_var:
             return np.where(self.unfailed[:, columns], log_scale, start)
-        start[:] = start.max(axis=0) if self.law else np.log(np.exp(2 * start).mean(axis=0)) / 2
+        start[:] = start.max(axis=0) if self.log_family else np.log(np.exp(2 * start).mean(axis=0)) / 2
         return start
 
-    def _terms(self, groups: Family, a: Array, b: Array, by_sd: bool) -> Terms:
-        if self.law and by_sd:
-            return self.law.in_log_sd(terms_at(groups, self.law, a, self.law.log_scale(b - a)), b - a)
-        return terms_at(groups, self.law, a, b)
+    def _terms(self, groups: GroupLikelihood, a: Array, b: Array, by_sd: bool) -> Terms:
+        if self.log_family and by_sd:
+            return self.log_family.in_log_sd(
+                self.family.terms_at(groups, a, self.log_family.log_scale(b - a)), b - a
+            )
+        return self.family.terms_at(groups, a, b)
 
     def _without_unfailed(
         self, terms: Terms, a: Array, columns: Array, equal_means: bool
@@ -220,7 +213,7 @@ class Likelihood:
             return terms, floor
         perfect = unfailed
         if equal_means:
-            # The likelihood jumps up at such a group's last time, so a climb that is past it stays so.
+            # The likelihood jumps up at such a group's last time, so a search that is past it stays so.
             perfect = unfailed & (a >= self.longest[:, columns])
             floor = np.where(perfect, self.longest[:, columns], -np.inf).max(axis=0, keepdims=True)
         terms = Terms(*(np.where(perfect, 0, x) for x in terms))
@@ -237,18 +230,19 @@ class Likelihood:
         columns: Array,
         equal_means: bool,
         held: Array | None = None,
+        scales_held: bool = False,
         enough: Array | None = None,
         known: Array | None = None,
     ) -> Fit:
-        """Climb from each column of (a, b), in the data set that `columns` names for it.
+        """Search from each column of (a, b), in the data set that `columns` names for it.
 
-        Each climb leaves the batch as it converges, or at once if it starts from NaN. It also leaves,
+        Each search leaves the batch as it converges, or at once if it starts from NaN. It also leaves,
         with no result, when its last steps aim at the centre of a peak that is `known` for its data set.
         """
-        by_sd = bool(self.law) and self.equal_var and not equal_means
+        by_sd = bool(self.log_family) and self.equal_var and not equal_means
         found_a, found_b = np.full((2, *a.shape), np.nan)
         loglik = np.full(a.shape[1], np.nan)
-        groups, climbs = self.groups, np.arange(columns.size)
+        groups, searches = self.groups, np.arange(columns.size)
         if not np.array_equal(columns, np.arange(self.estimable.size)):
             groups = groups.take(columns)
         trial_a, trial_b = a, b
@@ -259,8 +253,10 @@ class Likelihood:
             terms = self._terms(groups, trial_a, trial_b, by_sd)
             terms, floor = self._without_unfailed(terms, trial_a, columns, equal_means)
             if held is not None:
-                still = held[:, climbs]
+                still = held[:, searches]
                 terms.a[still], terms.ab[still], terms.aa[still] = 0, 0, 1
+            if scales_held:
+                terms.b[:], terms.ab[:], terms.bb[:] = 0, 0, 1
             total = terms.value.sum(axis=0)
             step_a, step_b = newton_step(terms, equal_means, self.equal_var, floor - trial_a[:1])
             gain = (terms.a * step_a + terms.b * step_b).sum(axis=0)
@@ -281,15 +277,15 @@ class Likelihood:
             done = better & (converged if enough is None else converged | (total >= enough[columns]))
             leaving = done | has_returned | np.isinf(value)
             if leaving.any():
-                found = climbs[done]
+                found = searches[done]
                 found_a[:, found], found_b[:, found] = trial_a[:, done], trial_b[:, done]
                 loglik[found] = (total + converged * gain / 2)[done]
                 keep = np.flatnonzero(~leaving)
-                state = (climbs, columns, value, a, b, trial_a, trial_b)
-                climbs, columns, value, a, b, trial_a, trial_b = (x.take(keep, axis=-1) for x in state)
+                state = (searches, columns, value, a, b, trial_a, trial_b)
+                searches, columns, value, a, b, trial_a, trial_b = (x.take(keep, axis=-1) for x in state)
                 groups = groups.take(keep)
-        if self.law and by_sd:
-            found_b = self.law.log_scale(found_b - found_a)
+        if self.log_family and by_sd:
+            found_b = self.log_family.log_scale(found_b - found_a)
         return Fit(found_a, found_b, loglik)
 
 
@@ -307,12 +303,11 @@ class Fits:
 
     def __init__(self, data: Samples, options: Options) -> None:
         self.data, self.options, self.model = data, options, Likelihood(data, options)
-        self._thorough = len(data.values[0]) == 1  # too slow for the many data sets of a simulation
-        self.full = self.model.full(self._thorough)
+        self.full = self.model.full(self.options.thorough)
 
     @functools.cached_property
     def null(self) -> Fit:
-        return self.model.null(self.full, thorough=self._thorough)
+        return self.model.null(self.full, thorough=self.options.thorough)
 
 
 _latest_fits: list[Fits] = []

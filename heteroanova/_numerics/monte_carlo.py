@@ -5,9 +5,8 @@ import numpy as np
 from .._common.checks import MAX_RESAMPLED_VALUES, Array
 from .._common.progress import counted
 from ..errors import InputError
-from ..methods._table import Method
-from .batch import Batch, Options, Samples, Summaries, keep_freed_memory
-from .pivot import ONLY_ROW, SLAB, Pivot, inner_draws
+from .batch import Resampler
+from .pivot import ONLY_ROW, VALUES_AT_ONCE, Pivot, inner_draws
 
 TIE = 1 - 1e-9  # a draw this close to the statistic counts as reaching it
 _ZERO = 1e-12  # and so does one this far below a statistic of zero
@@ -29,39 +28,29 @@ def default_resamples(cost: int) -> int:
     return int(np.clip(_DEFAULT_VALUES // cost, _FEWEST_RESAMPLES, _MOST_RESAMPLES)) // 100 * 100 - 1
 
 
-def null_draws(method: Method, data: Batch, options: Options, count: int | None, seed: int) -> Array:
+def resampled_draws(resampler: Resampler, data_sets: int, count: int, seed: int, cost: int) -> Array:
     """A row of `count` resampled statistics for each data set; NaN where one is undefined.
 
-    All data sets meet the same random numbers. A pivot takes a batch of one.
+    All data sets meet the same random numbers. A resample costs as much as `cost` values.
     """
-    cost = int(data.n.sum()) if method.raw else data.n.size
-    count = default_resamples(cost) if count is None else int(count)
-    if method.pivot and isinstance(data, Summaries):
-        return pivot_draws(method.pivot(data), count, seed, cost)[None]
     _refuse_excess(count, cost)
-    assert method.resampler
-    keep_freed_memory()
-    rows = np.arange(len(data.values[0] if isinstance(data, Samples) else data.mean))
-    rng, step, draws = np.random.default_rng(seed), max(1, SLAB // (cost * rows.size)), []
-    with np.errstate(all="ignore"):
-        resampler = method.resampler(data, options)
-        for start in counted("resamples", range(0, count, step)):
-            noise = resampler.noise(rng, min(step, count - start))
-            if resampler.shared:
-                draws.append(resampler.statistic(rows, noise))
-            else:
-                for_each = noise if rows.size == 1 else np.tile(noise, (rows.size, 1))
-                draws.append(
-                    resampler.statistic(np.repeat(rows, len(noise)), for_each).reshape(rows.size, -1)
-                )
+    rng, rows, draws = np.random.default_rng(seed), np.arange(data_sets), []
+    step = max(1, VALUES_AT_ONCE // (cost * data_sets))
+    for start in counted("resamples", range(0, count, step)):
+        noise = resampler.noise(rng, min(step, count - start))
+        if resampler.shared:
+            draws.append(resampler.statistic(rows, noise))
+        else:
+            values = resampler.statistic(np.repeat(rows, len(noise)), np.tile(noise, (data_sets, 1)))
+            draws.append(values.reshape(data_sets, -1))
     return np.hstack(draws)
 
 
 def pivot_draws(pivot: Pivot, count: int, seed: int, cost: int) -> Array:
     """`count` draws of a pivot, each of which costs as much as `cost` values."""
     _refuse_excess(count, cost)
-    slabs = inner_draws(pivot.n, count, np.random.default_rng(seed))
-    return np.concatenate([pivot.values(ONLY_ROW, z, u)[0] for z, u in slabs])
+    parts = inner_draws(pivot.n, count, np.random.default_rng(seed))
+    return np.concatenate([pivot.values(ONLY_ROW, z, u)[0] for z, u in parts])
 
 
 def _refuse_excess(count: int, cost: int) -> None:

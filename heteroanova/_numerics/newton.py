@@ -1,28 +1,22 @@
-"""What every climb of a censored likelihood shares: its terms, its step, and where it starts again.
+"""Newton's method: the steps that maximise a censored likelihood, and a root finder for hot loops.
 
-Every model has a mean parameter a and a spread parameter b for each group; either can be shared.
+Every likelihood has a mean parameter a and a spread parameter b for each group; either can be shared.
 Arrays of parameters have shape (groups, data sets).
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
 from .._common.checks import Array
-from .families import LogLaw
-from .group_terms import Family, Terms
+from .group_terms import Terms
 
 _LONGEST_MEAN_STEP = 3  # in units of the scale; a log scale moves by at most 1
+_MOST_ROOT_STEPS = 100
 _LEAST_CURVATURE = 1e-8  # as a share of that in the mean alone
 # Without censoring, the null profile has one peak if the deviance is below log 2 for each value of every
 # group. Above this lower figure for each failure, the fit is repeated from the likeliest groups' means.
 ONE_PEAK_DEVIANCE, RESTARTS = 0.4, 4
-
-
-def terms_at(groups: Family, law: LogLaw | None, centre: Array, log_scale: Array) -> Terms:
-    """With a `law` the centre is the log of the mean life, and otherwise the location."""
-    if not law:
-        return groups.terms(centre, log_scale)
-    log_mean = law.log_mean_expansion(log_scale)
-    return law.in_log_mean(groups.terms(centre - log_mean[0], log_scale), log_mean)
 
 
 def newton_step(
@@ -51,11 +45,6 @@ def damping(step_a: Array, step_b: Array, log_scale: Array) -> Array:
     return 1 / np.maximum(reach.max(axis=0), 1)
 
 
-def widened(law: LogLaw | None, log_scale: Array, gap: Array) -> Array:
-    """A first guess at each group's log scale, when its centre is moved `gap` below its estimate."""
-    return law.start(log_scale, gap) if law else np.log(np.exp(2 * log_scale) + gap**2) / 2
-
-
 def weighted_mean(own: Array, weight: Array) -> Array:
     return (weight * own).sum(axis=0) / weight.sum(axis=0)
 
@@ -64,3 +53,32 @@ def likeliest_means(own: Array, variance: Array, failures: Array, count: int = R
     """The few of the groups' own centres that would serve best as a common one, one row for each."""
     rough = [(failures * np.log(variance + (own - at) ** 2)).sum(0) for at in own]
     return np.take_along_axis(own, np.argsort(rough, axis=0)[:count], axis=0)
+
+
+def newton_in_bracket(
+    step_at: Callable[[Array, Array], tuple[Array, Array]],
+    start: Array,
+    low: Array,
+    high: Array,
+    atol: float | Array = 0,
+    rtol: float = 0,
+) -> tuple[Array, Array]:
+    """Many roots at once, and whether each was found. SciPy's `find_root` needs several times as long.
+
+    `step_at(x, index)` says for the problems in `index` whether each root is above x, and gives Newton's
+    step. A step that leaves the bracket gives way to bisection, or to doubling while `high` is infinite.
+    """
+    roots, atol, index = start.copy(), np.broadcast_to(atol, start.shape), np.arange(start.size)
+    for _ in range(_MOST_ROOT_STEPS):
+        if not index.size:
+            break
+        x = roots[index]
+        is_above, step = step_at(x, index)
+        low, high = np.where(is_above, x, low), np.where(is_above, high, x)
+        fallback = np.where(np.isinf(high), 2 * x, (low + high) / 2)
+        roots[index] = np.where((low <= x + step) & (x + step <= high), x + step, fallback)
+        moved = np.abs(roots[index] - x) > atol[index] + rtol * np.abs(x)
+        index, low, high = index[moved], low[moved], high[moved]
+    found = ~np.isnan(roots)
+    found[index] = False
+    return roots, found

@@ -32,26 +32,6 @@ class Table:
         return value + (slope + change / 2) * gap, slope + change, curvature
 
 
-def rising_cubic(x: Array, y: Array) -> Callable[[Array], Array]:
-    """SciPy's PCHIP through rising points, and NaN beyond them. SciPy's own is too slow to import."""
-    width, secant = np.diff(x), np.diff(y) / np.diff(x)
-    slope = np.full(x.size, secant[0])
-    if x.size > 2:
-        left, right = 2 * width[1:] + width[:-1], width[1:] + 2 * width[:-1]
-        slope[1:-1] = (left + right) / (left / secant[:-1] + right / secant[1:])
-        for end, inner in ((0, 1), (-1, -2)):
-            share = width[end] / (width[end] + width[inner])
-            slope[end] = max(secant[end] + share * (secant[end] - secant[inner]), 0)
-
-    def curve(at: Array) -> Array:
-        i = (np.searchsorted(x, at) - 1).clip(0, width.size - 1)
-        t = np.where((x[0] <= at) & (at <= x[-1]), at - x[i], np.nan) / width[i]
-        bend = (1 - t) * (slope[i] - secant[i]) - t * (slope[i + 1] - secant[i])
-        return y[i] + width[i] * t * (secant[i] + (1 - t) * bend)
-
-    return curve
-
-
 class EvenSpline:
     """A cubic spline on equally spaced knots, where a point's piece needs no search."""
 

@@ -13,7 +13,7 @@ _AROUND_THE_LARGEST = np.linspace(-10, 10, 401)  # nodes for the largest value, 
 _NEGLIGIBLE_LOG = -40  # below this log probability, "any of k" is k times "one"
 _SD_STEPS = 500  # of the integral over the estimated standard deviation
 _SD_WIDTHS, _SMALL_DF_ALLOWANCE = 9, 25  # how far that integral reaches
-_SLAB = 1000  # values computed at a time
+_VALUES_AT_ONCE = 1000
 
 
 class StudentizedRange:
@@ -33,7 +33,7 @@ class StudentizedRange:
         self._groups = groups
 
     def sf(self, q: Array, df: Array) -> Array:
-        parts = zip(*(np.split(x[:, None], range(_SLAB, q.size, _SLAB)) for x in (q, df)))
+        parts = zip(*(np.split(x[:, None], range(_VALUES_AT_ONCE, q.size, _VALUES_AT_ONCE)) for x in (q, df)))
         return np.concatenate([self._sf(*part) for part in parts])
 
     def _sf(self, q: Array, df: Array) -> Array:

@@ -4,9 +4,7 @@ Each command imports its subpackages when it runs, so that `--help` answers at o
 """
 
 import argparse
-import atexit
 import contextlib
-import gc
 import io
 import os
 import shlex
@@ -21,17 +19,11 @@ from .._common.remedies import Caller, called_from
 from .._version import __version__
 from ..errors import InputError
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
-
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit with 0 on success, 1 if `verify` finds a change, 2 on an error and 130 on an interrupt."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label must not crash a narrow console
-    if arguments is None:
-        # The libraries' objects are no garbage, so Python need not search them as they load, or at the end.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)
         options = _parser().parse_args(words)

@@ -10,8 +10,8 @@ from .._common.progress import counted, working_on
 from .._common.remedies import entry_point
 from .._numerics.batch import Batch, Options, Outcome, Samples, Summaries
 from .._numerics.integration import RELATIVE_ERROR, SMALLEST_PRECISE_P, precise_pvalue
-from .._numerics.monte_carlo import null_draws, share_reaching
-from .._numerics.pivot import SLAB, Pivot
+from .._numerics.monte_carlo import default_resamples, pivot_draws, resampled_draws, share_reaching
+from .._numerics.pivot import VALUES_AT_ONCE, Pivot
 from ..errors import UndefinedError
 from ..groups._groups import Groups, dropped_notes, require_groups
 from ..groups._notes import Note
@@ -28,7 +28,7 @@ _FALLBACKS = [METHODS[name] for name in ("pb", "lr_bootstrap", "brown_forsythe",
 _MOST_ENDS = 12
 
 
-class PValue(NamedTuple):
+class _PValue(NamedTuple):
     value: float
     error: float = 0.0
     draws: Array | None = None
@@ -93,49 +93,93 @@ def anova(
 
 
 def run_test(
-    groups: Groups,
-    chosen: Method,
+    groups: Groups, method: Method, options: Options, n_resamples: int | None, rng: Seed, **how: bool
+) -> AnovaResult:
+    """`run_tests` for one data set, with its arguments checked. It raises the error if there is no result."""
+    seed = None if rng is None else seed_of(rng)
+    refuse_unused(method, options, n_resamples)
+    [result] = run_tests([groups], method, options, n_resamples, seed, **how)
+    if isinstance(result, UndefinedError):
+        raise result
+    return result
+
+
+def run_tests(
+    many: list[Groups],
+    method: Method,
     options: Options,
     n_resamples: int | None,
-    rng: Seed,
+    seed: int | None,
     *,
     ignore_censoring: bool = False,
-    thrifty: bool = False,
-) -> AnovaResult:
-    """A `thrifty` integration may be less precise where nothing is promised."""
-    seed = seed_of(rng)
-    refuse_unused(chosen, options, n_resamples)
-    tested = groups_to_test(groups, chosen, options, ignore_censoring)
+    small_budget: bool = False,
+) -> list[AnovaResult | UndefinedError]:
+    """Each data set's result, or why it has none. Those with the same sizes are tested together.
 
-    data: Batch = samples_of(tested) if chosen.raw else summaries_of(tested)
+    With a `small_budget`, an integration may be less precise where no precision is promised.
+    """
+    results: dict[int, AnovaResult | UndefinedError] = {}
+    tested = {}
+    for index, groups in enumerate(many):
+        try:
+            tested[index] = _groups_to_test(groups, method, options, ignore_censoring)
+        except UndefinedError as error:
+            results[index] = error
+
+    # Only raw values are joined into batches.
+    batches = _batches(tested, int(n_resamples or 1)) if method.raw else [[index] for index in tested]
+    for batch in counted("tests", batches) if len(many) > 1 else batches:
+        members = [tested[index] for index in batch]
+        data = Samples.joined(list(map(samples_of, members))) if method.raw else summaries_of(members[0])
+        with np.errstate(all="ignore"):
+            outcomes = method.test(data, options)
+        draws = _null_draws(method, data, options, outcomes, n_resamples, seed)
+        for row, index in enumerate(batch):
+            groups, outcome = many[index], outcomes.of_row(row)
+            try:
+                _require_defined(outcome.statistic, groups, method, options)
+                if draws is not None:
+                    _require_defined(draws[row], groups, method, options)
+                    found = _counted(draws[row], float(outcome.statistic))
+                elif method.pivot and isinstance(data, Summaries):
+                    found = _integrated(method.pivot(data), float(outcome.statistic), seed, small_budget)
+                else:
+                    assert outcome.pvalue is not None
+                    found = _PValue(float(outcome.pvalue))
+                results[index] = _result(groups, method, options, outcome, found)
+            except UndefinedError as error:
+                results[index] = error
+    return [results[index] for index in range(len(many))]
+
+
+def _null_draws(
+    method: Method, data: Batch, options: Options, outcomes: Outcome, count: int | None, seed: int | None
+) -> Array | None:
+    """A row of draws for each data set, or None if the p-values need none."""
+    is_exact_or_integrated = count is None and (outcomes.pvalue is not None or method.pivot)
+    if is_exact_or_integrated or not np.isfinite(outcomes.statistic).any():
+        return None
+    cost = int(data.n.sum()) if method.raw else data.n.size
+    count, seed = (
+        default_resamples(cost) if count is None else int(count),
+        seed_of(None) if seed is None else seed,
+    )
+    if method.pivot and isinstance(data, Summaries):
+        return pivot_draws(method.pivot(data), count, seed, cost)[None]
+    assert method.resampler
     with np.errstate(all="ignore"):
-        outcome = chosen.test(data, options).of_row(0)
-    require_defined(outcome.statistic, groups, chosen, options)
-
-    if n_resamples is None and outcome.pvalue is not None:
-        found = PValue(float(outcome.pvalue))
-    elif n_resamples is None and chosen.pivot and isinstance(data, Summaries):
-        found = _integrated(
-            chosen.pivot(data), float(outcome.statistic), None if rng is None else seed, thrifty
-        )
-    else:
-        [draws] = null_draws(chosen, data, options, n_resamples, seed)
-        require_defined(draws, groups, chosen, options)
-        found = counted_pvalue(draws, float(outcome.statistic))
-    return result_of(groups, chosen, options, outcome, found)
+        return resampled_draws(method.resampler(data, options), outcomes.statistic.size, count, seed, cost)
 
 
-def groups_to_test(
-    groups: Groups, chosen: Method, options: Options, ignore_censoring: bool = False
-) -> Groups:
-    """Those that enter the test, in an order that depends on the data alone."""
+def _groups_to_test(groups: Groups, chosen: Method, options: Options, ignore_censoring: bool) -> Groups:
+    """The groups that enter the test, in an order that depends on the data alone."""
     require_suitable(groups, chosen, options, ignore_censoring, others=_FALLBACKS)
     tested = subset(groups, np.delete(np.arange(len(groups.labels)), _left_out(groups, chosen, options)))
     return subset(tested, canonical_order(tested))
 
 
-def result_of(
-    groups: Groups, chosen: Method, options: Options, outcome: Outcome, found: PValue
+def _result(
+    groups: Groups, chosen: Method, options: Options, outcome: Outcome, found: _PValue
 ) -> AnovaResult:
     left_out = _left_out(groups, chosen, options)
     notes = [*dropped_notes(groups), *found.notes]
@@ -171,23 +215,25 @@ def _left_out(groups: Groups, method: Method, options: Options) -> list[int]:
     return np.delete(np.arange(len(groups.labels)), fitted_groups(groups, options)).tolist()
 
 
-def _integrated(pivot: Pivot, statistic: float, seed: int | None, thrifty: bool) -> PValue:
-    pvalue, error, is_bound = precise_pvalue(pivot, statistic, seed, thrifty)
+def _integrated(pivot: Pivot, statistic: float, seed: int | None, small_budget: bool) -> _PValue:
+    pvalue, error, is_bound = precise_pvalue(pivot, statistic, seed, small_budget)
     if error <= RELATIVE_ERROR * pvalue or pvalue < SMALLEST_PRECISE_P:
-        return PValue(pvalue, error, is_bound=is_bound)
+        return _PValue(pvalue, error, is_bound=is_bound)
     note = Note(f"The integration reached its budget before {RELATIVE_ERROR:.1%} of p; see mc_error.")
-    return PValue(pvalue, error, notes=(note,))
+    return _PValue(pvalue, error, notes=(note,))
 
 
-def counted_pvalue(draws: Array, statistic: float) -> PValue:
+def _counted(draws: Array, statistic: float) -> _PValue:
     defined = draws[~np.isnan(draws)]
     failures = draws.size - defined.size
     pvalue, error = share_reaching(defined, statistic)
-    return PValue(float(pvalue), float(error), draws=defined, failures=failures, notes=undefined_notes(draws))
+    return _PValue(
+        float(pvalue), float(error), draws=defined, failures=failures, notes=undefined_notes(draws)
+    )
 
 
-def require_defined(statistics: Array, groups: Groups, method: Method, options: Options) -> None:
-    """At least one of them."""
+def _require_defined(statistics: Array, groups: Groups, method: Method, options: Options) -> None:
+    """Raise an error unless at least one of the statistics is finite."""
     if np.isfinite(statistics).any():
         return
     if method.fits_a_family:  # a fit that fails names its group
@@ -198,39 +244,6 @@ def require_defined(statistics: Array, groups: Groups, method: Method, options: 
     )
 
 
-def run_tests(
-    many: list[Groups], method: Method, options: Options, n_resamples: int | None, seed: int
-) -> list[AnovaResult | UndefinedError]:
-    """Each result, or why there is none. `n_resamples` is None for a test whose p-value has a formula."""
-    results: dict[int, AnovaResult | UndefinedError] = {}
-    tested = {}
-    for index, groups in enumerate(many):
-        try:
-            tested[index] = groups_to_test(groups, method, options)
-        except UndefinedError as error:
-            results[index] = error
-
-    for batch in counted("tests", _batches(tested, n_resamples or 1)):
-        data = Samples.joined([samples_of(tested[index]) for index in batch])
-        with np.errstate(all="ignore"):
-            outcomes = method.test(data, options)
-        draws = null_draws(method, data, options, n_resamples, seed) if n_resamples else None
-        for row, index in enumerate(batch):
-            groups, outcome = many[index], outcomes.of_row(row)
-            try:
-                require_defined(outcome.statistic, groups, method, options)
-                if draws is None:
-                    assert outcome.pvalue is not None
-                    found = PValue(float(outcome.pvalue))
-                else:
-                    require_defined(draws[row], groups, method, options)
-                    found = counted_pvalue(draws[row], float(outcome.statistic))
-                results[index] = result_of(groups, method, options, outcome, found)
-            except UndefinedError as error:
-                results[index] = error
-    return [results[index] for index in range(len(many))]
-
-
 def _batches(tested: dict[int, Groups], resamples: int) -> list[list[int]]:
     """Data sets of the same sizes, as many as have room for all their resamples."""
     alike = defaultdict(list)
@@ -238,7 +251,7 @@ def _batches(tested: dict[int, Groups], resamples: int) -> list[list[int]]:
         alike[tuple(groups.n)].append(index)
     batches = []
     for sizes, members in alike.items():
-        step = max(1, SLAB // (sum(sizes) * resamples))
+        step = max(1, VALUES_AT_ONCE // (sum(sizes) * resamples))
         batches += [members[start : start + step] for start in range(0, len(members), step)]
     return batches
 

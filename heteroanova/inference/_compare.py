@@ -16,7 +16,7 @@ from ._results import AnovaResult
 
 # If no test applies, the reason to give is that of the test that needs the least.
 _LEAST_NEEDED_COMPLETE, _LEAST_NEEDED_CENSORED = "f", "lr"
-_THRIFT = 8  # beside a report's own test, a censored one resamples this many times fewer values
+_SAVING = 8  # beside a report's own test, a censored one resamples this many times fewer values
 
 
 @entry_point()
@@ -48,7 +48,7 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
 def other_tests(done: AnovaResult, family: str, rng: Seed) -> pd.DataFrame:
     """The table of `compare`, without the test that is already done. It can be empty."""
     names = [name for name in METHODS if name != done.method]
-    results, skipped = _run(done.groups, names, family, rng, _THRIFT)
+    results, skipped = _run(done.groups, names, family, rng, _SAVING)
     return _table(results, skipped) if results else _table([done], skipped).head(0)
 
 
@@ -61,7 +61,7 @@ def _table(results: list[AnovaResult], skipped: dict[str, str]) -> pd.DataFrame:
 
 @working_on("every test")
 def _run(
-    groups: Groups, names: list[str], family: str, rng: Seed, thrift: int | None = None
+    groups: Groups, names: list[str], family: str, rng: Seed, saving: int | None = None
 ) -> tuple[list[AnovaResult], dict[str, str]]:
     """The result of each of these tests that suits the data, and why each one that might have was skipped."""
     Options(family)  # refuses an unknown family, even where no test would fit one
@@ -74,11 +74,11 @@ def _run(
             skipped[name] = f"Too slow to run unasked on more than {LARGE:,} values."
             continue
         count = None
-        if thrift and method.censored and method.resampler:
-            count = default_resamples(thrift * int(groups.n.sum()))
+        if saving and method.censored and method.resampler:
+            count = default_resamples(saving * int(groups.n.sum()))
         try:
             options = Options(family_for(name, family))
-            results.append(run_test(groups, method, options, count, rng, thrifty=bool(thrift)))
+            results.append(run_test(groups, method, options, count, rng, small_budget=bool(saving)))
         except UndefinedError as error:
             skipped[name] = str(error)
     return results, skipped

@@ -13,10 +13,10 @@ from .._numerics.integration import (
     refined_mixture,
 )
 from .._numerics.monte_carlo import TIE, pivot_draws, share_reaching
-from .._numerics.pivot import PairwiseMaximum
 from .._numerics.studentized_range import StudentizedRange
 from ..groups._groups import Groups
 from ..groups._notes import Note
+from ..methods._parametric_bootstrap import PairwiseBootstrap, pairwise_t_squared
 from ._batches import canonical_order, subset, summaries_of
 from ._calibration import Calibration, Pairs, at_floor, critical_draw
 from ._requirements import varies
@@ -36,8 +36,8 @@ def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, see
     order = canonical_order(groups)
     ordered, position = _with_traces(subset(groups, order)), np.argsort(order)
     moved = Pairs(position[pairs.first], position[pairs.second])
-    pivot = PairwiseMaximum(ordered, moved)
-    observed = pivot.observed(ordered, moved)[0]
+    pivot = PairwiseBootstrap(ordered, moved)
+    observed = pairwise_t_squared(ordered, moved)[0]
 
     draws = None
     if count is None:
@@ -93,14 +93,14 @@ def games_howell(groups: Groups, pairs: Pairs, alpha: float) -> Calibration:
         mean=data.mean[0],
         variance=variance,
         critical_value=distribution.isf(alpha, df) / np.sqrt(2),
-        pvalue=distribution.sf(np.sqrt(2 * PairwiseMaximum.observed(data, pairs)[0]), df),
+        pvalue=distribution.sf(np.sqrt(2 * pairwise_t_squared(data, pairs)[0]), df),
         mc_error=np.zeros(pairs.size),
         notes=notes,
     )
 
 
 def _by_integration(
-    pivot: PairwiseMaximum, observed: Array, alpha: float, seed: int
+    pivot: PairwiseBootstrap, observed: Array, alpha: float, seed: int
 ) -> tuple[float, Array, Array]:
     """The critical value of the squared t, and each pair's p-value and its error."""
 
@@ -111,7 +111,7 @@ def _by_integration(
 
     extra_cost = observed.size / _PAIRS_PER_INTEGRATED_GROUP
     # Among many groups some pair nearly always has a p-value near 1e-4, and would use up the whole budget.
-    mixture = refined_mixture(pivot, targets, seed, extra_cost, thrifty=True).binned()
+    mixture = refined_mixture(pivot, targets, seed, extra_cost, small_budget=True).binned()
     critical = _quantile(mixture, alpha)
     knots = np.unique(observed)
     if knots.size > _MOST_KNOTS:

@@ -12,7 +12,7 @@ from .._common.progress import working_on
 from .._common.remedies import entry_point
 from .._common.tables import Shown
 from .._numerics.batch import Options
-from .._numerics.group_terms import weibull_log_mean
+from .._numerics.families import LOG_ROOT_TWO_PI, WEIBULL
 from .._numerics.likelihood import Likelihood, fits_of
 from ..errors import InputError, UndefinedError
 from ..groups._groups import Groups, dropped_notes
@@ -147,7 +147,7 @@ def fit_censored(
 
     shape = scale = None
     if family == "weibull":
-        shape, scale = np.exp(-log_scale), mean / np.exp(weibull_log_mean(log_scale))
+        shape, scale = np.exp(-log_scale), mean / np.exp(WEIBULL.centre_offset(log_scale))
     elif family == "lognormal":
         shape, scale = np.exp(log_scale), mean / np.exp(np.exp(2 * log_scale) / 2)
     return CensoredFit(
@@ -196,10 +196,10 @@ def _fit(groups: Groups, options: Options, equal_means: bool) -> tuple[Array, Ar
         )
     failed = np.concatenate([x[~flags] for x, flags in zip(data.values, data.censored)])
     loglik = fit.loglik[0] - failed.size * np.log(unit)
-    if model.law:
+    if model.log_family:
         loglik -= np.log(failed).sum()  # the fit is of the logs
-    if not model.weibull:
-        loglik -= failed.size * np.log(2 * np.pi) / 2
+    if model.family is not WEIBULL:
+        loglik -= failed.size * LOG_ROOT_TWO_PI
     unknown = np.isnan(mean) if options.equal_var else groups.runouts == groups.n
     return mean, np.where(unknown, np.nan, sd), np.where(unknown, np.nan, fit.log_scale[:, 0]), float(loglik)
 

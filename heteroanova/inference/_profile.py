@@ -9,7 +9,6 @@ from scipy import special
 from .._common.checks import Array
 from .._numerics.batch import Options, Samples
 from .._numerics.likelihood import Fit, Likelihood, fits_of
-from .._numerics.splines import rising_cubic
 from ..groups._groups import Groups
 from ._batches import samples_of, subset, unit_of
 from ._requirements import fitted_groups
@@ -17,7 +16,7 @@ from ._requirements import fitted_groups
 # Where a profile is computed, in rough standard errors: closely near the estimate, and then far out.
 _KNOTS = np.sinh(16 * np.linspace(0, 1, 81)[1:] ** 1.75)
 _LONGEST_LOG_GAP = 300  # beyond this a mean, or its square, would overflow
-_SLAB = 2**20  # values held at a time
+_VALUES_AT_ONCE = 2**20
 _ANGLES = np.linspace(0, np.pi / 2, 361)  # the ways in which two groups can share a deviance
 _UNFAILED_KNOTS = np.linspace(8, -40, 481)  # scales beyond the last time of a group with only run-outs
 
@@ -36,10 +35,10 @@ def mean_profile(model: Likelihood, fit: Fit, group: int, equal_means: bool = Fa
     """Of a group that has a fitted mean. A limit that the likelihood never reaches is infinite."""
     centre = fit.centre[group, 0]
     gaps = _KNOTS * np.exp(fit.log_scale[group, 0]) / np.sqrt(max(model.failures[group, 0], 1))
-    if model.law:
+    if model.log_family:
         gaps = gaps[gaps < _LONGEST_LOG_GAP]
     centres = centre + np.concatenate([-gaps, gaps])
-    parts = np.array_split(centres, min(centres.size, 1 + centres.size * model.size // _SLAB))
+    parts = np.array_split(centres, min(centres.size, 1 + centres.size * model.size // _VALUES_AT_ONCE))
     loglik = np.concatenate([model.profile(fit, group, part, equal_means) for part in parts])
     below, above = np.sqrt(np.maximum(2 * (fit.loglik[0] - loglik), 0)).reshape(2, -1)
     down, up = _inverse(below, gaps), _inverse(above, gaps)
@@ -53,14 +52,14 @@ def unfailed_profile(pair: Samples, options: Options, group: int) -> Profile:
     model = Likelihood(pair, options)
     log_scale, longest = model.full().log_scale[group], model.longest[group]
     location = longest + _UNFAILED_KNOTS * np.exp(log_scale)
-    parts = np.array_split(location, min(location.size, 1 + location.size * model.size // _SLAB))
+    parts = np.array_split(location, min(location.size, 1 + location.size * model.size // _VALUES_AT_ONCE))
 
     def loglik_at(locations: Array) -> Array:
         both = np.broadcast_arrays(np.tile(locations, (2, 1)), log_scale)
         return model.groups.take(np.zeros(locations.size, int)).terms(*both).value[group]
 
     loglik = np.concatenate([loglik_at(part) for part in parts])
-    top = location[0] + (model.law.log_mean(log_scale) if model.law else 0)
+    top = location[0] + model.family.centre_offset(log_scale)
     down = _inverse(np.sqrt(-2 * loglik), location[0] - location)
     return Profile(
         lambda root: model.mean_at(np.minimum(top - down(root), longest)),
@@ -96,13 +95,15 @@ def unfailed_bound(stops: Array, family: str, alpha: float) -> float:
 
 def _inverse(roots: Array, gaps: Array) -> _Limit:
     """The gap at which the deviance first has a given root. Knots whose fit failed are passed over."""
+    from scipy.interpolate import PchipInterpolator  # slow to import
+
     roots = np.append(0, np.where(np.isfinite(roots), roots, 0))
     rising = np.append(True, roots[1:] > np.maximum.accumulate(roots)[:-1] + 1e-9)
     if rising.sum() < 2:
         return lambda root: np.full(root.shape, np.inf)
     # Gaps grow exponentially in the tail, where their inverse sinh is nearly straight.
     unit = gaps[gaps > 0][0] / _KNOTS[0]
-    curve = rising_cubic(roots[rising], np.arcsinh(np.append(0, gaps)[rising] / unit))
+    curve = PchipInterpolator(roots[rising], np.arcsinh(np.append(0, gaps)[rising] / unit), extrapolate=False)
     return lambda root: np.nan_to_num(unit * np.sinh(curve(root)), nan=np.inf)
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from .._common.checks import Array, listed
 from .._common.remedies import remedy
 from .._numerics.batch import Options
-from .._numerics.pivot import has_predictive_variance
 from ..errors import UndefinedError
 from ..groups._groups import Groups, require_positive, require_samples
+from ..methods._objective_bayes import has_predictive_variance
 from ..methods._residual_bootstrap import FEWEST_TO_RESAMPLE, FEWEST_UNTIED, has_few_residuals, is_mostly_tied
 from ..methods._table import Method, Need
 from ._batches import samples_of

@@ -1,21 +1,17 @@
 """Simultaneous comparisons of skewed groups, by the residual bootstrap of the largest pair."""
 
-from functools import partial
-
 import numpy as np
 
 from .._common.checks import Array
 from .._numerics.batch import Options
-from .._numerics.monte_carlo import TIE, default_resamples, null_draws, share_reaching
+from .._numerics.monte_carlo import TIE, default_resamples, resampled_draws, share_reaching
 from ..groups._groups import Groups
 from ..methods._residual_bootstrap import Moments, largest_pair, moments_of, residual_resampler, skew_ratio
-from ..methods._table import METHODS
 from ._batches import canonical_order, samples_of, subset, summaries_of
 from ._calibration import Calibration, Pairs, at_floor, critical_draw, undefined_notes
 
 _VALUES_PER_PAIR = 10  # a pair's statistic costs as much as resampling so many values
 _LOG_GAPS = -30.0, 60.0  # the range in which an interval's end is looked for, in standard errors
-_HALVINGS = 55
 
 
 def residual_bootstrap(
@@ -28,9 +24,9 @@ def residual_bootstrap(
     if count is None:
         count = default_resamples(max(int(groups.n.sum()), _VALUES_PER_PAIR * pairs.size))
         count = max(count, int(np.ceil(2 / alpha)))  # leaves room for undefined resamples
-    resampler = partial(residual_resampler, statistic=largest_pair(first, second))
-    method = METHODS["residual_bootstrap"]._replace(resampler=resampler)
-    [draws] = null_draws(method, data, Options(), count, seed)
+    with np.errstate(all="ignore"):
+        resampler = residual_resampler(data, Options(), largest_pair(first, second))
+        [draws] = resampled_draws(resampler, 1, int(count), seed, cost=int(groups.n.sum()))
     defined = draws[~np.isnan(draws)]
     critical = critical_draw(defined, alpha) / TIE
 
@@ -58,14 +54,19 @@ def residual_bootstrap(
 
 def _reach(both: Moments, step: Array, critical: float, difference: Array, rejected: Array) -> Array:
     """For each pair, the gap between its means that has the critical statistic, as a multiple of `step`."""
+    from scipy.optimize.elementwise import find_root  # slow to import
+
     # The observed gap bounds the search on its side, so that the interval agrees with the p-value.
     observed = np.log((difference / step).clip(np.exp(_LOG_GAPS[0])))
     on_this_side = difference / step > 0
     low = np.where(on_this_side & ~rejected, observed, _LOG_GAPS[0])
     high = np.where(on_this_side & rejected, observed, _LOG_GAPS[1])
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        means = np.array([np.exp(middle) * step, np.zeros(step.size)])[:, :, None]
-        beyond = skew_ratio(both._replace(mean=means))[:, 0] > critical
-        low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-    return np.exp((low + high) / 2)
+
+    def excess(log_gap: Array, pair: Array) -> Array:
+        means = np.array([np.exp(log_gap) * step[pair], np.zeros(pair.size)])[:, :, None]
+        return skew_ratio(Moments(*(field[:, pair] for field in both))._replace(mean=means))[:, 0] - critical
+
+    pairs = np.arange(step.size)
+    root = find_root(excess, (low, high), args=(pairs,))
+    nearest_end = np.where(excess(low, pairs) > 0, low, high)  # if the bracket holds no root
+    return np.exp(np.where(root.success, root.x, nearest_end))

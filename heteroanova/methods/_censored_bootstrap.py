@@ -1,27 +1,12 @@
 """Censored resamples from the fit with equal means."""
 
-import functools
-from typing import NamedTuple
-
 import numpy as np
 
 from .._common.checks import Array
-from .._numerics.batch import Options, Samples, Screened
-from .._numerics.group_terms import blocks_of, first_guess, stacked, unpooled
+from .._numerics.batch import Options, Samples
 from .._numerics.likelihood import fits_of
-from .._numerics.quick_ratios import Resamples, quick_ratios, rough_ratios, screen_ratios
-from ._kaplan_meier import censoring_limits
-
-_NEVER = 1e6  # in place of an infinite stopping time, in units of about the scale
-
-
-class _Standard(NamedTuple):
-    """The populations measured from their common centre, and in a unit that suits single precision."""
-
-    location: Array
-    log_scale: Array
-    stops: list[Array]  # for each block of groups
-    longest_noise: list[Array]  # that gives a failure
+from .._numerics.quick_ratios import QuickRatios
+from ._kaplan_meier import km_curve
 
 
 class NullModel:
@@ -29,75 +14,52 @@ class NullModel:
 
     def __init__(self, data: Samples, options: Options) -> None:
         fits = fits_of(data, options)
-        self._data, self._model, self._fit = data, fits.model, fits.null
-        self._centre, self._blocks = fits.null.centre, blocks_of(data.n)
+        self._data, self.model, self.fit = data, fits.model, fits.null
         self.observed = 2 * (fits.full.loglik - fits.null.loglik)
-        if not options.equal_var:  # a group that this fit leaves with no spread never fails
-            never_fails = self._model.unfailed & (self._fit.centre >= self._model.longest)
-            self._fit = self._fit._replace(centre=np.where(never_fails, np.inf, self._fit.centre))
-        self._limits = censoring_limits(data)
-        self._stops_at_once = all((limit == limit[:, :1]).all() for limit in self._limits)
-        if self._stops_at_once:
-            self._limits = [limit[:, :1] for limit in self._limits]
+        # A group of run-outs that this fit leaves with no spread never fails.
+        self.never_fails = self.model.unfailed & (self.fit.centre >= self.model.longest)
+        self.never_fails &= not options.equal_var
+        self.limits = censoring_limits(data)
+        if all((limit == limit[:, :1]).all() for limit in self.limits):
+            self.limits = [limit[:, :1] for limit in self.limits]
 
     def noise(self, rng: np.random.Generator, count: int) -> Array:
-        return self._model.noise(rng, (count, self._model.size))
+        return self.model.family.noise(rng, (count, self.model.size))
 
     def draw(self, rows: Array, noise: Array) -> Samples:
+        """One resample for each row of `noise`, of the data set that `rows` names for it."""
+        fit = self.fit._replace(centre=np.where(self.never_fails, np.inf, self.fit.centre))
         # Sums over a group are fastest with resamples side by side in memory.
-        lives = self._model.lives(self._fit, rows, self._data.split(np.asfortranarray(noise)))
-        return Samples.stopped(lives, [limit.T.take(rows, axis=1).T for limit in self._limits])
+        lives = self.model.lives(fit, rows, self._data.split(np.asfortranarray(noise)))
+        return Samples.stopped(lives, [limit.T.take(rows, axis=1).T for limit in self.limits])
 
-    def screen(self, rows: Array, noise: Array) -> Screened:
-        """Only with a spread for each group, as for `ratios`."""
-        observed = self.observed.astype(np.float32)[rows]
-        return screen_ratios(self._resamples(rows, noise, np.float32), observed)
+    def quick_ratios(self) -> QuickRatios:
+        return QuickRatios(self.model, self.fit, self.never_fails, self.limits, self._data.n)
 
-    def ratios(self, rows: Array, noise: Array, rough: bool = False) -> Array:
-        """The likelihood ratio of each ordinary resample, and NaN for any other."""
-        if rough:
-            return rough_ratios(self._resamples(rows, noise, np.float32))
-        return quick_ratios(self._resamples(rows, noise, np.float64))
 
-    def _resamples(self, rows: Array, noise: Array, precision: type) -> Resamples:
-        """Those of `draw`, on the family's own scale."""
-        model, standard = self._model, self._standard
+def censoring_limits(data: Samples) -> list[Array]:
+    """When each specimen's test would have stopped: the pattern that a bootstrap imitates.
 
-        def of_rows(each: Array) -> Array:
-            return each.astype(precision).take(rows, axis=-1)
+    A group's limits are evenly spaced quantiles of its reverse Kaplan-Meier curve. A group without
+    run-outs borrows the first run-out time of any group that lies beyond all its failures.
+    """
+    stops = np.where(np.hstack(data.censored), np.hstack(data.values), np.inf)
+    limits = []
+    for values, censored in zip(data.values, data.censored):
+        times, failed, _ = km_curve(values, censored)
+        count, n = values.shape
+        stopped = 1 - np.cumprod(1 - ~failed / np.arange(n, 0, -1), axis=1)
+        index = _counts_below(stopped, (np.arange(n) + 0.5) / n)
+        limit = np.take_along_axis(np.hstack([times, np.full((count, 1), np.inf)]), index, axis=1)
+        bare = ~censored.any(axis=1)
+        limit[bare] = np.where(stops[bare] >= times[bare, -1:], stops[bare], np.inf).min(axis=1)[:, None]
+        limits.append(limit)
+    return limits
 
-        location, log_scale = of_rows(standard.location), of_rows(standard.log_scale)
-        scale, y, censored, stops, unfailed_end = np.exp(log_scale), [], [], [], []
-        for index, block in enumerate(unpooled(noise, self._data.n)):
-            own, stop = self._blocks[index], of_rows(standard.stops[index])
-            flags, block = block > standard.longest_noise[index].take(rows, axis=-1), block.astype(precision)
-            if model.weibull:
-                np.log(block, out=block)
-            block *= scale[own, None]
-            block += location[own, None]
-            unfailed = flags.all(axis=1, keepdims=True)
-            unfailed_end.append(np.where(unfailed, stop.max(axis=1, keepdims=True), -np.inf)[:, 0])
-            stop = np.where(unfailed, -_NEVER, stop)  # run-outs so early add nothing to a likelihood
-            y.append(np.minimum(block, stop, out=block))
-            censored.append(flags)
-            stops.append(stop)
-        groups = model.family(y, censored, stops if self._stops_at_once else None)
-        start = first_guess(y, None if self._stops_at_once else censored, groups)
-        end = np.concatenate(unfailed_end).max(axis=0)
-        return Resamples(groups, model.law, model.size, log_scale, start, end)
 
-    @functools.cached_property
-    def _standard(self) -> _Standard:
-        model, log_scale = self._model, self._fit.log_scale
-        location = -model.law.log_mean(log_scale) if model.law else np.zeros(log_scale.shape)
-        unit = 0 if model.law else log_scale.max(axis=0)
-        log_scale, stops, longest_noise = log_scale - unit, [], []
-        for own in self._blocks:
-            limits = model.on_own_scale(stacked(self._limits[own]))
-            stop = (limits - self._centre[own, None]) * np.exp(-unit)
-            longest = (stop - location[own, None]) * np.exp(-log_scale[own, None])
-            if model.weibull:
-                longest = np.exp(longest)
-            stops.append(stop.clip(max=_NEVER))
-            longest_noise.append(np.where(np.isinf(self._fit.centre[own, None]), -np.inf, longest))
-        return _Standard(location, log_scale, stops, longest_noise)
+def _counts_below(rows: Array, levels: Array) -> Array:
+    """How many of each row's values are below each rising level. No row affects another's rounding."""
+    width = levels.size + 1
+    first_above = np.searchsorted(levels, rows, side="right") + width * np.arange(len(rows))[:, None]
+    counts = np.bincount(first_above.ravel(), minlength=len(rows) * width).reshape(-1, width)
+    return np.cumsum(counts[:, :-1], axis=1)

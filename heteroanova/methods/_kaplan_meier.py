@@ -17,7 +17,11 @@ class Curve(NamedTuple):
 
 
 def km_curve(values: Array, censored: Array) -> Curve:
-    """One step for each observation. Tied steps multiply up to the usual grouped estimate."""
+    """The Kaplan-Meier estimate: Li (2007), equation 4.13.
+
+    With the n observations in rising order, S(t) is the product of 1 - 1 / (n - j + 1) over the failures j
+    up to time t. Tied steps multiply up to the usual grouped estimate.
+    """
     times, n = np.sort(values, axis=1), values.shape[1]
     failed = np.arange(n) < n - np.count_nonzero(censored, axis=1)[:, None]
     # Run-outs come last when a test stops at one time. Otherwise sort, with failures first in a tie.
@@ -31,7 +35,13 @@ def km_curve(values: Array, censored: Array) -> Curve:
 
 
 def km_mean_and_variance(curve: Curve, upto: str) -> tuple[Array, Array]:
-    """The mean and the uncorrected variance of that mean; NaN without a failure."""
+    """The mean and its variance: Li (2007), equations 4.15 and 4.16. They are NaN without a failure.
+
+        mean = the first time + the area under S(t) from there to the end
+        variance = sum over failures j of A_j^2 / ((n - j) (n - j + 1))
+
+    A_j is the area to the right of observation j. `upto` says which observation is the end.
+    """
     times, failed, survival = curve
     widths = np.diff(times, axis=1)
     if upto == "last_failure":
@@ -44,7 +54,10 @@ def km_mean_and_variance(curve: Curve, upto: str) -> tuple[Array, Array]:
 
 
 def _with_runouts_last(values: Array, censored: Array, end: Array) -> tuple[Array, Array]:
-    """The same without sorting. If no failure follows a run-out, each run-out acts as a failure at `end`."""
+    """The same without sorting, for a group in which no failure follows a run-out.
+
+    Each run-out then acts as a failure at `end`.
+    """
     n, end = values.shape[1], np.nan_to_num(end, neginf=0)
     before_end = values - end
     before_end *= ~censored
@@ -53,7 +66,12 @@ def _with_runouts_last(values: Array, censored: Array, end: Array) -> tuple[Arra
 
 
 def km_summaries(data: Samples, upto: str) -> Summaries:
-    """Kaplan-Meier means, with variances that equal the sample variances when nothing is censored."""
+    """Each group's Kaplan-Meier mean, and its variance s_i^2: Li (2007), equations 4.15 to 4.17.
+
+        s_i^2 = n_i (the variance of the mean) d_i / (d_i - 1),   for a group with d_i failures
+
+    Without run-outs that is the sample variance. Means are measured from each data set's first value.
+    """
     means, variances = [], []
     for values, censored in zip(data.values, data.censored):
         # Sums over a group are fastest with data sets side by side in memory.
@@ -71,31 +89,3 @@ def km_summaries(data: Samples, upto: str) -> Summaries:
     var = np.array(variances).T
     # One failure gives a variance of 0. A trace instead gives Welch's test its limit.
     return Summaries(data.n.astype(float), np.array(means).T, np.maximum(var, _TRACE * var.max(1)[:, None]))
-
-
-def _counts_below(rows: Array, levels: Array) -> Array:
-    """How many of each row's values are below each rising level. No row affects another's rounding."""
-    width = levels.size + 1
-    first_above = np.searchsorted(levels, rows, side="right") + width * np.arange(len(rows))[:, None]
-    counts = np.bincount(first_above.ravel(), minlength=len(rows) * width).reshape(-1, width)
-    return np.cumsum(counts[:, :-1], axis=1)
-
-
-def censoring_limits(data: Samples) -> list[Array]:
-    """When each specimen's test would have stopped: the pattern that a bootstrap imitates.
-
-    A group's limits are evenly spaced quantiles of its reverse Kaplan-Meier curve. A group without
-    run-outs borrows the first run-out time of any group that lies beyond all its failures.
-    """
-    stops = np.where(np.hstack(data.censored), np.hstack(data.values), np.inf)
-    limits = []
-    for values, censored in zip(data.values, data.censored):
-        times, failed, _ = km_curve(values, censored)
-        count, n = values.shape
-        stopped = 1 - np.cumprod(1 - ~failed / np.arange(n, 0, -1), axis=1)
-        index = _counts_below(stopped, (np.arange(n) + 0.5) / n)
-        limit = np.take_along_axis(np.hstack([times, np.full((count, 1), np.inf)]), index, axis=1)
-        bare = ~censored.any(axis=1)
-        limit[bare] = np.where(stops[bare] >= times[bare, -1:], stops[bare], np.inf).min(axis=1)[:, None]
-        limits.append(limit)
-    return limits

@@ -1,6 +1,4 @@
-"""Tests of equal means for right-censored data."""
-
-from collections.abc import Callable
+"""Tests of equal means that fit a normal, Weibull or lognormal distribution to right-censored data."""
 
 import numpy as np
 from scipy import special
@@ -9,40 +7,23 @@ from .._common.checks import Array
 from .._numerics.batch import Options, Outcome, Resampler, Samples, Summaries
 from .._numerics.likelihood import Fit, Likelihood, fits_of
 from ._censored_bootstrap import NullModel
-from ._classical import f_test, satterthwaite, satterthwaite_statistic, welch
-from ._kaplan_meier import km_summaries
-
-SampleTest = Callable[[Samples, Options], Outcome]
+from ._classical import welch
 
 _NO_RATIO = 1e-7  # a likelihood ratio that is zero, but for the tolerance of its fits
 _SAFELY_BELOW = 0.999  # of the observed ratio: too far from it to count as a tie
 
 
-def km_f(data: Samples, options: Options) -> Outcome:
-    return f_test(km_summaries(data, options.upto), options)
-
-
-def km_satterthwaite(data: Samples, options: Options) -> Outcome:
-    return satterthwaite(km_summaries(data, options.upto), options)
-
-
-def km_statistic(data: Samples, options: Options) -> Outcome:
-    """The statistic of `km_satterthwaite`, to be calibrated by resampling."""
-    return Outcome(satterthwaite_statistic(km_summaries(data, options.upto)))
-
-
-def welch_km(data: Samples, options: Options) -> Outcome:
-    return welch(km_summaries(data, options.upto), options)
-
-
-def welch_mle(data: Samples, options: Options) -> Outcome:
-    """The factor n / (n - 1) makes this Welch's own test on complete normal data."""
-    fits, n = fits_of(data, options), data.n.astype(float)
-    mean, sd = fits.model.moments(fits.full)
-    return welch(Summaries(n, mean.T, sd.T**2 * n / np.maximum(n - 1, 1)), options)
-
-
 def lr_statistic(data: Samples, options: Options) -> Outcome:
+    """The likelihood ratio for equal means: Li (2007), equations 3.27 and 3.30.
+
+    With a group's density f_i and survival function S_i, the log-likelihood (equations 3.22 and 3.24) is
+
+        l = sum over failures of log f_i(y) + sum over run-outs of log S_i(y)
+
+        LR = 2 (max l with a mean for each group - max l with one mean)
+
+    `_numerics.families` has log f and log S, and `_numerics.likelihood` finds the two maxima.
+    """
     fits = fits_of(data, options)
     return Outcome(_ratio(fits.full, fits.null))
 
@@ -53,6 +34,7 @@ def _ratio(full: Fit, null: Fit) -> Array:
 
 
 def lr(data: Samples, options: Options) -> Outcome:
+    """The likelihood ratio test: LR is referred to a chi-square on k - 1 degrees of freedom."""
     statistic, df = lr_statistic(data, options).statistic, len(data.values) - 1
     pvalue = special.chdtrc(df, statistic)
     unfailed = np.sum([flags.all(axis=1) for flags in data.censored], axis=0)
@@ -67,49 +49,45 @@ def lr(data: Samples, options: Options) -> Outcome:
     return Outcome(statistic, pvalue, (df,))
 
 
-def permutations(test: SampleTest, data: Samples, options: Options) -> Resampler:
-    """Deal the pooled values, with their flags, into groups of the same sizes."""
-    values, censored = np.hstack(data.values), np.hstack(data.censored)
-    order = np.lexsort((censored, values), axis=1)  # so that the order of rows in a file has no effect
-    values, censored = np.take_along_axis(values, order, 1), np.take_along_axis(censored, order, 1)
-
-    def statistic(rows: Array, noise: Array) -> Array:
-        index = np.add(np.argsort(noise, axis=1).T, noise.shape[1] * rows, order="C")
-        dealt = Samples(*(tuple(data.split(pooled.take(index).T)) for pooled in (values, censored)))
-        return test(dealt, options).statistic
-
-    return Resampler(lambda rng, count: rng.random((count, values.shape[1])), statistic)
-
-
-def parametric_bootstrap(test: SampleTest, data: Samples, options: Options) -> Resampler:
-    """Draw lives from the fit with equal means, and censor them as the data were censored."""
-    null = NullModel(data, options)
-    return Resampler(null.noise, lambda rows, noise: test(null.draw(rows, noise), options).statistic)
-
-
 def lr_bootstrap(data: Samples, options: Options) -> Resampler:
-    """The parametric bootstrap of the likelihood ratio, with short cuts for the usual model.
+    """The bootstrap likelihood ratio test, which is our addition.
 
-    A simulation asks only whether a resample reaches the observed ratio. Any fit with equal means bounds
-    the ratio from above, so it can stop once that bound is below the observed one.
+    LR is referred to its values on resamples from the fit with equal means, as in `bootstrap_resampler`.
+    With a spread for each group, `QuickRatios` gives most of those values sooner.
     """
     null = NullModel(data, options)
-    needs_values = options.cutoff >= 1
+    needs_values = options.cutoff >= 1  # a simulation asks only whether a resample reaches the observed LR
 
-    def carefully(rows: Array, noise: Array) -> Array:
+    def by_full_fits(rows: Array, noise: Array) -> Array:
         model = Likelihood(null.draw(rows, noise), options)
         full = model.full()
+        # Any fit with equal means bounds LR from above, so it can stop once that is below the observed LR.
         enough = None if needs_values else full.loglik - _SAFELY_BELOW * null.observed[rows] / 2
         return _ratio(full, model.null(full, enough))
 
-    def quickly(rows: Array, noise: Array) -> Array:
-        ratios = null.ratios(rows, noise, options.rough)
+    if options.equal_var:
+        return Resampler(null.noise, by_full_fits)
+    quick = null.quick_ratios()
+    if not needs_values:
+        return Resampler(
+            null.noise, by_full_fits, screen=lambda rows, noise: quick.screen(rows, noise, null.observed)
+        )
+
+    def by_quick_fits(rows: Array, noise: Array) -> Array:
+        ratios = quick.ratios(rows, noise, options.rough)
         if (left := np.isnan(ratios)).any():
-            ratios[left] = carefully(rows[left], noise[left])
+            ratios[left] = by_full_fits(rows[left], noise[left])
         return np.where(ratios < _NO_RATIO, 0, ratios)
 
-    if options.equal_var:
-        return Resampler(null.noise, carefully)
-    if needs_values:
-        return Resampler(null.noise, quickly)
-    return Resampler(null.noise, carefully, screen=null.screen)
+    return Resampler(null.noise, by_quick_fits)
+
+
+def welch_mle(data: Samples, options: Options) -> Outcome:
+    """Welch's test on maximum likelihood estimates: Li (2007), equations 5.1 to 5.5.
+
+    Each fitted variance is multiplied by n_i / (n_i - 1), which makes this Welch's own test on complete
+    normal data.
+    """
+    fits, n = fits_of(data, options), data.n.astype(float)
+    mean, sd = fits.model.moments(fits.full)
+    return welch(Summaries(n, mean.T, sd.T**2 * n / np.maximum(n - 1, 1)), options)

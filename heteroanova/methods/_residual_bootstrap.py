@@ -1,4 +1,4 @@
-"""A test of equal means for skewed data, calibrated by resampling standardised residuals.
+"""Our own test of equal means for skewed data, calibrated by resampling standardised residuals.
 
 Arrays here have groups along the first axis. The three constants were chosen on the grid of the
 `which_test` notebook, which confirms them on other designs.
@@ -24,9 +24,6 @@ _LOST_DF = 1.5  # a group weighs n less this, which makes its term nearly chi-sq
 _STEPS = 3  # towards the common mean; more change no size
 _NO_VARIANCE = 1e-10  # of residuals whose variance is 1
 _SAME_RESIDUAL = 1e-7
-# Single precision blurs a variance below this share of the mean square. Otherwise a statistic is good
-# to far less than `_CLOSE` times the sum of itself and `_CLOSE_TO_0`.
-_BLURRED, _CLOSE, _CLOSE_TO_0 = 0.02, 0.003, 0.03
 _MOST_GROUPS_IF_DENSE, _FEWEST_ROWS_IF_DENSE = 6, 8  # where a dense product beats a sparse one
 _PAIR_VALUES = 2**15  # numbers in a temporary array that should stay in the processor's cache
 
@@ -37,7 +34,7 @@ class Moments(NamedTuple):
     n: Array
     mean: Array
     var: Array
-    lean: Array  # the direction of skew: -1 for clearly left, 1 for clearly right
+    skew_direction: Array  # -1 for clearly left, 1 for clearly right
 
     def groups(self, index: Array) -> "Moments":
         return Moments(*(field[index] for field in self))
@@ -52,14 +49,17 @@ def skew_ratio(groups: Moments) -> Array:
 
     Under right skew, a sample whose mean is too low also has too small a variance. So a group below
     the common mean has its variance raised, and one above has it lowered, by up to a factor of e.
+    For a group with variance v_i and direction of skew g_i, whose mean lies d_i above the common mean,
+
+        R = sum (n_i - 1.5) log(1 + d_i^2 / c_i),   where c_i = v_i exp(-g_i d_i / sqrt(v_i + d_i^2))
     """
-    n, mean, var, lean = groups
+    n, mean, var, skew_direction = groups
     weight = n - _LOST_DF
     precision = weight / var
     for _ in range(_STEPS):
         gap = mean - (precision * mean).sum(axis=0) / precision.sum(axis=0)
         square = gap * gap
-        corrected = var * np.exp(-lean * gap / np.sqrt(var + square))
+        corrected = var * np.exp(-skew_direction * gap / np.sqrt(var + square))
         precision = weight / (corrected + square)
     return (weight * np.log1p(square / corrected)).sum(axis=0)
 
@@ -78,7 +78,7 @@ def largest_pair(first: Array, second: Array) -> Callable[[Moments], Array]:
 def moments_of(data: Samples) -> Moments:
     n, mean, var = _summaries(data)
     skewness = np.array([(r * r * r).mean(axis=1) for r in _residuals(data)])
-    return Moments(n, mean, var, _lean(n, skewness))
+    return Moments(n, mean, var, _skew_direction(n, skewness))
 
 
 def is_mostly_tied(values: Array) -> Array:
@@ -107,24 +107,7 @@ def residual_resampler(
 ) -> Resampler:
     """Draw each value from its own group's residuals or from all groups', and restore the group's spread."""
     pool = _Pool(data)
-
-    def values(rows: Array, picks: Array) -> Array:
-        return statistic(pool.moments(rows, picks, np.float64)).T
-
-    if options.cutoff >= 1:
-        return Resampler(pool.positions, values, shared=True)
-    observed = statistic(moments_of(data))
-
-    def decisions(rows: Array, picks: Array) -> Array:
-        """In single precision, except where that could put a value on the wrong side of the observed one."""
-        found = statistic(pool.moments(rows, picks, np.float32)).astype(float)
-        resample, row = np.nonzero(
-            ~(np.abs(found - observed[rows]) > _CLOSE * (observed[rows] + _CLOSE_TO_0))
-        )
-        found[resample, row] = statistic(pool.moments_of_some(rows[row], picks[resample]))
-        return found.T
-
-    return Resampler(pool.positions, decisions, shared=True)
+    return Resampler(pool.positions, lambda rows, picks: statistic(pool.moments(rows, picks)).T, shared=True)
 
 
 class _Pool:
@@ -150,38 +133,23 @@ class _Pool:
         borrowed = ((u - own_share) * (total / (1 - own_share))).astype(np.int32)
         return np.minimum(np.where(u < own_share, own, borrowed), total - 1)
 
-    def moments(self, rows: Array, picks: Array, precision: type) -> Moments:
-        """Of every resample for every data set, in the shape (groups, resamples, data sets)."""
+    def moments(self, rows: Array, picks: Array) -> Moments:
+        """The moments of every resample for every data set, in the shape (groups, resamples, data sets)."""
         count, total = picks.shape
-        powers: Array = np.empty((3, total, rows.size), precision)
-        powers[0] = self._residuals[rows].T
-        np.multiply(powers[0], powers[0], out=powers[1])
-        np.multiply(powers[1], powers[0], out=powers[2])
-        # A sparse matrix with a row for each group and resample averages all data sets' powers at once.
+        # A sparse matrix with a row for each group and resample averages all data sets' residuals at once.
         by_group = np.concatenate([part.ravel() for part in np.split(picks, self._starts[1:], axis=1)])
         sizes = np.repeat(self._n, count)
-        weights: Array = np.repeat((1 / sizes).astype(precision), sizes)
-        averaging = sparse.csr_array((weights, by_group, np.append(0, np.cumsum(sizes))), (sizes.size, total))
+        entries = np.repeat(1 / sizes, sizes), by_group, np.append(0, np.cumsum(sizes))
+        averaging = sparse.csr_array(entries, (sizes.size, total))
         if self._n.size <= _MOST_GROUPS_IF_DENSE and rows.size >= _FEWEST_ROWS_IF_DENSE:
             averaging = averaging.toarray()
-        averages = [(averaging @ power).reshape(self._n.size, count, rows.size) for power in powers]
-        return self._restored(*averages, scale=self._widened[:, None, rows].astype(precision))
-
-    def moments_of_some(self, rows: Array, picks: Array) -> Moments:
-        """Of one resample for each of `rows`, in the shape (groups, rows)."""
-        x = self._residuals[rows[:, None], picks]
-        averages = [
-            (np.add.reduceat(power, self._starts, axis=1) / self._n).T for power in (x, x * x, x * x * x)
-        ]
-        return self._restored(*averages, scale=self._widened[:, rows])
-
-    def _restored(self, mean: Array, second: Array, third: Array, *, scale: Array) -> Moments:
-        spread = second - mean * mean
-        least = _NO_VARIANCE if mean.dtype == np.float64 else _BLURRED * second + _NO_VARIANCE**0.5
-        spread[spread < least] = np.nan
-        skewness = (third - mean * (3 * spread + mean * mean)) / (spread * np.sqrt(spread))
-        n = self._n.astype(mean.dtype).reshape(-1, *[1] * (mean.ndim - 1))
-        return Moments(n, mean * np.sqrt(scale), spread * scale, _lean(n, skewness))
+        x, shape = np.ascontiguousarray(self._residuals[rows].T), (self._n.size, count, rows.size)
+        mean, second, third = ((averaging @ power).reshape(shape) for power in (x, x * x, x * x * x))
+        var = second - mean * mean
+        var[var < _NO_VARIANCE] = np.nan
+        skewness = (third - mean * (3 * var + mean * mean)) / (var * np.sqrt(var))
+        n, widened = self._n[:, None, None], self._widened[:, None, rows]
+        return Moments(n, mean * np.sqrt(widened), var * widened, _skew_direction(n, skewness))
 
 
 def _summaries(data: Samples) -> tuple[Array, Array, Array]:
@@ -204,7 +172,8 @@ def _own_share(n: Array) -> Array:
     return n / (n + _BORROWED)
 
 
-def _lean(n: Array, skewness: Array) -> Array:
+def _skew_direction(n: Array, skewness: Array) -> Array:
+    """Each group's skewness, shrunk towards that of all groups, on a scale from -1 to 1."""
     weight, own = n - _LOST_DF, _own_share(n)
     common = (weight * skewness).sum(axis=0) / weight.sum()
     return ((own * skewness + (1 - own) * common) / _CLEAR_SKEWNESS).clip(-1, 1)

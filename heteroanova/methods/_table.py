@@ -8,29 +8,21 @@ from typing import Generic, NamedTuple, TypeVar
 
 from .._common.checks import Array
 from .._numerics.batch import Options, Outcome, Resampler, Samples, Summaries
-from .._numerics.pivot import (
-    GeneralizedF,
-    ObjectiveBayes,
-    PairwiseMaximum,
-    Pivot,
-    PredictiveBayes,
-    largest_t,
-    wald,
-)
+from .._numerics.pivot import Pivot
 from ._cat import cat, cat_resampler
 from ._classical import brown_forsythe, f_test, mehrotra, rank_f, satterthwaite, welch
-from ._likelihood_ratio import (
+from ._generalized_f import GeneralizedF
+from ._km_tests import (
+    bootstrap_resampler,
     km_f,
     km_satterthwaite,
     km_statistic,
-    lr,
-    lr_bootstrap,
-    lr_statistic,
-    parametric_bootstrap,
-    permutations,
+    permutation_resampler,
     welch_km,
-    welch_mle,
 )
+from ._likelihood_ratio import lr, lr_bootstrap, lr_statistic, welch_mle
+from ._objective_bayes import ObjectiveBayes, PredictiveBayes
+from ._parametric_bootstrap import PairwiseBootstrap, ParametricBootstrap, largest_t_squared, statistic_t
 from ._residual_bootstrap import residual_resampler, residual_test
 
 _Data = TypeVar("_Data", Summaries, Samples)
@@ -122,7 +114,7 @@ _TESTS: list[Method] = [
         name="generalized_f",
         title="Generalized F test",
         credit="Weerahandi, 1995",
-        test=wald,
+        test=statistic_t,
         needs=(Need.OWN_VARIANCES,),
         pivot=GeneralizedF,
     ),
@@ -130,15 +122,15 @@ _TESTS: list[Method] = [
         name="pb",
         title="Parametric bootstrap test",
         credit="Krishnamoorthy, Lu and Mathew, 2007",
-        test=wald,
+        test=statistic_t,
         needs=(Need.OWN_VARIANCES,),
-        pivot=Pivot,
+        pivot=ParametricBootstrap,
     ),
     Method(
         name="ob",
         title="Objective Bayes test",
         credit=_ZHANG,
-        test=wald,
+        test=statistic_t,
         needs=(Need.OWN_VARIANCES,),
         pivot=ObjectiveBayes,
     ),
@@ -146,7 +138,7 @@ _TESTS: list[Method] = [
         name="ob_pred",
         title="Predictive objective Bayes test",
         credit=_ZHANG,
-        test=wald,
+        test=statistic_t,
         needs=(Need.OWN_VARIANCES, Need.PREDICTIVE_SIZES),
         pivot=PredictiveBayes,
     ),
@@ -199,7 +191,7 @@ _TESTS: list[Method] = [
         test=km_statistic,
         needs=(Need.TWO_FAILURES,),
         options=_KM,
-        resampler=partial(permutations, km_statistic),
+        resampler=partial(permutation_resampler, km_statistic),
     ),
     _for_censored(
         name="km_bootstrap",
@@ -208,7 +200,7 @@ _TESTS: list[Method] = [
         test=km_statistic,
         needs=(Need.TWO_FAILURES, Need.LIKELIHOOD_MAXIMUM),
         options=_KM + _FIT,
-        resampler=partial(parametric_bootstrap, km_statistic),
+        resampler=partial(bootstrap_resampler, km_statistic),
     ),
     _for_censored(
         name="welch_km",
@@ -253,8 +245,8 @@ _ANY_PAIR = Method(
     name="pb_pairwise",
     title="Parametric bootstrap pairwise",
     credit="Zhang, 2014",
-    test=largest_t,
+    test=largest_t_squared,
     needs=(Need.OWN_VARIANCES,),
-    pivot=PairwiseMaximum,
+    pivot=PairwiseBootstrap,
 )
 SIMULATED = METHODS | {_ANY_PAIR.name: _ANY_PAIR}

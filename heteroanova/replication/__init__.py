@@ -2,19 +2,19 @@
 
 from .._common.tables import DEVIATES
 from ..simulation._rates import among_answered, within_bradley
-from ._cells import agreement, judge_cells, paper_layout, standardised_differences, with_printed
+from ._cells import agreement, judge_cells, judge_values, paper_layout, standardised_differences, with_printed
 from ._claims import VERDICTS, Claims
 from ._estimates import average, distance, estimates, nominal
 from ._evidence import alike, exceeds, holds_level, nearer, percent
 from ._own_data import file_options, find_function, show_report
 from ._rate_figure import rate_figure
 from ._records import DATA, PAPERS
-from ._retired import above, claim, judge_values, span
+from ._retired import above, as_in_thesis, claim, span
 from ._study import Study, grid
 from ._words import in_words
 from .papers._choice import ALEXANDER_GOVERN, power_losses, shifted, standings, worst
 from .papers._choice_exhibits import decision_figure, power_map, size_map, size_strips
-from .papers._gokpinar2012 import as_in_thesis, cat_iteration_misses
+from .papers._gokpinar2012 import cat_iteration_misses
 from .papers._li2007 import Thesis, ThesisClaims
 from .papers._li2007_exhibits import summary_figure, thesis_figure, thesis_sizes, thesis_summary
 

@@ -1,7 +1,9 @@
 """The papers' printed rejection rates, beside ours."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -149,3 +151,34 @@ def paper_layout(
 def _published(name: str) -> pd.DataFrame:
     table = pd.read_csv(DATA / "published" / f"{name}.csv", dtype=str, keep_default_na=False)
     return table.astype({"alpha": float})
+
+
+def judge_values(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
+    """Set the numbers of a worked example beside ours.
+
+    Each row is (quantity, printed text, our value), optionally with a corrected reading. A number
+    agrees if ours rounds to it, is off in the last digit if by at most one unit there, and is a
+    misprint if its corrected reading agrees.
+
+    >>> rows = [("a", "3.14", 3.1416), ("b", "2.71", 2.7183), ("c", "0.732", 0.723, "0.723")]
+    >>> judge_values(rows).verdict.tolist()
+    ['agrees', 'last digit', 'misprint']
+    """
+
+    def units_off(printed: str, ours: float) -> float:
+        return abs(ours - float(printed)) / 10.0 ** int(Decimal(printed).as_tuple().exponent) - 1e-6
+
+    judged = []
+    for quantity, printed, ours, *corrected in rows:
+        off, note = units_off(printed, ours), ""
+        if off <= 0.5:
+            verdict = "agrees"
+        elif off <= 1:
+            verdict = "last digit"
+        elif corrected and units_off(corrected[0], ours) <= 0.5:
+            verdict, note = "misprint", f"Should be {corrected[0]}."
+        else:
+            verdict = "differs"
+        places = max(0, -int(Decimal(printed).as_tuple().exponent)) + 1
+        judged.append((quantity, printed, f"{ours:.{places}f}", verdict, note))
+    return pd.DataFrame(judged, columns=["quantity", "printed", "ours", "verdict", "note"])

@@ -1,12 +1,12 @@
-"""Verdicts on the numbers of worked examples, and the plain rules for claims that have no errors."""
+"""Released names that no notebook uses any more. Programs that import them keep working."""
 
-from collections.abc import Iterable
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..methods._table import SIMULATED
+from ..simulation._rates import among_answered
 from ._estimates import CLEAR
 
 
@@ -53,32 +53,14 @@ def claim(where: str, text: str, cases: Any, evidence: str) -> dict[str, str]:
     return row | {"cases": f"{true.sum()}/{true.size}", "evidence": evidence}
 
 
-def judge_values(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
-    """Set the numbers of a worked example beside ours.
+def as_in_thesis(rates: pd.DataFrame) -> pd.DataFrame:
+    """Rates by Li's rule: a run in which a group has only run-outs is a rejection.
 
-    Each row is (quantity, printed text, our value), optionally with a corrected reading. A number
-    agrees if ours rounds to it, is off in the last digit if by at most one unit there, and is a
-    misprint if its corrected reading agrees.
-
-    >>> rows = [("a", "3.14", 3.1416), ("b", "2.71", 2.7183), ("c", "0.732", 0.723, "0.723")]
-    >>> judge_values(rows).verdict.tolist()
-    ['agrees', 'last digit', 'misprint']
+    The rule applies to the methods for censored data. Runs without a p-value for any other reason
+    are left out of `runs`, and stay in `failures`.
     """
-
-    def units_off(printed: str, ours: float) -> float:
-        return abs(ours - float(printed)) / 10.0 ** int(Decimal(printed).as_tuple().exponent) - 1e-6
-
-    judged = []
-    for quantity, printed, ours, *corrected in rows:
-        off, note = units_off(printed, ours), ""
-        if off <= 0.5:
-            verdict = "agrees"
-        elif off <= 1:
-            verdict = "last digit"
-        elif corrected and units_off(corrected[0], ours) <= 0.5:
-            verdict, note = "misprint", f"Should be {corrected[0]}."
-        else:
-            verdict = "differs"
-        places = max(0, -int(Decimal(printed).as_tuple().exponent)) + 1
-        judged.append((quantity, printed, f"{ours:.{places}f}", verdict, note))
-    return pd.DataFrame(judged, columns=["quantity", "printed", "ours", "verdict", "note"])
+    applies = rates.method.map(lambda name: SIMULATED[name].censored)
+    forced = rates.all_censored.where(applies, 0)
+    return among_answered(
+        rates.assign(rate=rates.rate + forced / rates.runs, failures=rates.failures - forced)
+    )

@@ -11,9 +11,8 @@ from ..groups._groups import Groups
 from ..inference._batches import summaries_of
 from ..inference._fit import fit_censored
 from ..inference._requirements import own_variances
-from ..methods._classical import between, welch
+from ..methods._classical import between_squares, welch
 
-_HALVINGS = 52
 _NO_NOISE = 1e7  # a noncentrality beyond which only the variances' errors count; SciPy is slow there
 
 
@@ -28,7 +27,7 @@ class Effect(NamedTuple):
 def plain_effect(groups: Groups, family: str) -> float:
     """The sample's own f, which is too large in small samples."""
     data = summaries_of(_moments(groups, family))
-    return float(np.sqrt(between(data.mean, data.n / data.var)[0] / data.n.sum()))
+    return float(np.sqrt(between_squares(data.mean, data.n / data.var)[0] / data.n.sum()))
 
 
 def corrected_effect(groups: Groups, family: str, alpha: float) -> Effect:
@@ -62,6 +61,8 @@ def _moments(groups: Groups, family: str) -> Groups:
 
 def _noncentrality(statistic: float, df1: float, df2: float, share_below: float) -> float:
     """At which this share of the noncentral F lies below the statistic; 0 if it is always less."""
+    from scipy.optimize import brentq  # slow to import
+
     without_noise = statistic * df1 * special.chdtri(df2, share_below) / df2
     if without_noise > _NO_NOISE:
         return float(without_noise)
@@ -73,10 +74,7 @@ def _noncentrality(statistic: float, df1: float, df2: float, share_below: float)
 
     if excess(0) <= 0:
         return 0.0
-    low, high = 0.0, 2 * without_noise + 10
+    high = 2 * without_noise + 10
     while excess(high) > 0:
         high *= 2
-    for _ in range(_HALVINGS):  # far quicker than importing SciPy's root finders
-        middle = (low + high) / 2
-        low, high = (middle, high) if excess(middle) > 0 else (low, middle)
-    return float(high)
+    return float(brentq(excess, 0, high))

@@ -16,7 +16,7 @@ from ..groups._groups import Groups
 from ..inference._batches import samples_of, unit_of
 from ..inference._fit import fit_censored
 from ..inference._requirements import own_variances
-from ..methods._kaplan_meier import censoring_limits
+from ..methods._censored_bootstrap import censoring_limits
 from ..methods._table import METHODS, Method
 from ..simulation._design import Design, is_plain_normal
 from ..simulation._engine import simulate

@@ -16,17 +16,12 @@ from .._numerics.pivot import Pivot, inner_draws
 # A block of data sets shares its draws, which adds about block / draws, 2%, to the variance of a rate.
 _DRAWS_PER_DATA_SET, _LARGEST_BLOCK = 50, 200
 _FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048
-_FEW_FLAGS = 2**15
-_HIGHEST_CEILING = 3.4e38  # which rounds up to infinity
-_SMALL_BLOCK, _STACKED = 50_000, 2**15  # values of a pivot: in a block that is stacked, and in a stack
 # A first step must be able to settle a data set. Later ones grow, since fewer data sets remain.
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
-# Resampled values held at a time: those that data sets share, and those of data sets with their own.
-_SHARED_SLAB, _OWN_SLAB, _MOST_RESAMPLES_AT_ONCE = 2**18, 2**20, 2**14
 _SPARE = 1.2  # times the resamples that a data set is expected to need
-_CAREFUL_SLAB = 2**17  # fewer for careful fits, which climb from several starts
-# Data sets that share a resampler's noise, and the groups of theirs that are worked on at a time.
-_SHARING, _CACHED_GROUPS = 250, 2**15
+_VALUES_AT_ONCE, _MOST_RESAMPLES_AT_ONCE = 2**20, 2**14
+_FITTED_VALUES_AT_ONCE = 2**17  # fewer, since a full fit has several starts
+_SHARING = 250  # data sets that share the noise of a resampler, if it allows that
 
 
 def pivot_pvalues(
@@ -35,11 +30,7 @@ def pivot_pvalues(
     """One row of p-values for each pivot. All pivots meet the same draws."""
     block, runs = int(np.clip(draws // _DRAWS_PER_DATA_SET, 1, _LARGEST_BLOCK)), statistics[0].size
     counts = np.zeros((len(pivots), runs), int)
-    done = 0
-    if block * draws <= _SMALL_BLOCK and all(pivot.stacks for pivot in pivots):
-        done = runs // block * block
-        _count_all(pivots, statistics, counts, np.arange(done).reshape(-1, block), draws, rng)
-    for start in range(done, runs, block):
+    for start in range(0, runs, block):
         rows = np.arange(start, min(start + block, runs))
         for z, u in inner_draws(pivots[0].n, draws, rng):
             for pivot, statistic, count in zip(pivots, statistics, counts):
@@ -47,32 +38,13 @@ def pivot_pvalues(
     return counts / draws
 
 
-def _count_all(
-    pivots: list[Pivot],
-    statistics: list[Array],
-    counts: Array,
-    blocks: Array,
-    draws: int,
-    rng: np.random.Generator,
-) -> None:
-    """Small blocks are faster in stacks than with early stopping. `blocks` has a row for each."""
-    n = pivots[0].n
-    step = max(1, _STACKED // (draws * max(blocks.shape[1], n.size)))
-    for start in range(0, len(blocks), step):
-        rows = blocks[start : start + step]
-        drawn = [list(inner_draws(n, draws, rng)) for _ in rows]
-        for slab in zip(*drawn):
-            z, u = map(np.array, zip(*slab))
-            for pivot, statistic, count in zip(pivots, statistics, counts):
-                count[rows] += _how_many(pivot.reaches(rows, statistic[rows], z, u))
-
-
 def _add_counts(
     pivot: Pivot, statistic: Array, count: Array, rows: Array, z: Array, u: Array, enough: int
 ) -> None:
     # Draws are met in falling order of their ceilings. A small statistic then collects `enough` at
     # once, and a large one is soon above every ceiling that remains.
-    ceiling, order = _in_falling_order(pivot.ceiling(z, u))
+    ceiling = pivot.ceiling(z, u)
+    order = np.argsort(-ceiling)
     start, step = 0, min(max(_FEWEST_DRAWS_AT_ONCE, int(_FIRST_PIVOT_STEP * enough)), _MOST_DRAWS_AT_ONCE)
     while start < order.size:
         rows = rows[(count[rows] < enough) & (statistic[rows] <= ceiling[order[start]])]
@@ -80,21 +52,8 @@ def _add_counts(
             return
         columns = order[start : start + step]
         reached = pivot.reaches(rows, statistic[rows], z.take(columns, axis=1), u.take(columns, axis=1))
-        count[rows] += _how_many(reached)
+        count[rows] += reached.sum(axis=1)
         start, step = start + step, min(int(_GROWTH * step), _MOST_DRAWS_AT_ONCE)
-
-
-def _how_many(flags: Array) -> Array:
-    """Along the last axis. Among many flags, counting bits is several times faster than adding up bytes."""
-    if flags.size < _FEW_FLAGS:
-        return flags.sum(axis=-1, dtype=np.int16)
-    return np.bitwise_count(np.packbits(flags, axis=-1)).sum(axis=-1, dtype=int)
-
-
-def _in_falling_order(ceiling: Array) -> tuple[Array, Array]:
-    """The ceilings rounded up to the first 16 bits of a float, which sort far faster; and their order."""
-    bits = (ceiling.clip(0, _HIGHEST_CEILING).astype(np.float32).view(np.uint32) >> 16) + 1
-    return (bits << 16).view(np.float32), np.argsort(bits.astype(np.uint16), kind="stable")[::-1]
 
 
 def resampled_pvalues(
@@ -105,23 +64,33 @@ def resampled_pvalues(
     n: Array,
     stream: Callable[[int], np.random.Generator],
 ) -> Array:
-    """Each data set has a stream of its own, so stopping one changes no other's resamples.
+    """Each data set's p-value. Stopping one early changes no other's resamples.
 
+    A data set has a stream of its own or, if the resampler is `shared`, that of the first in its block.
     Resamples on which the statistic is undefined are left out of both counts.
     """
     tally = _Tally(resampler, statistic, _enough(cutoff, draws))
     rows = np.flatnonzero(np.isfinite(statistic))
-    streams = {row: stream(row) for row in rows.tolist()}
-    done, room = np.zeros(statistic.size, int), int(np.clip(_OWN_SLAB // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE))
+    block = _SHARING if resampler.shared else 1
+    streams = {number: stream(number * block) for number in np.unique(rows // block).tolist()}
+    done, room = (
+        np.zeros(statistic.size, int),
+        int(np.clip(_VALUES_AT_ONCE // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE)),
+    )
     while rows.size:
         steps = _next_steps(tally.reached[rows], done[rows], tally.enough)
         steps = np.minimum(steps, (draws - done[rows]).clip(max=room // 2 or 1))
-        ends = np.flatnonzero(np.diff(np.cumsum(steps) // room)) + 1
+        if resampler.shared:
+            steps[:] = steps.min()
+        ends = np.flatnonzero(np.diff(rows // block if resampler.shared else np.cumsum(steps) // room)) + 1
         for part, counts in zip(np.split(rows, ends), np.split(steps, ends)):
-            noise = [
-                resampler.noise(streams[row], count) for row, count in zip(part.tolist(), counts.tolist())
-            ]
-            tally.add(np.repeat(part, counts), np.concatenate(noise))
+            if resampler.shared:
+                tally.add_shared(part, resampler.noise(streams[part[0] // block], counts[0]))
+            else:
+                noise = [
+                    resampler.noise(streams[row], count) for row, count in zip(part.tolist(), counts.tolist())
+                ]
+                tally.add(np.repeat(part, counts), np.concatenate(noise))
             if tally.waiting > room:
                 tally.settle()
         done[rows] += steps
@@ -161,11 +130,17 @@ class _Tally:
         self._unsure.append((owners[unsure], noise[unsure]))
         self.waiting += int(np.count_nonzero(unsure))
 
+    def add_shared(self, rows: Array, noise: Array) -> None:
+        """Each of these data sets meets every row of `noise`."""
+        values = self._resampler.statistic(rows, noise)
+        self.reached[rows] += (values >= self._statistic[rows, None] * TIE).sum(axis=1)
+        self.defined[rows] += (~np.isnan(values)).sum(axis=1)
+
     def settle(self) -> None:
         """Compute the waiting resamples of the data sets that are still undecided."""
         if self.waiting:
             owners, noise = map(np.concatenate, zip(*self._unsure))
-            step = max(1, _CAREFUL_SLAB // noise.shape[1])
+            step = max(1, _FITTED_VALUES_AT_ONCE // noise.shape[1])
             for start in range(0, owners.size, step):
                 rows, part = owners[start : start + step], noise[start : start + step]
                 if (matters := self.reached[rows] < self.enough).any():
@@ -179,26 +154,3 @@ class _Tally:
     def _count(self, owners: Array, reaches: Array, is_defined: Array) -> None:
         self.reached += np.bincount(owners[reaches], minlength=self.reached.size)
         self.defined += np.bincount(owners[is_defined], minlength=self.defined.size)
-
-
-def shared_pvalues(
-    resampler: Resampler,
-    statistic: Array,
-    draws: int,
-    cutoff: float,
-    n: Array,
-    stream: Callable[[int], np.random.Generator],
-) -> Array:
-    """Like `resampled_pvalues`, for a resampler whose noise serves a block of data sets."""
-    reached, defined = np.zeros((2, statistic.size), int)
-    enough, room = int(cutoff * draws) + 1, max(1, _SHARED_SLAB // int(n.sum()))
-    for start in range(0, statistic.size, _SHARING):
-        rows = start + np.flatnonzero(np.isfinite(statistic[start : start + _SHARING]))
-        rng, done = stream(start), 0
-        while done < draws and rows.size:
-            step = min(max(enough, _CACHED_GROUPS // (rows.size * n.size)), draws - done, room)
-            values = resampler.statistic(rows, resampler.noise(rng, step))
-            reached[rows] += (values >= statistic[rows, None] * TIE).sum(axis=1)
-            defined[rows] += (~np.isnan(values)).sum(axis=1)
-            rows, done = rows[reached[rows] < enough], done + step
-    return reached / defined

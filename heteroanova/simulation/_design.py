@@ -8,7 +8,7 @@ import numpy as np
 
 from .._common.checks import MAX_GROUPS, Array, numbers_of, one_of, whole
 from .._numerics.batch import Samples, Summaries
-from .._numerics.group_terms import weibull_log_mean, weibull_log_scale
+from .._numerics.families import WEIBULL
 from .._numerics.pivot import variance_ratios
 from ..errors import InputError
 from ._shapes import Shape, is_distribution, shape_of
@@ -218,7 +218,7 @@ def _lives(
     if family == "lognormal":
         log_variance = np.log1p((sd / mean) ** 2)
         return mean * np.exp(np.sqrt(log_variance) * rng.standard_normal(shape) - log_variance / 2)
-    log_scale = weibull_log_scale(np.log(sd / mean))
+    log_scale = WEIBULL.log_scale(np.log(sd / mean))
     return mean * np.exp(
-        np.exp(log_scale) * np.log(rng.standard_exponential(shape)) - weibull_log_mean(log_scale)
+        np.exp(log_scale) * np.log(rng.standard_exponential(shape)) - WEIBULL.centre_offset(log_scale)
     )

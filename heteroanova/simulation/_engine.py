@@ -12,8 +12,8 @@ from .._common.checks import MAX_RESAMPLES, MAX_ROWS, MAX_RUNS, MAX_WORKERS, See
 from .._common.progress import working_on
 from .._common.remedies import entry_point, remedy
 from .._numerics.batch import Options
-from .._numerics.pivot import has_predictive_variance
 from ..errors import InputError, UndefinedError
+from ..methods._objective_bayes import has_predictive_variance
 from ..methods._residual_bootstrap import FEWEST_TO_RESAMPLE
 from ..methods._table import Method, Need
 from ._cache import Cache
@@ -114,7 +114,9 @@ def simulate(
     for design in distinct:
         _check(design, chosen, ignore_censoring)
     options = {
-        design: Options(family or _own_family(design), equal_var, upto, round_df, cutoff=max(levels))
+        design: Options(
+            family or _own_family(design), equal_var, upto, round_df, cutoff=max(levels), thorough=False
+        )
         for design in distinct
     }
     starts = {design: range(0, runs, runs_per_task(design)) for design in distinct}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common.checks import Array
-from .._numerics.batch import Options, Samples, Summaries, keep_freed_memory
+from .._numerics.batch import Options, Samples, Summaries
 from ..methods._table import Method
-from ._counting import pivot_pvalues, resampled_pvalues, shared_pvalues
+from ._counting import pivot_pvalues, resampled_pvalues
 from ._design import (
     RAW_VALUES,
     Design,
@@ -68,7 +68,6 @@ def runs_per_task(design: Design) -> int:
 
 
 def run_task(task: Task) -> Counts:
-    keep_freed_memory()
     with np.errstate(all="ignore"):  # an undefined run is a NaN, and is counted
         by_name, all_censored = task_pvalues(task)
     pvalues = np.array([by_name[method.name] for method in task.methods])
@@ -132,10 +131,8 @@ def _sample_pvalues(task: Task, method: Method, data: Samples, part: int) -> Arr
     if pvalue is None:
         assert method.resampler
         parent = int(task.stream(method.name, part).integers(2**63))
-        resampler = method.resampler(data, task.options)
-        count = shared_pvalues if resampler.shared else resampled_pvalues
-        pvalue = count(
-            resampler,
+        pvalue = resampled_pvalues(
+            method.resampler(data, task.options),
             statistic,
             task.n_resamples,
             task.options.cutoff,

@@ -7,9 +7,10 @@ from scipy import special
 
 from .._common.checks import Array
 from .._common.remedies import remedy
+from .._numerics.families import Family
 from ..groups._notes import Caution
 from ._calibration import Equivalent
-from ._likelihood import Law, Series, maximise, standardised
+from ._likelihood import Series, maximise, standardised
 
 LEVEL = 0.05
 _MOST_LEVELS = 20  # with more, a parabola is the more powerful alternative
@@ -33,21 +34,21 @@ def _untested(reason: str) -> Check:
     return Check(f"not tested: {reason}", np.nan, 0, np.nan)
 
 
-def check_line(series: Series, law: Law, loglik: float) -> tuple[Check, Check]:
+def check_line(series: Series, family: Family, loglik: float) -> tuple[Check, Check]:
     """The tests of fit and of constant scatter. `loglik` is the line's, for the log lives."""
     against, kept, design = _wider_curve(series)
     x, y, failed = standardised(series.x)[kept], standardised(series.y)[kept], series.failed[kept]
     columns = np.column_stack([y, design])
-    scatter = _check_scatter(law, columns, x, failed)
+    scatter = _check_scatter(family, columns, x, failed)
     # A load with only run-outs has its location at infinity, and is one more that the line must explain.
     df = design.shape[1] + np.unique(series.x[~kept]).size - 2
     if df < 1:
         return _untested("too few loads have failures"), scatter
-    [point], [wider], _ = maximise(law, columns[None], failed)
+    [point], [wider], _ = maximise(family, columns[None], failed)
     if failed.sum() <= design.shape[1] or np.isnan(wider):
         return _untested("too few distinct failures"), scatter
     ratio = max(2 * float(wider - failed.sum() * np.log(series.y.std()) - loglik), 0.0)
-    equivalent = Equivalent.of(law.terms(columns @ point, failed).value, failed, design.shape[1])
+    equivalent = Equivalent.of(family.terms(columns @ point, failed)[0], failed, design.shape[1])
     return Check(against, ratio, df, equivalent.pvalue(ratio, df)), scatter
 
 
@@ -60,8 +61,8 @@ def _wider_curve(series: Series) -> tuple[str, Array, Array]:
     return _PARABOLA, np.ones(series.x.size, bool), np.vander(standardised(series.x), 3)
 
 
-def _check_scatter(law: Law, columns: Array, x: Array, failed: Array) -> Check:
-    """Log sigma linear in log load, around the wider curve so that a bend does not pass for scatter.
+def _check_scatter(family: Family, columns: Array, x: Array, failed: Array) -> Check:
+    """Log sigma linear in log load, around the wider curve so that curvature does not pass for scatter.
 
     The likelihood is the restricted one, which allows for the curve's coefficients.
     """
@@ -75,7 +76,7 @@ def _check_scatter(law: Law, columns: Array, x: Array, failed: Array) -> Check:
 
     def restricted(trends: Array) -> Array:
         log_weights = -trends[:, None] * x
-        fit = maximise(law, columns * np.exp(log_weights)[..., None], failed, power=coefficients)
+        fit = maximise(family, columns * np.exp(log_weights)[..., None], failed, power=coefficients)
         volume = np.linalg.slogdet(fit.information[:, 1:, 1:])[1] / 2
         return fit.loglik + log_weights[:, failed].sum(axis=1) - volume
 

@@ -11,7 +11,7 @@ from .._common.remedies import remedy
 from ..errors import UndefinedError
 from ._calibration import Equivalent
 from ._likelihood import Series
-from ._limit_distribution import LimitLaw
+from ._limit_distribution import LimitDistribution
 
 COEFFICIENTS = 4  # the parameters besides sigma
 LEAST_SIGMA, LEAST_LIMIT_SD = 0.01, 1e-4  # floors, at which one kind of scatter has vanished
@@ -40,44 +40,48 @@ class FatigueLimit:
         self._x_origin, self._y_origin = series.x.max(), series.y.mean()
         self._series = Series(series.x - self._x_origin, series.y - self._y_origin, series.failed)
 
-    def fit(self, line_loglik: float) -> tuple[LimitLaw, float]:
+    def fit(self, line_loglik: float) -> tuple[LimitDistribution, float]:
         """The best of several searches, and its log-likelihood of the log lives."""
-        found = [self._climb(start) for start in self._starts()]
+        found = [self._maximise(start) for start in self._starts()]
         point, loglik, converged = max(found, key=lambda each: each[1], default=(np.zeros(5), -np.inf, False))
         how = remedy("Use {}, or add tests at low loads.", model="line")
         if not loglik > line_loglik + _LEAST_GAIN:
             raise UndefinedError(f"These lives show no fatigue limit: a straight line fits as well.{how}")
         if not converged:
             raise UndefinedError(f"The fit did not converge: these lives do not locate a fatigue limit.{how}")
-        law = self._law(point)
-        capacity = law.log_capacity + self._y_origin + law.exponent * self._x_origin
-        law = law._replace(log_capacity=capacity, limit_mean=law.limit_mean + self._x_origin)
-        return LimitLaw(*map(float, law)), loglik
+        distribution = self._distribution(point)
+        capacity = distribution.log_capacity + self._y_origin + distribution.exponent * self._x_origin
+        distribution = distribution._replace(
+            log_capacity=capacity, limit_mean=distribution.limit_mean + self._x_origin
+        )
+        return LimitDistribution(*map(float, distribution)), loglik
 
-    def equivalent(self, law: LimitLaw) -> Equivalent:
-        terms, _ = self._law(self._point(law)).terms(*self._series)
+    def equivalent(self, distribution: LimitDistribution) -> Equivalent:
+        terms, _ = self._distribution(self._point(distribution)).terms(*self._series)
         return Equivalent.of(terms, self._series.failed, COEFFICIENTS)
 
-    def exponent_se(self, law: LimitLaw) -> float:
-        point = self._point(law)
+    def exponent_se(self, distribution: LimitDistribution) -> float:
+        point = self._point(distribution)
         axes = self._axes(point)
         rises = [self._loglik(point + _STEP * a)[1] - self._loglik(point - _STEP * a)[1] for a in axes.T]
         information = -np.array(rises) @ axes / (2 * _STEP)
         variance = axes[1] @ np.linalg.solve(information, axes[1])
-        return float(law.exponent * np.sqrt(variance)) if variance > 0 else np.nan
+        return float(distribution.exponent * np.sqrt(variance)) if variance > 0 else np.nan
 
-    def exponent_interval(self, law: LimitLaw, confidence: float) -> tuple[float, float]:
+    def exponent_interval(self, distribution: LimitDistribution, confidence: float) -> tuple[float, float]:
         """An end that the search does not find is 0 or infinite."""
-        ratio = self.equivalent(law).critical_ratio(confidence)
-        point, along = self._point(law), np.eye(5)[1]
+        ratio = self.equivalent(distribution).critical_ratio(confidence)
+        point, along = self._point(distribution), np.eye(5)[1]
         low = self._least(lambda at: (at[1], along), point, ratio)
         high = -self._least(lambda at: (-at[1], -along), point, ratio)
         return float(np.exp(low)), float(np.exp(high))
 
-    def lower_bound(self, law: LimitLaw, log_load: Array, share: Array, confidence: float) -> Array:
-        """The least log quantile among the laws that the data allow; minus infinity if none is found."""
-        ratios = self.equivalent(law).critical_root(confidence, _as_in_a_normal_sample(share)) ** 2
-        point = self._point(law)
+    def lower_bound(
+        self, distribution: LimitDistribution, log_load: Array, share: Array, confidence: float
+    ) -> Array:
+        """The least log quantile that the data allow, or minus infinity if none is found."""
+        ratios = self.equivalent(distribution).critical_root(confidence, _as_in_a_normal_sample(share)) ** 2
+        point = self._point(distribution)
         bounds = [self._least_life(point, *each) for each in zip(log_load - self._x_origin, share, ratios)]
         return self._y_origin + np.array(bounds)
 
@@ -88,11 +92,11 @@ class FatigueLimit:
             return at[3] + z * sd - x, np.array([0, 0, 0, 1, z * at[4] / sd])
 
         def log_life(at: Array) -> tuple[float, Array]:
-            law, load = self._law(at), np.array([x])
-            life = law.log_quantile(load, np.array([share]))
+            distribution, load = self._distribution(at), np.array([x])
+            life = distribution.log_quantile(load, np.array([share]))
             if np.isinf(life[0]):
                 return _LARGEST * (10 + headroom(at)[0]), _LARGEST * headroom(at)[1]
-            [gradient] = law.terms(load, life, np.zeros(1, bool))[1]
+            [gradient] = distribution.terms(load, life, np.zeros(1, bool))[1]
             return life[0], gradient / gradient[0] @ self._jacobian(at)
 
         start = None
@@ -149,7 +153,7 @@ class FatigueLimit:
                 starts.append(np.array([level, np.log(-slope), sigma + LEAST_SIGMA, np.log(limit), sd]))
         return starts
 
-    def _climb(self, point: Array) -> tuple[Array, float, bool]:
+    def _maximise(self, point: Array) -> tuple[Array, float, bool]:
         for _ in range(3):  # the axes of the start can be far from those of the maximum
             axes = self._axes(point)
             loglik = _along(self._loglik, point, axes)
@@ -167,31 +171,38 @@ class FatigueLimit:
 
     def _axes(self, point: Array) -> Array:
         """Columns along which a step of 1 is about one standard error."""
-        scores = self._law(point).terms(*self._series)[1] @ self._jacobian(point)
+        scores = self._distribution(point).terms(*self._series)[1] @ self._jacobian(point)
         # A scatter at its floor has no score, so each coordinate gets a little information.
         values, vectors = np.linalg.eigh(scores.T @ scores + np.diag([1, 1, 25, 1, 400]))
         return vectors / np.sqrt(np.maximum(values, 1))
 
     def _loglik(self, point: Array) -> tuple[float, Array]:
-        values, gradients = self._law(point).terms(*self._series)
+        values, gradients = self._distribution(point).terms(*self._series)
         return values.sum(), gradients.sum(axis=0) @ self._jacobian(point)
 
-    def _law(self, point: Array) -> LimitLaw:
+    def _distribution(self, point: Array) -> LimitDistribution:
         level, log_exponent, sigma, mean, sd = np.clip(point, -_LARGEST, _LARGEST)
         exponent = np.exp(log_exponent)
         scatter, spread = np.hypot(sigma, LEAST_SIGMA), np.hypot(sd, LEAST_LIMIT_SD)
-        return LimitLaw(level + exponent * _PIVOT, exponent, scatter, mean, spread)
+        return LimitDistribution(level + exponent * _PIVOT, exponent, scatter, mean, spread)
 
     def _jacobian(self, point: Array) -> Array:
-        law = self._law(point)
-        jacobian = np.diag([1, law.exponent, point[2] / law.sigma, 1, point[4] / law.limit_sd])
-        jacobian[0, 1] = law.exponent * _PIVOT
+        distribution = self._distribution(point)
+        jacobian = np.diag(
+            [1, distribution.exponent, point[2] / distribution.sigma, 1, point[4] / distribution.limit_sd]
+        )
+        jacobian[0, 1] = distribution.exponent * _PIVOT
         return jacobian
 
-    def _point(self, law: LimitLaw) -> Array:
-        level = law.log_capacity - self._y_origin - law.exponent * (self._x_origin + _PIVOT)
-        sigma, sd = np.sqrt(law.sigma**2 - LEAST_SIGMA**2), np.sqrt(law.limit_sd**2 - LEAST_LIMIT_SD**2)
-        return np.array([level, np.log(law.exponent), sigma, law.limit_mean - self._x_origin, sd])
+    def _point(self, distribution: LimitDistribution) -> Array:
+        level = distribution.log_capacity - self._y_origin - distribution.exponent * (self._x_origin + _PIVOT)
+        sigma, sd = (
+            np.sqrt(distribution.sigma**2 - LEAST_SIGMA**2),
+            np.sqrt(distribution.limit_sd**2 - LEAST_LIMIT_SD**2),
+        )
+        return np.array(
+            [level, np.log(distribution.exponent), sigma, distribution.limit_mean - self._x_origin, sd]
+        )
 
 
 def _as_in_a_normal_sample(share: Array) -> Array:

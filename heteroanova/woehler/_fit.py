@@ -9,13 +9,14 @@ from .._common.checks import Array, numbers_of, one_of, probability
 from .._common.choices import WOEHLER_FAMILIES, WOEHLER_MODELS
 from .._common.progress import working_on
 from .._common.remedies import entry_point, remedy
+from .._numerics.families import FAMILY_NAMED
 from ..errors import InputError, UndefinedError
 from ..groups._notes import Caution, Note, warn
 from ..groups._runouts import decode_runouts, status_column, tied_maximum
 from ..groups._sample import clean_sample
 from ._checks import LEVEL, cautions_of, check_line
 from ._fatigue_limit import COEFFICIENTS, LEAST_LIMIT_SD, LEAST_SIGMA, FatigueLimit
-from ._likelihood import LAWS, Series
+from ._likelihood import Series
 from ._line import Line
 from ._result import WoehlerFit
 
@@ -39,7 +40,7 @@ def fit_woehler(
     """Fit log life on log load by maximum likelihood.
 
     For the line and complete lognormal lives, the interval and the test are the exact ones from t.
-    Otherwise they are calibrated for small samples. A `DataWarning` says if the lives bend away from
+    Otherwise they are calibrated for small samples. A `DataWarning` says if the lives depart from
     the line, or if their scatter changes with load.
 
     Parameters
@@ -83,7 +84,7 @@ def fit_woehler(
     _require_a_slope(load, flags)
 
     series = Series(np.log(load), np.log(cycles), ~flags)
-    line = Line(series, LAWS[family])
+    line = Line(series, FAMILY_NAMED[family])
     statistic = line.ratio_for_no_slope()
     fit = WoehlerFit(
         family=family,
@@ -107,7 +108,7 @@ def fit_woehler(
 
 
 def _checked(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
-    straight, scatter = check_line(series, LAWS[fit.family], line.loglik)
+    straight, scatter = check_line(series, FAMILY_NAMED[fit.family], line.loglik)
     cautions = cautions_of(straight, scatter, fit.family, could_have_a_limit=not _too_few_for_a_limit(series))
     return dataclasses.replace(fit, lack_of_fit=straight, constant_scatter=scatter, notes=tuple(cautions))
 
@@ -124,8 +125,8 @@ def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
             f"{failures} over {loads}." + remedy("Use {}, or add data.", model="line")
         )
     likelihood = FatigueLimit(series)
-    law, loglik = likelihood.fit(line.loglik)
-    equivalent, cautions = likelihood.equivalent(law), []
+    distribution, loglik = likelihood.fit(line.loglik)
+    equivalent, cautions = likelihood.equivalent(distribution), []
     limit_pvalue = equivalent.pvalue(2 * (loglik - line.loglik), 2)
     if limit_pvalue > LEVEL:
         doubt = (
@@ -134,17 +135,17 @@ def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
         cautions.append(Caution(doubt + remedy("At low loads {} is safer.", model="line")))
     if failures < _ENOUGH_FOR_A_LIMIT:
         cautions.append(Caution(f"{failures} failures are few for five parameters, so the bounds are rough."))
-    if law.limit_sd < 2 * LEAST_LIMIT_SD:
+    if distribution.limit_sd < 2 * LEAST_LIMIT_SD:
         cautions.append(Caution("the limit's scatter is estimated as zero, which is unlikely to be true."))
-    if law.sigma < 2 * LEAST_SIGMA:
+    if distribution.sigma < 2 * LEAST_SIGMA:
         cautions.append(Caution("all scatter is put down to the limit, which is unlikely to be true."))
     statistic = fit.statistic + 2 * (loglik - line.loglik)
     return dataclasses.replace(
         fit,
-        **law._asdict(),
+        **distribution._asdict(),
         model="fatigue_limit",
-        exponent_se=likelihood.exponent_se(law),
-        exponent_interval=likelihood.exponent_interval(law, fit.confidence_level),
+        exponent_se=likelihood.exponent_se(distribution),
+        exponent_interval=likelihood.exponent_interval(distribution, fit.confidence_level),
         statistic=statistic,
         pvalue=equivalent.pvalue(statistic, COEFFICIENTS - 1),
         loglik=fit.loglik + loglik - line.loglik,

@@ -4,55 +4,18 @@ A specimen's standardised error is z = offset + columns @ point. The first colum
 the first parameter is 1 / sigma. In these terms both families' log-likelihoods are concave.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from .._common.checks import Array
+from .._numerics.families import Family
 
 _MOST_STEPS, _MOST_HALVINGS = 100, 40
 _LARGEST_GAIN = 1e-13  # twice what one more Newton step may promise, in a fit that has converged
 _ROUNDING = 1e-11  # of a log-likelihood, for each specimen
 _LARGEST_PRECISION = 1e5  # 1 / sigma of standardised log lives; beyond it the failures lie on the curve
 _RIDGE = 1e-13  # where only run-outs hold a curve, the likelihood is flat
-LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
-
-
-class Terms(NamedTuple):
-    """Each specimen's log density or log survival, its slope in z, and minus its curvature."""
-
-    value: Array
-    slope: Array
-    bend: Array
-
-
-class Law(NamedTuple):
-    """The distribution of the standardised error."""
-
-    terms: Callable[[Array, Array], Terms]
-    quantile: Callable[[Any], Any]
-
-
-def _normal_terms(z: Array, failed: Array) -> Terms:
-    value, slope, bend = -z * z / 2 - LOG_ROOT_TWO_PI, -z, np.ones(z.shape)
-    stopped = (..., ~failed)
-    log_survival = special.log_ndtr(-z[stopped])
-    hazard = np.exp(value[stopped] - log_survival)
-    value[stopped], slope[stopped], bend[stopped] = log_survival, -hazard, hazard * (hazard - z[stopped])
-    return Terms(value, slope, bend)
-
-
-def _extreme_value_terms(z: Array, failed: Array) -> Terms:
-    hazard = np.exp(z)
-    return Terms(failed * z - hazard, failed - hazard, hazard)
-
-
-LAWS = {
-    "lognormal": Law(_normal_terms, special.ndtri),
-    "weibull": Law(_extreme_value_terms, lambda share: np.log(-np.log1p(-share))),
-}
 
 
 class Series(NamedTuple):
@@ -80,7 +43,7 @@ def errors_at(columns: Array, point: Array, offset: Array | float = 0.0) -> Arra
 
 
 def maximise(
-    law: Law, columns: Array, failed: Array, offset: Array | float = 0.0, power: float = 0.0
+    family: Family, columns: Array, failed: Array, offset: Array | float = 0.0, power: float = 0.0
 ) -> Maximum:
     """Newton's method, on the likelihood times sigma to this `power`.
 
@@ -92,12 +55,12 @@ def maximise(
 
     def evaluate(rows: Array, point: Array) -> tuple[Array, Array, Array]:
         own, precision = columns[rows], point[:, 0]
-        terms = law.terms(errors_at(own, point, offsets[rows]), failed)
-        gradient = (terms.slope[:, None] @ own)[:, 0]
-        information = (own.transpose(0, 2, 1) * terms.bend[:, None]) @ own
+        value, slope, curvature = family.terms(errors_at(own, point, offsets[rows]), failed)
+        gradient = (slope[:, None] @ own)[:, 0]
+        information = (own.transpose(0, 2, 1) * curvature[:, None]) @ own
         gradient[:, 0] += weight / precision
         information[:, 0, 0] += weight / precision**2
-        return terms.value.sum(axis=1) + weight * np.log(precision), gradient, information
+        return value.sum(axis=1) + weight * np.log(precision), gradient, information
 
     point = _least_squares(columns)
     converged, active = np.zeros(sets, bool), np.arange(sets)

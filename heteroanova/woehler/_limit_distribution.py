@@ -10,16 +10,17 @@ import numpy as np
 from scipy import special
 
 from .._common.checks import Array
-from ._likelihood import LOG_ROOT_TWO_PI
+from .._numerics.families import LOG_ROOT_TWO_PI
+from .._numerics.newton import newton_in_bracket
 
 _BREAKS = np.linspace(-7, 7, 8)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _TINY = 1e-300
-_MOST_STEPS, _TOLERANCE = 80, 1e-10
+_TOLERANCE = 1e-10
 _WIDEST = 20  # the top of a quantile's bracket, in units of sigma + exponent
 
 
-class LimitLaw(NamedTuple):
+class LimitDistribution(NamedTuple):
     """log life = log_capacity - exponent log(load - limit) + sigma e, with a normal log limit."""
 
     log_capacity: float
@@ -68,15 +69,13 @@ class LimitLaw(NamedTuple):
         life = self.log_capacity - self.exponent * np.log(excess)
         low = self.log_capacity - self.exponent * x + self.sigma * _BREAKS[0]
         high = life + _WIDEST * (self.sigma + self.exponent)
-        for _ in range(_MOST_STEPS):
-            log_survival, gradient = self.terms(x, life, np.zeros(x.size, bool))
-            gap = log_survival - np.log1p(-share)
-            low, high = np.where(gap > 0, life, low), np.where(gap > 0, high, life)
-            tried = life + gap / np.maximum(gradient[:, 0], _TINY)
-            before, life = life, np.where((low <= tried) & (tried <= high), tried, (low + high) / 2)
-            if np.abs(life - before).max() < _TOLERANCE:
-                break
-        return life
+
+        def step_at(at: Array, index: Array) -> tuple[Array, Array]:
+            log_survival, gradient = self.terms(x[index], at, np.zeros(index.size, bool))
+            gap = log_survival - np.log1p(-share[index])
+            return gap > 0, gap / np.maximum(gradient[:, 0], _TINY)
+
+        return newton_in_bracket(step_at, life, low, high, atol=_TOLERANCE)[0]
 
     def _nodes(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """Gauss-Legendre panels that are short in both u and e, since either can be the narrow one."""

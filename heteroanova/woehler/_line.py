@@ -3,11 +3,12 @@
 import numpy as np
 
 from .._common.checks import Array
+from .._numerics.families import Family
+from .._numerics.newton import newton_in_bracket
 from ..errors import UndefinedError
 from ._calibration import Equivalent
-from ._likelihood import Law, Series, errors_at, maximise, standardised
+from ._likelihood import Series, errors_at, maximise, standardised
 
-_MOST_STEPS = 100
 _TOLERANCE = 1e-9  # of a bound's distance from its estimate
 _TINY_ROOT = 1e-4  # below it a likelihood ratio is rounding noise
 _MOST_VALUES = 2_000_000  # in one batch of fits
@@ -16,12 +17,12 @@ _MOST_VALUES = 2_000_000  # in one batch of fits
 class Line:
     """The fit of one series. Inside, both logs are standardised."""
 
-    def __init__(self, series: Series, law: Law) -> None:
-        self._series, self._law, self._failed = series, law, series.failed
+    def __init__(self, series: Series, family: Family) -> None:
+        self._series, self._family, self._failed = series, family, series.failed
         self._x, self._y = standardised(series.x), standardised(series.y)
         self._x_unit, self._y_unit = series.x.std(), series.y.std() or 1.0
         columns = np.column_stack([self._y, np.ones(self._x.size), self._x])
-        [self._point], [self._loglik], [information] = maximise(law, columns[None], series.failed)
+        [self._point], [self._loglik], [information] = maximise(family, columns[None], series.failed)
         if np.isnan(self._loglik):
             raise UndefinedError(
                 "The fit did not converge: the failures lie on one line, or too nearly. Add data."
@@ -32,7 +33,7 @@ class Line:
         gradient = np.array([-self._slope, 0, -1]) / precision
         self._slope_se = np.sqrt(gradient @ self._covariance @ gradient)
 
-        terms = law.terms(columns @ self._point, series.failed).value
+        terms = family.terms(columns @ self._point, series.failed)[0]
         self.equivalent = Equivalent.of(terms, series.failed, 2)
         self.exponent = float(-self._slope * self._y_unit / self._x_unit)
         self.exponent_se = float(self._slope_se * self._y_unit / self._x_unit)
@@ -60,7 +61,7 @@ class Line:
         return self._series.y.mean() + self._y_unit * bounds
 
     def _lower_bound(self, log_load: Array, share: Array, confidence: float) -> Array:
-        at, error = (log_load - self._series.x.mean()) / self._x_unit, self._law.quantile(share)
+        at, error = (log_load - self._series.x.mean()) / self._x_unit, self._family.quantile(share)
         precision, level, slope = self._point
         estimate = (error - level - slope * at) / precision
         gradient = -np.column_stack([estimate, np.ones(at.size), at]) / precision
@@ -75,35 +76,31 @@ class Line:
         rest = self._y - value[:, None] * held
         unit = np.hypot(1, value)  # keeps the column's size near 1, however far the value lies
         columns = np.stack([rest / unit[:, None], free], axis=-1)
-        point, loglik, _ = maximise(self._law, columns, self._failed, offset[:, None])
+        point, loglik, _ = maximise(self._family, columns, self._failed, offset[:, None])
         ratio = 2 * (self._loglik - loglik + self._failed.sum() * np.log(unit))
-        slopes = self._law.terms(errors_at(columns, point, offset[:, None]), self._failed).slope
+        slopes = self._family.terms(errors_at(columns, point, offset[:, None]), self._failed)[1]
         return np.maximum(ratio, 0), 2 * point[:, 0] / unit * (slopes @ held)
 
     def _solve(
         self, estimate: Array, se: Array, root: Array, held: Array, free: Array, offset: Array
     ) -> Array:
-        """The values at which the likelihood ratio has these signed roots: Newton's method in a bracket."""
+        """The values at which the likelihood ratio has these signed roots."""
         side, failures = np.sign(root), self._failed.sum()
         # On this scale the ratio is linear in the distance for complete normal data, and else nearly.
         target = np.sqrt(np.expm1(root**2 / failures))
         distance = target * np.sqrt(failures) * se
-        near, far = np.zeros(root.size), np.full(root.size, np.inf)
-        rows = np.flatnonzero(np.abs(root) > _TINY_ROOT)
-        for _ in range(_MOST_STEPS):
-            if not rows.size:
-                break
-            now = distance[rows]
-            with np.errstate(all="ignore"):  # a step that overflows leaves the bracket, and is replaced
-                ratio, rise = self._profile(estimate[rows] + side[rows] * now, held, free[rows], offset[rows])
-                found = np.sqrt(np.expm1(ratio / failures))
-                step = (target[rows] - found) * 2 * failures * found / ((1 + found**2) * rise * side[rows])
-            inside = found < target[rows]
-            near[rows[inside]], far[rows[~inside]] = now[inside], now[~inside]
-            fallback = np.where(np.isinf(far[rows]), 2 * now, (near[rows] + far[rows]) / 2)
-            bracketed = (near[rows] <= now + step) & (now + step <= far[rows])
-            distance[rows] = np.where(bracketed, now + step, fallback)
-            rows = rows[np.abs(distance[rows] - now) > _TOLERANCE * now]
-        distance[rows] = np.inf  # no bound was found, so none is claimed
+        sought = np.flatnonzero(np.abs(root) > _TINY_ROOT)
+
+        def step_at(now: Array, index: Array) -> tuple[Array, Array]:
+            rows = sought[index]
+            ratio, rise = self._profile(estimate[rows] + side[rows] * now, held, free[rows], offset[rows])
+            reached = np.sqrt(np.expm1(ratio / failures))
+            slope = (1 + reached**2) * rise * side[rows] / (2 * failures * reached)
+            return reached < target[rows], (target[rows] - reached) / slope
+
+        bracket = np.zeros(sought.size), np.full(sought.size, np.inf)
+        with np.errstate(all="ignore"):  # a step that overflows leaves the bracket, and is replaced
+            distance[sought], found = newton_in_bracket(step_at, distance[sought], *bracket, rtol=_TOLERANCE)
+        distance[sought[~found]] = np.inf  # no bound was found, so none is claimed
         distance[np.isnan(distance)] = np.inf
         return estimate + np.where(side > 0, distance, -distance)

@@ -9,12 +9,13 @@ import pandas as pd
 from .._common.checks import Array
 from .._common.checks import probability as checked_probability
 from .._common.tables import Shown
+from .._numerics.families import FAMILY_NAMED
 from ..errors import InputError
 from ..groups._notes import Caution, Note, warn
 from ._checks import Check
 from ._fatigue_limit import FatigueLimit
-from ._likelihood import LAWS, Series
-from ._limit_distribution import LimitLaw
+from ._likelihood import Series
+from ._limit_distribution import LimitDistribution
 from ._line import Line
 
 DESIGN_SHARE, DESIGN_CONFIDENCE = 0.1, 0.9
@@ -82,9 +83,9 @@ class WoehlerFit(Shown):
         a `DataWarning`.
         """
         x, share = self._asked(load, probability)
-        if (law := self._limit_law()) is not None:
-            return _lives(law.log_quantile(x.ravel(), share.ravel()), x.shape)
-        error = LAWS[self.family].quantile(share)
+        if (distribution := self._limit_distribution()) is not None:
+            return _lives(distribution.log_quantile(x.ravel(), share.ravel()), x.shape)
+        error = FAMILY_NAMED[self.family].quantile(share)
         return _lives(self.log_capacity - self.exponent * x + self.sigma * error, x.shape)
 
     def design_life(
@@ -111,12 +112,12 @@ class WoehlerFit(Shown):
         if not x.size:
             return np.empty(x.shape)
         series = Series(np.log(self.load), np.log(self.cycles), ~self.censored)
-        if (law := self._limit_law()) is not None:
+        if (distribution := self._limit_distribution()) is not None:
             return _lives(
-                FatigueLimit(series).lower_bound(law, x.ravel(), share.ravel(), confidence), x.shape
+                FatigueLimit(series).lower_bound(distribution, x.ravel(), share.ravel(), confidence), x.shape
             )
         return _lives(
-            Line(series, LAWS[self.family]).lower_bound(x.ravel(), share.ravel(), confidence), x.shape
+            Line(series, FAMILY_NAMED[self.family]).lower_bound(x.ravel(), share.ravel(), confidence), x.shape
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -128,10 +129,10 @@ class WoehlerFit(Shown):
             names += ["limit_mean", "limit_sd"]
         return pd.DataFrame([row | {name: getattr(self, name) for name in names}])
 
-    def _limit_law(self) -> LimitLaw | None:
+    def _limit_distribution(self) -> LimitDistribution | None:
         if self.limit_mean is None or self.limit_sd is None:
             return None
-        return LimitLaw(self.log_capacity, self.exponent, self.sigma, self.limit_mean, self.limit_sd)
+        return LimitDistribution(self.log_capacity, self.exponent, self.sigma, self.limit_mean, self.limit_sd)
 
     def _asked(self, load: Any, probability: Any) -> tuple[Array, Array]:
         """Log loads and shares of one shape."""

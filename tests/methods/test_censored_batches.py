@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from heteroanova._numerics.batch import Options, Samples
-from heteroanova.methods._censored_bootstrap import NullModel
-from heteroanova.methods._kaplan_meier import censoring_limits
+from heteroanova.methods._censored_bootstrap import NullModel, censoring_limits
 from heteroanova.methods._table import METHODS
 
 
@@ -30,8 +29,10 @@ def test_stopping_a_resample_early_changes_no_decision(family):
     assert data.has_all_censored_group().any()
     rows = np.repeat(np.arange(30), 40)
     with np.errstate(all="ignore"):
-        observed = method.test(data, Options(family)).statistic[rows]
-        exact, short = (method.resampler(data, Options(family, cutoff=cutoff)) for cutoff in (1, 0.05))
+        observed = method.test(data, Options(family, thorough=False)).statistic[rows]
+        exact, short = (
+            method.resampler(data, Options(family, cutoff=cutoff, thorough=False)) for cutoff in (1, 0.05)
+        )
         noise = exact.noise(rng, rows.size)
         exactly, shortly = exact.statistic(rows, noise), short.statistic(rows, noise)
     assert (shortly > exactly + 0.01).any()
@@ -50,15 +51,18 @@ def test_stopping_a_resample_early_changes_no_decision(family):
     ],
 )
 def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
-    rng, method, options = np.random.default_rng(1), METHODS["lr_bootstrap"], Options(family)
+    rng, method, options = np.random.default_rng(1), METHODS["lr_bootstrap"], Options(family, thorough=False)
     lives = [20 * rng.weibull(shape, (40, size)) for size, shape in zip(n, shapes)]
     data, rows = Samples.stopped(lives, [stop] * len(n)), np.repeat(np.arange(40), 50)
     with np.errstate(all="ignore"):
         null = NullModel(data, options)
         noise = null.noise(rng, rows.size)
         careful = method.test(null.draw(rows, noise), options).statistic
-        quick, (reaches, unsure) = null.ratios(rows, noise), null.screen(rows, noise)
-        rough = null.ratios(rows, noise, rough=True)
+        quick, (reaches, unsure) = (
+            null.quick_ratios().ratios(rows, noise),
+            null.quick_ratios().screen(rows, noise, null.observed),
+        )
+        rough = null.quick_ratios().ratios(rows, noise, rough=True)
     known = np.isfinite(quick)
     # Most resamples with two failures in each group must take the short cut.
     ordinary = np.min([(~flags).sum(axis=1) for flags in null.draw(rows, noise).censored], axis=0) > 1
@@ -71,7 +75,7 @@ def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
 
 
 def test_the_short_cut_serves_resamples_with_a_group_of_run_outs():
-    rng, options = np.random.default_rng(2), Options("weibull")
+    rng, options = np.random.default_rng(2), Options("weibull", thorough=False)
     data = Samples.stopped([20 * rng.weibull(4, (20, 6)) for _ in range(3)], [9, 30, 30])
     rows = np.repeat(np.arange(20), 50)
     with np.errstate(all="ignore"):
@@ -79,7 +83,7 @@ def test_the_short_cut_serves_resamples_with_a_group_of_run_outs():
         noise = null.noise(rng, rows.size)
         drawn = null.draw(rows, noise)
         others = METHODS["lr"].test(drawn.only(1, 2), options).statistic
-        quick = null.ratios(rows, noise)
+        quick = null.quick_ratios().ratios(rows, noise)
     # Its test stops far below the others' lives, so it says nothing against their common mean.
     served = drawn.censored[0].all(axis=1) & np.isfinite(quick)
     assert served.mean() > 0.5

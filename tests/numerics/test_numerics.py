@@ -2,22 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, interpolate, special, stats
+from scipy import integrate, special, stats
 
 from heteroanova._numerics.batch import Summaries
 from heteroanova._numerics.chi_square_mixture import chi_square_mixture_tail
 from heteroanova._numerics.common_mean import common_mean
-from heteroanova._numerics.group_terms import weibull_log_scale
-from heteroanova._numerics.splines import Table, log_f_tail, log_gamma_quantile, rising_cubic
-
-
-@pytest.mark.parametrize("points", [2, 3, 40])
-def test_the_rising_cubic_is_scipys_pchip(points):
-    rng = np.random.default_rng(points)
-    x, y = np.cumsum(rng.exponential(size=(2, points)) ** 3, axis=1)
-    at = np.concatenate([x, rng.uniform(x[0] - 1, x[-1] + 1, 500)])
-    expected = interpolate.PchipInterpolator(x, y, extrapolate=False)(at)
-    assert rising_cubic(x, y)(at) == pytest.approx(expected, rel=1e-10, nan_ok=True)
+from heteroanova._numerics.families import WEIBULL
+from heteroanova._numerics.splines import Table, log_f_tail, log_gamma_quantile
 
 
 def test_a_table_has_single_precision_in_its_range_and_no_value_beyond():
@@ -32,7 +23,7 @@ def test_a_table_has_single_precision_in_its_range_and_no_value_beyond():
 @pytest.mark.parametrize("shape", [0.1, 1, 2, 35.7, 150])
 def test_a_weibulls_shape_is_recovered_from_its_mean_and_spread(shape):
     cv = np.sqrt(special.gamma(1 + 2 / shape) / special.gamma(1 + 1 / shape) ** 2 - 1)
-    assert np.exp(-weibull_log_scale(np.log(cv))) == pytest.approx(shape, rel=1e-10)
+    assert np.exp(-WEIBULL.log_scale(np.log(cv))) == pytest.approx(shape, rel=1e-10)
 
 
 @pytest.mark.parametrize("shape", [0.5, 1, 7.5, 5000])

@@ -7,16 +7,16 @@ from scipy import stats
 import heteroanova as ha
 from heteroanova.plots import plot_probability, png_bytes
 
-LAWS = {
+FAMILY_NAMED = {
     "normal": stats.norm(20, 3),
     "weibull": stats.weibull_min(2, scale=20),
     "lognormal": stats.lognorm(0.5, scale=20),
 }
 
 
-@pytest.mark.parametrize("family", LAWS)
+@pytest.mark.parametrize("family", FAMILY_NAMED)
 def test_a_familys_own_quantiles_lie_on_its_line(family):
-    lives = LAWS[family].ppf((np.arange(200) + 0.5) / 200)
+    lives = FAMILY_NAMED[family].ppf((np.arange(200) + 0.5) / 200)
     groups = ha.Groups.from_samples({"$a$": lives.clip(max=22), "_b": [22] * 3}, [lives > 22, [1] * 3])
     ax = plot_probability(groups, family=family)
     points, line, _ = ax.lines

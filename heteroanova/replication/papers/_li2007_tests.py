@@ -9,9 +9,9 @@ from scipy import special
 from ..._common.checks import Array
 from ..._numerics.batch import Options, Outcome, Resampler, Samples, Summaries
 from ..._numerics.likelihood import Likelihood, fits_of
-from ...methods._classical import between, f_test, satterthwaite, satterthwaite_statistic, welch
+from ...methods._classical import between_squares, f_test, satterthwaite, satterthwaite_statistic, welch
 from ...methods._kaplan_meier import km_summaries
-from ...methods._likelihood_ratio import SampleTest, parametric_bootstrap, permutations
+from ...methods._km_tests import SampleTest, bootstrap_resampler, permutation_resampler
 from ...methods._table import METHODS, Method
 
 _SummaryTest = Callable[[Summaries, Options], Outcome]
@@ -30,8 +30,6 @@ SECOND_READINGS = {
     "welch_mle": ("plain_variance",),
 }
 """For each test, the open choices that change it, named by their second reading."""
-
-_NEWTON_STEPS = 12  # the log-likelihood is concave in a normal mean, and five steps usually suffice
 
 
 def variant_name(test: str, switched: Collection[str]) -> str:
@@ -64,9 +62,9 @@ def _kaplan_meier_variant(method: Method, test: str, switched: list[str]) -> Met
         return method._replace(test=partial(_km_test, *settings, f_test if test == "km_f" else satterthwaite))
     statistic = partial(_km_statistic, *settings)
     if test == "km_permutation":
-        resampler = permutations
+        resampler = permutation_resampler
     else:
-        resampler = _pooled_bootstrap if "pooled_fit" in switched else parametric_bootstrap
+        resampler = _pooled_bootstrap if "pooled_fit" in switched else bootstrap_resampler
     return method._replace(test=statistic, resampler=partial(resampler, statistic))
 
 
@@ -81,7 +79,7 @@ def _f_on_failures(data: Samples, options: Options) -> Outcome:
         squares.append(((values - mean[:, None]) ** 2 * ~censored).sum(axis=1))
     n = np.array(counts).T
     df = len(counts) - 1, (n - 1).sum(axis=1)
-    statistic = between(np.array(means).T, n) / df[0] / (np.sum(squares, axis=0) / df[1])
+    statistic = between_squares(np.array(means).T, n) / df[0] / (np.sum(squares, axis=0) / df[1])
     return Outcome(statistic, special.fdtrc(*df, statistic))
 
 
@@ -90,14 +88,8 @@ def _lr_with_one_covariance(data: Samples, options: Options) -> Outcome:
     if options.family != "normal":
         return METHODS["lr"].test(data, options)
     fits = fits_of(data, options)
-    model, null = fits.model, fits.null
-    mean = null.centre
-    start = terms = model.groups.terms(mean, null.log_scale)
-    for _ in range(_NEWTON_STEPS):
-        mean = mean + terms.a / terms.aa
-        terms = model.groups.terms(mean, null.log_scale)
-    statistic = np.maximum(2 * (terms.value - start.value).sum(axis=0), 0)
-    return Outcome(statistic, special.chdtrc(len(mean) - 1, statistic))
+    statistic = np.maximum(2 * (fits.model.with_scales_of(fits.null).loglik - fits.null.loglik), 0)
+    return Outcome(statistic, special.chdtrc(len(data.values) - 1, statistic))
 
 
 def _welch_on_plain_mle(data: Samples, options: Options) -> Outcome:
@@ -121,7 +113,7 @@ def _km_summaries(upto: str, pooled_mean: bool, data: Samples) -> Summaries:
         return summaries
     grand_mean = km_summaries(data.pooled(), upto).mean
     about_pooled = (summaries.mean - grand_mean) ** 2 @ summaries.n
-    stretch = np.sqrt(about_pooled / between(summaries.mean, summaries.n))
+    stretch = np.sqrt(about_pooled / between_squares(summaries.mean, summaries.n))
     return summaries._replace(mean=summaries.mean * stretch[:, None])
 
 
@@ -143,4 +135,4 @@ def _pooled_bootstrap(test: SampleTest, data: Samples, options: Options) -> Resa
         never = [np.inf] * len(data.values)
         return test(Samples.stopped(data.split(lives), never), options).statistic
 
-    return Resampler(lambda rng, count: model.noise(rng, (count, total)), statistic)
+    return Resampler(lambda rng, count: model.family.noise(rng, (count, total)), statistic)
