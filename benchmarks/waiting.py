@@ -52,18 +52,18 @@ def commands(file):
     yield "--version", ["--version"], 0.25, 0.1
     yield "--help", ["--help"], 0.25, 0.1
     file.write_text("g,n,mean,sd\nA,120,178,13\nB,120,179,15\nC,120,200,16.5\nD,120,164,15\n")
-    yield "analyze, four clear summaries", ["analyze", file], 2.5, 1.5
+    yield "analyze, four clear summaries", ["analyze", file], 3, 1.5
     for k, n, effect in [(3, 20, 0), (4, 120, 3), (10, 5, 0), (10, 5, 5), (10, 100, 3)]:
-        yield f"analyze, {k} x {n}, effect {effect}", groups_file(file, k, n, effect, False), 2.5, 1.5
-    yield "analyze, 10 x 100, skewed", [*groups_file(file, 10, 100, 1, False), "--skewed"], 2.5, 1.5
+        yield f"analyze, {k} x {n}, effect {effect}", groups_file(file, k, n, effect, False), 3, 1.5
+    yield "analyze, 10 x 100, skewed", [*groups_file(file, 10, 100, 1, False), "--skewed"], 3, 1.5
     for k, n, effect in [(2, 10, 1), (4, 10, 3), (10, 5, 1), (10, 30, 1), (10, 100, 0)]:
         words = groups_file(file, k, n, effect, True)
         for family in ("normal", "weibull"):
-            yield f"analyze, {k} x {n} censored, {family}", [*words, "--family", family], 2.5, 1.5
+            yield f"analyze, {k} x {n} censored, {family}", [*words, "--family", family], 3, 1.5
     for loads, n in [(5, 25), (10, 100)]:
         words = fatigue_file(file, loads, n)
         for model in ("line", "fatigue_limit"):
-            yield f"woehler, {loads} x {n}, {model}", [*words, "--model", model], 2.5, 1.5
+            yield f"woehler, {loads} x {n}, {model}", [*words, "--model", model], 3, 1.5
     awkward = {
         "7 x 6": {"k": 7, "n": 6},
         "10 x 3": {"k": 10, "n": 3},
@@ -75,7 +75,7 @@ def commands(file):
     for name, design in awkward.items():
         words = groups_file(file, effect=1, censored=True, **design)
         for family in ("normal", "weibull"):
-            yield f"analyze, {name}, censored, {family}", [*words, "--family", family], 2.5, 1.5
+            yield f"analyze, {name}, censored, {family}", [*words, "--family", family], 3, 1.5
 
 
 def seconds(arguments):

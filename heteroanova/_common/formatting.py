@@ -8,7 +8,6 @@ import pandas as pd
 
 _PLAIN = (1e-3, 1e12)  # the numbers that are written without a power of ten
 _MOST_DIGITS, _DIGITS_WITHOUT_MARGIN = 15, 4
-_HAIR = 1e-200  # a limit this close to zero says only on which side of it the interval lies
 _FAR = 20  # margins from the estimate
 _SMALLEST_PVALUE = 1e-15
 
@@ -41,8 +40,6 @@ def to_match(estimate: float, low: float, high: float, margin: float | None = No
     def rounded(value: float, outward: str) -> str:
         if np.isinf(value):
             return "∞" if value > 0 else "-∞"
-        if 0 < abs(value) < _HAIR:
-            return "> 0" if value > 0 else "< 0"
         if np.isnan(estimate) and not np.isnan(value):  # a bound, which must stay true
             return number(_rounded(value, 3, outward))
         if not (0 < margin < np.inf and abs(value) > 0):
@@ -59,14 +56,16 @@ def _rounded(value: float, digits: int, direction: str) -> float:
     return float(Context(digits, direction).create_decimal(f"{value:.10g}"))
 
 
-def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
-    """To two digits. A bound is rounded up, so that it stays true.
+def pvalue_text(pvalue: float, is_bound: bool = False, *, in_full: bool = False) -> str:
+    """To two digits, or `in_full` to four. A bound is rounded up, so that it stays true.
 
     >>> pvalue_text(0.03127), pvalue_text(0.00201, is_bound=True), pvalue_text(0.0502)
     ('0.031', '< 0.0021', '0.0502')
     """
     if np.isnan(pvalue):
         return ""
+    if in_full and not is_bound:
+        return f"{pvalue:.4g}"
     if pvalue < _SMALLEST_PVALUE:  # one floor for all, so that no test seems stronger for having a lower one
         return f"< {_SMALLEST_PVALUE:g}"
     if is_bound:

@@ -1,4 +1,7 @@
-"""A folder that we write to, and that may hold a user's files."""
+"""A folder that we write to, and that may hold a user's files.
+
+A hidden ledger there lists the checksum of each file that we wrote. Only those files are replaced.
+"""
 
 import contextlib
 import hashlib
@@ -6,6 +9,7 @@ import json
 import os
 import secrets
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -16,7 +20,6 @@ _MOST_NAMED = 12  # files in one message
 Ledger = dict[str, str]  # each file's path within the folder, and its checksum
 
 _FORMAT = 1
-_CLOCK_SLACK = 2  # seconds; some file systems keep no finer times
 
 
 class Destination:
@@ -33,7 +36,10 @@ class Destination:
         self._backup = f"replaced-{secrets.token_hex(3)}"
 
     def claim(self, writer: str, unlisted: Iterable[Path] = ()) -> None:
-        """Take as ours what the writer's ledger lists, and these other files as they are now."""
+        """Take as ours what the writer's ledger lists, and these files of a run that has no ledger.
+
+        Nothing shows whether those were edited, so a copy of each is kept before any is replaced.
+        """
         listed = read_ledger(self.root, writer) if self._ledgers else None
         found = {self.name_of(path): value for path in unlisted if (value := checksum(path))}
         self._ours[writer] = (listed or {}) | found
@@ -46,7 +52,7 @@ class Destination:
         """Refuse, unless each of these files is absent or is as we wrote it."""
         names = sorted(set(names))
         for name in names:
-            _check_room_for(self.root / name)
+            _check_writable(self.root / name)
         foreign = [name for name in names if os.path.lexists(self.root / name) and not self._is_ours(name)]
         if foreign and not self._force:
             listed = ", ".join(foreign[:_MOST_NAMED])
@@ -69,10 +75,14 @@ class Destination:
             else:
                 outdated += [name for name in self._ours[writer] if name not in names and self._is_ours(name)]
             write_ledger(staged, writer, ledgers[writer])
+        copies = self._backed_up(staged) if self._ledgers else []
         if self._ledgers:
-            names += self._backed_up(staged, [*names, *outdated])
-            names += map(ledger_name, files)
+            names += [*copies, *map(ledger_name, files)]
         swap(staged, self.root, names, outdated)
+        self._unproven.clear()
+        if copies:
+            kept = self.root / self._backup
+            print(f"The earlier files had no checksums, so a copy of them is in {kept}", file=sys.stderr)
         self._ours |= ledgers
 
     @contextlib.contextmanager
@@ -85,16 +95,15 @@ class Destination:
             names = [path.relative_to(staged).as_posix() for path in staged.rglob("*") if path.is_file()]
             self.publish(staged, {writer: names}, adding=adding)
 
-    def _backed_up(self, staged: Path, names: list[str]) -> list[str]:
-        """Copying a folder hides which files were edited, so one without a checksum is never just dropped."""
+    def _backed_up(self, staged: Path) -> list[str]:
+        """Stage a copy of each file that has no checksum, unless it is about to be written as it is."""
         copies = []
-        for name in self._unproven.intersection(names):
+        for name in sorted(self._unproven):
             if checksum(self.root / name) not in (None, checksum(staged / name)):
                 copy = staged / self._backup / name
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(self.root / name, copy)
                 copies.append(f"{self._backup}/{name}")
-        self._unproven.difference_update(names)
         return copies
 
     def _is_ours(self, name: str) -> bool:
@@ -102,7 +111,7 @@ class Destination:
         return found is not None and any(ledger.get(name) == found for ledger in self._ours.values())
 
 
-def _check_room_for(path: Path) -> None:
+def _check_writable(path: Path) -> None:
     """Not even force removes a folder, or a file that stands where a folder must be."""
     if path.is_dir() and not path.is_symlink():
         raise InputError(f"Cannot write {path}, which is a folder. Move it, or choose another folder.")
@@ -134,14 +143,20 @@ def read_ledger(root: Path, writer: str) -> Ledger | None:
         return None
 
 
+def current_ledger(root: Path, writer: str, record: Path, version: object) -> Ledger | None:
+    """The ledger of the files that belong to `record`, which this `version` of the package wrote.
+
+    Release 1.0.0 kept no ledger, so it can have written its files over those that one lists.
+    """
+    ledger = read_ledger(root, writer)
+    if ledger is not None and version == "1.0.0" and checksum(record) not in ledger.values():
+        return None
+    return ledger
+
+
 def write_ledger(root: Path, writer: str, ledger: Ledger) -> None:
     text = json.dumps({"format": _FORMAT, "sha256": ledger}, indent=1, sort_keys=True)
     (root / ledger_name(writer)).write_text(text + "\n", encoding="utf-8", newline="\n")
-
-
-def untouched_since(path: Path, record: Path, seconds: float = _CLOCK_SLACK) -> bool:
-    """Release 1.0.0 kept no checksums. A file that is newer than the record written with it was edited."""
-    return path.is_file() and path.stat().st_mtime <= record.stat().st_mtime + seconds
 
 
 def _stays_inside(path: Path) -> bool:

@@ -2,9 +2,10 @@
 
 import html
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,15 @@ from .checks import read_only
 _DIGITS, _PVALUE_DIGITS, _ERROR_DIGITS, _MOST_DIGITS = 5, 4, 2, 16
 _DIFFERENCE_DIGITS = 3  # that a column of means keeps of the differences between them
 _LONGEST_LABEL = 24  # characters; in HTML, a wider column is prose and wraps
-# In pixels: the room in JupyterLab and on the site in a window of 1280, and the sizes of a table's type.
-_ROOM, _USUAL_TYPE, _SMALLEST_TYPE = 760, 12, 9.5
+# In pixels: the width in JupyterLab and on the site in a window of 1280, and the sizes of a table's type.
+_PAGE_WIDTH, _USUAL_TYPE, _SMALLEST_TYPE = 760, 12, 9.5
 _CHARACTER, _PADDING, _BOLD = 0.64, 1.0, 1.1  # in ems, for a wide font; and how much wider a header is
 
 DEVIATES = "◄"  # ends a line of a cell that the eye should find
 
+Part: TypeAlias = str | pd.DataFrame  # a paragraph or a table
+
+_NO_FORMULAS = "tex2jax_ignore mathjax_ignore"
 _PROSE, _LABEL = ' style="text-align:left"', ' style="text-align:left;white-space:nowrap"'
 
 
@@ -37,29 +41,51 @@ class Shown:
     def _heading(self) -> str:
         raise NotImplementedError
 
+    def _table(self) -> pd.DataFrame:
+        return self.to_frame()
+
     def _footnotes(self) -> Sequence[str]:
         return []
 
     def __repr__(self) -> str:
-        return "\n".join([self._heading(), as_text(self.to_frame()), *self._footnotes()])
+        return parts_as_text([self._heading(), self._table(), *self._footnotes()])
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._footnotes())
         heading = f"<p><strong>{html.escape(self._heading())}</strong></p>"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{heading}{as_html(self.to_frame())}{notes}</div>'
+        return without_formulas(heading + parts_as_html([self._table(), *self._footnotes()]))
 
 
 def heading_of(result: Shown) -> str:
     return result._heading()
 
 
+def parts_as_text(parts: Iterable[Part], width: int | None = None) -> str:
+    """With a `width`, paragraphs are wrapped."""
+
+    def paragraph(text: str) -> str:
+        return textwrap.fill(text, width, break_on_hyphens=False) if width else text
+
+    return "\n".join(paragraph(printable(part)) if isinstance(part, str) else as_text(part) for part in parts)
+
+
+def parts_as_html(parts: Iterable[Part]) -> str:
+    return "".join(
+        f"<p>{html.escape(part)}</p>" if isinstance(part, str) else as_html(part) for part in parts
+    )
+
+
+def without_formulas(markup: str) -> str:
+    """Stop MathJax from reading a label's dollar signs as a formula."""
+    return f'<div class="{_NO_FORMULAS}">{markup}</div>'
+
+
 def cell_texts(frame: pd.DataFrame) -> list[list[str]]:
     """The header, then each row, as strings."""
-    columns = [[str(name), *_column(str(name), column)] for name, column in frame.items()]
+    columns = [[str(name), *column_texts(str(name), column)] for name, column in frame.items()]
     return [list(row) for row in zip(*columns)]
 
 
-def _column(name: str, column: pd.Series) -> list[str]:
+def column_texts(name: str, column: pd.Series) -> list[str]:
     if column.dtype.kind != "f":
         return ["" if pd.isna(item) is True else str(item) for item in column.tolist()]
     if name.endswith("error"):
@@ -130,8 +156,7 @@ def as_html(frame: pd.DataFrame) -> str:
 
     head = line(header, "th", [style and _PROSE for style in styles])  # a header may always wrap
     body = "\n".join(line(row, "td", styles) for row in rows)
-    # The classes stop MathJax from reading a label's dollar signs as a formula.
-    opening = f'<table class="tex2jax_ignore mathjax_ignore"{_type_size(header, rows, styles)}>'
+    opening = f'<table class="{_NO_FORMULAS}"{_type_size(header, rows, styles)}>'
     return f"{opening}<thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
 
 
@@ -142,9 +167,9 @@ def _type_size(header: list[str], rows: list[list[str]], styles: list[str]) -> s
         unbroken = [part for cell in cells for part in cell.split(None if style == _PROSE else "\n")]
         widths = [*map(_ems, unbroken), *(_BOLD * _ems(word) for word in name.split())]
         needed += max(widths, default=0) + _PADDING
-    if needed * _USUAL_TYPE <= _ROOM:
+    if needed * _USUAL_TYPE <= _PAGE_WIDTH:
         return ""
-    return f' style="font-size:{max(_ROOM / needed, _SMALLEST_TYPE):.1f}px"'
+    return f' style="font-size:{max(_PAGE_WIDTH / needed, _SMALLEST_TYPE):.1f}px"'
 
 
 def _ems(text: str) -> float:

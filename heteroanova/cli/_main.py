@@ -1,6 +1,6 @@
 """The commands, their options and their exit codes.
 
-Each command imports its subpackages when it runs, so that `--help` answers at once.
+Each command imports what it needs when it runs, so that `--help` answers at once.
 """
 
 import argparse

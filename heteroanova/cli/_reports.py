@@ -8,7 +8,7 @@ from .._common.signals import interruptible
 from ..errors import DataWarning, InputError
 from ..groups._groups import Groups
 from ..reports._analyze import analyze
-from ..reports._writer import report_folder
+from ..reports._writer import ANALYSIS_FILES, WOEHLER_FILES, report_folder
 from ..reports.reading._lives import Lives, read_lives
 from ..reports.reading._read import read_groups, summary_columns
 
@@ -16,7 +16,7 @@ _READING = ["censored", "event", "runout", "count", "layout", "columns", "keep",
 _READING += ["sheet", "encoding", "decimal", "delimiter"]
 
 
-def _check_out(options: argparse.Namespace) -> None:
+def _check_out(options: argparse.Namespace, names: tuple[str, ...]) -> None:
     """Refuse before the work, if the report could not be saved."""
     source = options.file.resolve()
     if (
@@ -26,11 +26,11 @@ def _check_out(options: argparse.Namespace) -> None:
     ):
         raise InputError(f"The report could overwrite {options.file.name}. Give another folder to --out.")
     if options.out:
-        report_folder(options.out, options.force, "--force")
+        report_folder(options.out, names, options.force)
 
 
 def run_analyze(options: argparse.Namespace) -> None:
-    _check_out(options)
+    _check_out(options, ANALYSIS_FILES)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
         groups = _read(options)
         groups = groups.transform("log") if options.log else groups
@@ -53,7 +53,7 @@ def run_analyze(options: argparse.Namespace) -> None:
 def run_woehler(options: argparse.Namespace) -> None:
     from ..reports._woehler import woehler_report  # `analyze` need not wait for its libraries
 
-    _check_out(options)
+    _check_out(options, WOEHLER_FILES)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
         report = woehler_report(
             _read_test_log(options),

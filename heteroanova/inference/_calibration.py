@@ -39,6 +39,7 @@ class Calibration(NamedTuple):
     notes: tuple[Note, ...] = ()
     limits: tuple[Array, Array] | None = None  # of each difference, where the interval is not symmetric
     is_bound: Array | None = None  # whether each p-value is at the floor of its resamples
+    open_at_zero: Array | None = None  # whether a limit of zero is outside its interval
 
 
 def critical_draw(draws: Array, alpha: float) -> float:

@@ -40,7 +40,6 @@ _USUAL_RESAMPLES, _FEWEST_RESAMPLES = 4999, 199
 _AMPLE, _TOO_COARSE = 10, 2
 _FEWEST_POSITIVE = 30  # draws, for a scale that is better than 1
 _NO_DIFFERENCE = 1e-12  # a statistic from which no standard error can be recovered
-_HAIR = 1e-250  # the end of an interval that only just excludes zero
 
 _Interval = Callable[[int, int, AnovaResult, float], tuple[float, float]]
 _EQUAL = 1 - 1e-6  # p-values this close differ only by the tolerance of their fits
@@ -98,6 +97,7 @@ def holm(
         notes=tuple(notes),
         limits=(low, high),
         is_bound=is_bound,
+        open_at_zero=(pvalue <= alpha + 1e-12) & ((low == 0) | (high == 0)),
     )
 
 
@@ -204,8 +204,8 @@ def _agreeing(low: float, high: float, rejected: bool, positive: bool) -> tuple[
     if not rejected:
         return min(low, 0), max(high, 0)
     if positive:
-        return (low if low > 0 else _HAIR), high
-    return low, (high if high < 0 else -_HAIR)
+        return (low if low > 0 else 0), high
+    return low, (high if high < 0 else 0)
 
 
 def _plan(groups: Groups, method: Method, pairs: Pairs, alpha: float, count: int | None) -> _Plan:

@@ -93,9 +93,8 @@ def pairwise(
     elif chosen.pivot:
         found = bootstrap(usable, pairs, alpha, n_resamples, seed)
     elif chosen.resampler:
-        require_suitable(
-            usable, chosen, options, ignore_censoring
-        )  # a spread can be negligible beside others
+        # A spread can be negligible beside the others.
+        require_suitable(usable, chosen, options, ignore_censoring)
         found = residual_bootstrap(usable, pairs, alpha, n_resamples, seed)
     else:
         found = games_howell(usable, pairs, alpha)
@@ -112,6 +111,9 @@ def pairwise(
         low, high = difference - margin, difference + margin
     else:
         low, high = unit * found.limits[0], unit * found.limits[1]
+    if found.open_at_zero is not None:  # so that `low > 0` and `high < 0` agree with the p-values
+        low = np.where(found.open_at_zero & (low == 0), np.finfo(float).tiny, low)
+        high = np.where(found.open_at_zero & (high == 0), -np.finfo(float).tiny, high)
     return PairwiseResult(
         method=name,
         title=found.title,
@@ -128,6 +130,7 @@ def pairwise(
         draws=found.draws,
         notes=(*dropped_notes(groups), *found.notes, *notes),
         _is_bound=None if found.is_bound is None else placed(found.is_bound) == 1,
+        _open_at_zero=None if found.open_at_zero is None else placed(found.open_at_zero) == 1,
     )
 
 

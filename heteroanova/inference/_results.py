@@ -9,57 +9,18 @@ import pandas as pd
 
 from .._common.checks import Array
 from .._common.formatting import pvalue_text
-from .._common.tables import Shown, heading_of
+from .._common.tables import Shown, column_texts, heading_of, with_numbers
 from ..errors import InputError
 from ..groups._groups import Groups
 from ..groups._notes import Note
 from ._calibration import at_floor
 
-_BOUND_NOTE = "A p-value after < is a bound: the true one is too small for this method to measure."
+BOUND_NOTE = "A p-value after < is a bound: the true one is too small for this method to measure."
 _ALPHABET = string.ascii_lowercase + string.ascii_uppercase
 
 
-def _as_text(pvalue: float, is_bound: bool) -> str:
-    return pvalue_text(pvalue, is_bound) if is_bound or np.isnan(pvalue) else f"{pvalue:.4g}"
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class _View(Shown):
-    """A result with its p-values as text."""
-
-    result: Shown
-    pvalues: Sequence[str]
-
-    def to_frame(self) -> pd.DataFrame:
-        width = max(map(len, [*self.pvalues, "pvalue"]))
-        return self.result.to_frame().assign(pvalue=[text.rjust(width) for text in self.pvalues])
-
-    def _heading(self) -> str:
-        return self.result._heading()
-
-    def _footnotes(self) -> list[str]:
-        return [*self.result._footnotes(), _BOUND_NOTE]
-
-
-class _Tested(Shown):
-    """Shows a p-value at the floor of its resamples as a bound. `to_frame` keeps the number."""
-
-    def _texts(self) -> Sequence[str]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return Shown.__repr__(self._view())
-
-    def _repr_html_(self) -> str:
-        return Shown._repr_html_(self._view())
-
-    def _view(self) -> Shown:
-        texts = self._texts()
-        return _View(self, texts) if any(text.startswith("<") for text in texts) else self
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class AnovaResult(_Tested):
+class AnovaResult(Shown):
     """A test of equal means.
 
     Attributes
@@ -102,10 +63,7 @@ class AnovaResult(_Tested):
     @property
     def pvalue_text(self) -> str:
         """The p-value as it is shown, such as "0.0312" or "< 0.0001"."""
-        return _as_text(self.pvalue, self.pvalue_is_bound)
-
-    def _texts(self) -> Sequence[str]:
-        return [self.pvalue_text]
+        return pvalue_text(self.pvalue, self.pvalue_is_bound, in_full=True)
 
     def to_frame(self) -> pd.DataFrame:
         """The result as one row."""
@@ -116,12 +74,15 @@ class AnovaResult(_Tested):
     def _heading(self) -> str:
         return f"{self.title}: {heading_of(self.groups)}"
 
+    def _table(self) -> pd.DataFrame:
+        return with_numbers(self.to_frame().assign(pvalue=self.pvalue_text), ["pvalue"])
+
     def _footnotes(self) -> list[str]:
-        return list(self.notes)
+        return [*self.notes, *([BOUND_NOTE] if self.pvalue_is_bound else [])]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PairwiseResult(_Tested):
+class PairwiseResult(Shown):
     """Simultaneous comparisons. Each array has one entry for each pair, NaN if it is undefined.
 
     Attributes
@@ -154,6 +115,16 @@ class PairwiseResult(_Tested):
     draws: Array | None = None
     notes: tuple[Note, ...] = ()
     _is_bound: Array | None = None
+    _open_at_zero: Array | None = None
+
+    @property
+    def open_at_zero(self) -> Array:
+        """Whether each interval excludes zero without saying by how much.
+
+        That can happen beside a group with only run-outs. The end then prints as "> 0" or "< 0", and
+        `low` or `high` holds the nearest number to zero on that side.
+        """
+        return np.zeros(self.pvalue.size, bool) if self._open_at_zero is None else self._open_at_zero
 
     @property
     def pvalue_is_bound(self) -> Array:
@@ -163,10 +134,7 @@ class PairwiseResult(_Tested):
     @property
     def pvalue_text(self) -> tuple[str, ...]:
         """Each p-value as it is shown, such as "0.0312" or "< 0.002"; empty for an undefined pair."""
-        return tuple(map(_as_text, self.pvalue, self.pvalue_is_bound))
-
-    def _texts(self) -> Sequence[str]:
-        return self.pvalue_text
+        return tuple(pvalue_text(*pair, in_full=True) for pair in zip(self.pvalue, self.pvalue_is_bound))
 
     @property
     def differs(self) -> Array:
@@ -209,8 +177,23 @@ class PairwiseResult(_Tested):
     def _heading(self) -> str:
         return f"{self.title}, {100 * self.confidence_level:g}% simultaneous intervals"
 
+    def _table(self) -> pd.DataFrame:
+        table = self.to_frame()
+        low, high = with_open_ends(self, column_texts("low", table.low), column_texts("high", table.high))
+        return with_numbers(
+            table.assign(low=low, high=high, pvalue=self.pvalue_text), ["low", "high", "pvalue"]
+        )
+
     def _footnotes(self) -> list[str]:
-        return list(self.notes)
+        return [*self.notes, *([BOUND_NOTE] if self.pvalue_is_bound.any() else [])]
+
+
+def with_open_ends(
+    pairs: PairwiseResult, low: Sequence[str], high: Sequence[str], zero: str = "0"
+) -> tuple[list[str], list[str]]:
+    """The texts of the limits, with "> 0" or "< 0" for each that is open at zero."""
+    is_above, is_below = pairs.open_at_zero & (pairs.low > 0), pairs.open_at_zero & (pairs.high < 0)
+    return np.where(is_above, f"> {zero}", low).tolist(), np.where(is_below, f"< {zero}", high).tolist()
 
 
 def compact_letters(alike: Array) -> list[str]:

@@ -1,4 +1,13 @@
-"""What a notebook imports: `Study`, the printed rates, the claims, and each paper's own readings."""
+"""What a notebook imports: `Study`, the printed rates, the claims, and each paper's own readings.
+
+The constants are:
+
+- `DATA`, the folder that holds `raw/`, `published/` and the archived `results/`;
+- `PAPERS`, the names of the notebooks that replicate a paper;
+- `VERDICTS`, the verdicts that a claim can get;
+- `DEVIATES`, the mark that highlights a table's cell;
+- `ALEXANDER_GOVERN`, SciPy's Alexander-Govern test as a method that `simulate` takes.
+"""
 
 from .._common.tables import DEVIATES
 from ..simulation._rates import among_answered, within_bradley

@@ -58,14 +58,15 @@ def _about(kind: str, name: str, caption: str, data: Sequence[str]) -> dict[str,
 
 
 def _caption(text: str, data: Sequence[str]) -> str:
-    """The number and the first sentence, which states the point, are bold."""
-    number, _, rest = text.partition(". ")
+    files = f' <small class="data">Data: {html.escape(", ".join(file_names(data)))}</small>' if data else ""
+    return f'<p class="caption">{caption_words(text)}{files}</p>'
+
+
+def caption_words(text: str) -> str:
+    """As HTML. The number and the first sentence, which states the point, are bold."""
+    number, dot, rest = text.partition(". ")
     point, *details = re.split(r"(?<!et al\.)(?<=\.) (?=[A-Z])", rest, maxsplit=1)
-    files = ", ".join(file_names(data))
-    parts = [f"<b>{html.escape(f'{number}. {point}')}</b>", *map(html.escape, details)]
-    if files:
-        parts.append(f'<small class="data">Data: {html.escape(files)}</small>')
-    return f'<p class="caption">{" ".join(parts)}</p>'
+    return " ".join([f"<b>{html.escape(number + dot + point)}</b>", *map(html.escape, details)])
 
 
 def display(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:

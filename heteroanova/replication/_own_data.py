@@ -57,7 +57,7 @@ def show_report(study: Study, report: Report) -> None:
     for name, table in tables.items():
         if name not in table_of.values():
             study.table(name, table, f"Your data: {name}.", shown=False, derived=name not in _FIXED)
-    for title, parts, picture in sections(report):
+    for title, parts, picture, _ in sections(report):
         _show("h3", title)
         subject = picture or "others"
         for part in parts:

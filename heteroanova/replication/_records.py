@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, TypedDict
 
-from .._common.saving import Destination, checksum, read_ledger, untouched_since
+from .._common.saving import Destination, Ledger, current_ledger
 from ..errors import InputError
 
 _PACKAGED = Path(__file__).resolve().parents[1] / "_compendium"
@@ -20,7 +20,6 @@ RECORD_FORMAT = 1
 ENGINE_VARIABLE = "HETEROANOVA_ENGINE"  # how the runner tells a notebook where to simulate, as JSON
 STUDY_VARIABLE = "HETEROANOVA_STUDY"  # and its `out_dir` and `defaults`
 EXHIBIT_KEY = "heteroanova"  # in the metadata of a notebook's output that is an exhibit
-_SHUTDOWN_SECONDS = 30  # the executed notebook is written after its record, once the kernel has stopped
 
 
 class Record(TypedDict):
@@ -88,18 +87,16 @@ def recorded_files(root: Path, name: str) -> list[Path]:
 
 
 def claim_run(destination: Destination, name: str) -> None:
-    """Mark the files of the notebook's last run there as ours, unless they were edited since."""
+    """Mark the files of the notebook's last run there as ours."""
     root = destination.root
-    if root == ARCHIVE:  # git gives its files new contents and times, so their names must do
+    if root == ARCHIVE:  # git gives its files new contents, so their names must do
         destination.claim(name, [notebook_path(root, name), *recorded_files(root, name)])
         return
     for place in (notebook_path, record_path, figures_folder):
         if place(root, name).resolve() == place(ARCHIVE, name).resolve():
             raise InputError(f"{place(root, name)} leads into the archive by a link. Choose another folder.")
-    unlisted = unedited_files(root, name) if lacks_ledger(root, name) else []
-    if unlisted and _is_as_executed(root, name):
-        unlisted.append(notebook_path(root, name))
-    destination.claim(name, unlisted)
+    named = files_named(root, name) if ledger_of_run(root, name) is None else []
+    destination.claim(name, [notebook_path(root, name), *named] if named else [])
 
 
 def expected_files(name: str) -> list[str]:
@@ -108,31 +105,20 @@ def expected_files(name: str) -> list[str]:
     return [path.relative_to(ARCHIVE).as_posix() for path in paths]
 
 
-def unedited_files(root: Path, name: str) -> list[Path]:
-    """Those of a record's files that are no newer than it."""
-    try:
-        return [path for path in recorded_files(root, name) if untouched_since(path, record_path(root, name))]
-    except InputError:  # some other program's run.json
-        return []
-
-
-def lacks_ledger(root: Path, name: str) -> bool:
-    """Whether the run was copied without its ledger, or release 1.0.0 made it, perhaps over a later one."""
-    if (ledger := read_ledger(root, name)) is None:
-        return True
+def ledger_of_run(root: Path, name: str) -> Ledger | None:
+    """The checksums of the notebook's last run there, if it kept any."""
     try:
         record = read_record(root, name)
     except InputError:
-        return False
-    released = record is not None and record["versions"].get("heteroanova") == "1.0.0"
-    return released and checksum(record_path(root, name)) not in ledger.values()
+        record = None
+    return current_ledger(
+        root, name, record_path(root, name), record and record["versions"].get("heteroanova")
+    )
 
 
-def _is_as_executed(root: Path, name: str) -> bool:
-    path = notebook_path(root, name)
-    if not untouched_since(path, record_path(root, name), _SHUTDOWN_SECONDS):
-        return False
-    try:  # Jupyter and papermill save more about the language than the runner does
-        return json.loads(path.read_bytes())["metadata"]["language_info"] == {"name": "python"}
-    except (ValueError, KeyError, TypeError):
-        return False
+def files_named(root: Path, name: str) -> list[Path]:
+    """Like `recorded_files`, but none if the run.json there is some other program's."""
+    try:
+        return recorded_files(root, name)
+    except InputError:
+        return []

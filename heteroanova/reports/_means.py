@@ -74,16 +74,16 @@ def _plain(groups: Groups, alpha: float, skewed: bool) -> _Estimates:
         skewness = np.array(
             [np.mean(((x - m) / s) ** 3) for x, m, s in zip(groups.samples, groups.mean, groups.sd)]
         )
-        lean = skewness / (6 * np.sqrt(groups.n))
-        below, above = _unskewed(t, lean), -_unskewed(-t, lean)
+        skew = skewness / (6 * np.sqrt(groups.n))
+        below, above = _unskewed(t, skew), -_unskewed(-t, skew)
         how = "Intervals are Student's, corrected for each group's skewness."
     return _Estimates(groups.mean, groups.mean - below * error, groups.mean + above * error, groups.sd, how)
 
 
-def _unskewed(t: Array, lean: Array) -> Array:
-    """Undo the cubic that takes the skewness out of Student's t, in a form that allows `lean` = 0."""
-    root = np.cbrt(1 + 6 * lean * (t - lean))
-    return 3 * (t - lean) / (root * root + root + 1)
+def _unskewed(t: Array, skew: Array) -> Array:
+    """Undo the cubic that takes the skewness out of Student's t, in a form that allows `skew` = 0."""
+    root = np.cbrt(1 + 6 * skew * (t - skew))
+    return 3 * (t - skew) / (root * root + root + 1)
 
 
 def _fitted(groups: Groups, family: str, alpha: float) -> _Estimates:

@@ -1,34 +1,31 @@
 """A report's sections, with its numbers rounded for reading. JSON and CSV keep every digit."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .._common.formatting import number, pvalue_text, to_match
-from .._common.tables import heading_of, with_numbers
+from .._common.tables import Part, as_text, heading_of, with_numbers
 from ..groups._groups import Groups, dropped_rows
 from ..groups._notes import Dropped
+from ..inference._results import BOUND_NOTE, with_open_ends
 from ..methods._table import METHODS
 from ._means import is_logged
 from ._wording import compared, effect_in_words, figures_of, in_a_sentence
+from ._writer import Section
 
 if TYPE_CHECKING:
     from ._report import Report
 
 _MOST_PAIRS_SHOWN = 200
+_SKETCH_WIDTH = 60  # characters
 _ALIKE = 10  # the largest ratio of two margins that are rounded alike
 
 
 class Missing(str):
     """A warning that a part of the report is not there. It has no bearing on the answer."""
-
-
-class Section(NamedTuple):
-    title: str
-    parts: Sequence[str | pd.DataFrame]  # paragraphs and tables
-    picture: str | None = None  # its name in `Report.figures`
 
 
 def sections(report: "Report") -> Iterator[Section]:
@@ -50,9 +47,9 @@ def sections(report: "Report") -> Iterator[Section]:
 
 def _data(report: "Report") -> Section:
     groups, means = report.result.groups, report.means
-    parts: list[str | pd.DataFrame] = [" ".join([*_origin(groups), dropped_rows(groups)])]
+    parts: list[Part] = [" ".join([*_origin(groups), dropped_rows(groups)])]
     if means is None:
-        return Section(f"Data: {heading_of(groups)}", [*parts, groups.to_frame()], "groups")
+        return Section(f"Data: {heading_of(groups)}", [*parts, groups.to_frame()], "groups", _sketch(groups))
     counts: dict[str, Any] = {"group": groups.labels, "n": groups.n}
     counts |= {
         name: x for name, x in {"run-outs": groups.runouts, "missing": groups.missing}.items() if x.any()
@@ -70,7 +67,9 @@ def _data(report: "Report") -> Section:
     if "letters" in means:
         table["letters"] = means.letters
         how += " Groups that share a letter are not shown to differ."
-    return Section(f"Data: {heading_of(groups)}", [*parts, with_numbers(table, shown), how], "groups")
+    return Section(
+        f"Data: {heading_of(groups)}", [*parts, with_numbers(table, shown), how], "groups", _sketch(groups)
+    )
 
 
 def _origin(groups: Groups) -> list[str]:
@@ -100,21 +99,22 @@ def _pairs(report: "Report") -> Section:
     assert pairs is not None
     notes: list[str] = [note for note in pairs.notes if not isinstance(note, Dropped)]
     table, name = (pairs.to_frame(), "difference") if report.ratios is None else (report.ratios, "ratio")
-    table = table.assign(p=list(map(pvalue_text, pairs.pvalue, pairs.pvalue_is_bound)))
-    if len(table) > _MOST_PAIRS_SHOWN:
-        notes.append(f"The {_MOST_PAIRS_SHOWN} smallest of {len(table):,} p-values. JSON and CSV have all.")
-        table = table.nsmallest(_MOST_PAIRS_SHOWN, "pvalue")
-    shown = _intervals(name, table[name], table.low, table.high) | {"adjusted p": table.p.tolist()}
+    shown = _intervals(name, table[name], table.low, table.high)
+    shown["from"], shown["to"] = with_open_ends(
+        pairs, shown["from"], shown["to"], "0" if name == "difference" else "1"
+    )
+    shown["adjusted p"] = list(map(pvalue_text, pairs.pvalue, pairs.pvalue_is_bound))
+    rows = table[["first", "second"]].assign(**shown)
+    if len(rows) > _MOST_PAIRS_SHOWN:
+        notes.append(f"The {_MOST_PAIRS_SHOWN} smallest of {len(rows):,} p-values. JSON and CSV have all.")
+        rows = rows.iloc[np.argsort(pairs.pvalue, kind="stable")[:_MOST_PAIRS_SHOWN]]
     subject = compared(pairs.groups, pairs.method if pairs.method in METHODS else "pb")
     key = (
         f"Each {name} is of the {subject}: the first {'less' if name == 'difference' else 'over'} the second."
     )
     if pairs.pvalue_is_bound.any():
-        key += " A p-value after < is a bound: the true one is too small for this method to measure."
-    labels = {"first": table["first"].tolist(), "second": table["second"].tolist()}
-    return Section(
-        heading_of(pairs), [with_numbers(pd.DataFrame(labels | shown), shown), key, *notes], "pairwise"
-    )
+        key += f" {BOUND_NOTE}"
+    return Section(heading_of(pairs), [with_numbers(rows, shown), key, *notes], "pairwise")
 
 
 def _test(report: "Report") -> Section:
@@ -176,3 +176,22 @@ def _others(others: pd.DataFrame) -> Section:
 
 def _percent(share: float) -> str:
     return f"{100 * share:.10g}%"
+
+
+def _sketch(groups: Groups) -> str:
+    """Box plots in characters, for a terminal."""
+    if groups.samples is None:
+        key = "mean (o) and one sd each way"
+        marks = groups.mean[:, None] + np.nan_to_num(groups.sd)[:, None] * np.array([-1, 0, 0, 0, 1])
+    else:
+        key = "range (-), quartiles (=) and median (o)"
+        marks = np.array([np.quantile(x, [0, 0.25, 0.5, 0.75, 1]) for x in groups.samples])
+    if is_logged(groups):
+        key = f"logs: {key}"
+    lines = []
+    columns = np.rint((marks - marks.min()) / np.ptp(marks) * _SKETCH_WIDTH).astype(int)
+    for low, first, middle, third, high in columns:
+        line = " " * low + "-" * (first - low) + "=" * (middle - first) + "o"
+        lines.append(line + "=" * (third - middle) + "-" * (high - third))
+    _, left, right = to_match(marks.mean(), marks.min(), marks.max(), np.ptp(marks) / 10)
+    return as_text(pd.DataFrame({"": groups.labels, f"{key}, from {left} to {right}": lines}))

@@ -1,12 +1,9 @@
 """What the report on a test series holds."""
 
-import base64
-import html
 import json
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,20 +11,19 @@ import pandas as pd
 from .._common.checks import Array
 from .._common.formatting import number, plain
 from .._common.progress import working_on
-from .._common.tables import as_html, as_page, as_text, printable, with_numbers, write_csv
+from .._common.tables import printable, with_numbers
 from .._version import __version__
 from ..errors import InputError, UndefinedError
 from ..groups._notes import Caution
 from ..woehler._fit import fit_woehler
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from . import _woehler_wording as wording
-from ._writer import REPORT, report_folder
+from ._writer import WOEHLER_FILES, Document, Section
 from .reading._lives import Lives
 
 _MOST_LOADS = 12  # that the table lists one by one
 _SPREAD_LOADS = 5  # that it lists otherwise
 _JSON_FORMAT = 1
-_LINE_WIDTH = 100
 _LIVES = {
     "observed_median": "observed median",
     "median": "fitted median",
@@ -37,25 +33,15 @@ _LIVES = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WoehlerReport:
+class WoehlerReport(Document):
+    _TITLE, _FILES = "Woehler curve", WOEHLER_FILES
+
     source: Lives
     fit: WoehlerFit
     lives: pd.DataFrame
     answer: str
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        blocks = []
-        for title, parts in self._sections():
-            lines = [
-                textwrap.fill(printable(part), _LINE_WIDTH, break_on_hyphens=False)
-                if isinstance(part, str)
-                else as_text(part)
-                for part in parts
-            ]
-            blocks.append("\n".join([title, "-" * len(title), *lines]))
-        return "\n\n".join(blocks)
 
     def to_json(self) -> str:
         """The fit's fields, and the rest of the report. A number that is not finite is null."""
@@ -66,25 +52,12 @@ class WoehlerReport:
         record |= {"lives": self.lives.to_dict("records"), "warnings": self.warnings, "notes": self.notes}
         return json.dumps(plain(record), indent=1, allow_nan=False)
 
-    @working_on("saving")
-    def save(self, folder: Path, *, force: bool) -> None:
-        """It replaces an earlier report of either kind, but no other file unless forced."""
-        try:
-            destination = report_folder(folder, force, "--force")
-            image = self._image()
-            page = as_page("Woehler curve", self._html(image))
-            with destination.writing(REPORT) as staged:
-                for suffix, text in {"html": page, "txt": self, "json": self.to_json()}.items():
-                    (staged / f"report.{suffix}").write_text(f"{text}\n", encoding="utf-8")
-                write_csv(self.fit.to_frame(), staged / "report_fit.csv")
-                write_csv(self.lives, staged / "report_lives.csv")
-                (staged / "report_woehler.png").write_bytes(image)
-        except OSError as error:
-            raise InputError(f"Cannot write to {str(folder)!r}: {error.strerror}.") from None
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"fit": self.fit.to_frame(), "lives": self.lives}
 
-    def _sections(self) -> Iterator[tuple[str, Sequence[str | pd.DataFrame]]]:
+    def _sections(self) -> Iterator[Section]:
         fit, source = self.fit, self.source
-        yield "Answer", [self.answer, *(f"Warning: {text}" for text in self.warnings)]
+        yield Section("Answer", [self.answer, *(f"Warning: {text}" for text in self.warnings)], "woehler")
         columns = "with the lives grouped by load"
         if source.load_column is not None:
             columns = f"loads in column {source.load_column!r} and lives in column {source.cycles_column!r}"
@@ -93,43 +66,24 @@ class WoehlerReport:
             f"{fit.load.max():g}. Run-outs: {fit.censored.sum():,}. Rows dropped for a missing value: "
             f"{fit.dropped:,}."
         )
-        yield "Data", [f"File {source.file}, {columns}. Units are the file's.", counts, *self.notes]
+        yield Section("Data", [f"File {source.file}, {columns}. Units are the file's.", counts, *self.notes])
         shown = self.lives.assign(**{name: self.lives[name].map(number) for name in _LIVES})
         shown = shown.assign(load=shown.load.map("{:g}".format))
         if (self.lives.specimens < 2).all():  # the loads stand for a range, and not for levels
             shown = shown.drop(columns=["specimens", "runouts", "observed_median"])
         shown = shown.rename(columns=_LIVES | {"runouts": "run-outs"})
         key = f"Design to the design life, {wording.DESIGN_LIFE}. The other fitted lives have no margin."
-        yield "Lives", [with_numbers(shown, shown.columns), key]
-        yield "Curve", wording.curve(fit)
-        yield "Tests: a small p-value speaks against the statement", wording.tests(fit)
+        yield Section("Lives", [with_numbers(shown, shown.columns), key])
+        yield Section("Curve", wording.curve(fit))
+        yield Section("Tests: a small p-value speaks against the statement", wording.tests(fit))
 
-    def _image(self) -> bytes:
-        try:
-            from matplotlib import style  # slow to import
-        except ValueError as error:
-            raise InputError(f"Matplotlib does not start: {error}. Unset MPLBACKEND.") from None
-        from ..plots import plot_woehler, png_bytes
+    def _draw(self) -> dict[str, Any]:
+        from ..plots import plot_woehler  # Matplotlib is slow to import
 
-        with style.context("default"):  # a user's settings can need LaTeX or missing fonts
-            ax = plot_woehler(self.fit)
-            ax.set_xlabel(printable(self.source.cycles_column or "cycles"), parse_math=False)
-            ax.set_ylabel(printable(self.source.load_column or "load"), parse_math=False)
-            return png_bytes(ax.figure)
-
-    def _html(self, image: bytes) -> str:
-        blocks = []
-        for title, parts in self._sections():
-            blocks.append(f"<h3>{html.escape(title)}</h3>")
-            blocks += [
-                f"<p>{html.escape(part)}</p>" if isinstance(part, str) else as_html(part) for part in parts
-            ]
-            if title == "Answer":
-                source = base64.b64encode(image).decode()
-                blocks.append(
-                    f'<p><img alt="Plot: lives and curve" src="data:image/png;base64,{source}"></p>'
-                )
-        return "\n".join(blocks)
+        ax = plot_woehler(self.fit)
+        ax.set_xlabel(printable(self.source.cycles_column or "cycles"), parse_math=False)
+        ax.set_ylabel(printable(self.source.load_column or "load"), parse_math=False)
+        return {"woehler": ax.figure}
 
 
 @working_on("report")

@@ -4,18 +4,10 @@ import numpy as np
 import pandas as pd
 
 from .._common.formatting import number
-from ..woehler._checks import LEVEL
+from ..woehler._checks import LEVEL, approximate_pvalue
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 
-_SMALLEST_PVALUE = 1e-4
-
 DESIGN_LIFE = f"which {1 - DESIGN_SHARE:.0%} of specimens outlast with {DESIGN_CONFIDENCE:.0%} confidence"
-
-
-def pvalue(value: float) -> str:
-    if value < _SMALLEST_PVALUE:
-        return f"p < {_SMALLEST_PVALUE:g}"
-    return f"p = {value:.{1 if value < 0.01 else 2}g}"
 
 
 def sentence_of(message: str) -> str:
@@ -77,9 +69,8 @@ def curve(fit: WoehlerFit) -> list[str]:
 
 
 def tests(fit: WoehlerFit) -> list[str]:
-    lines = [
-        f"Life does not depend on load: {pvalue(fit.pvalue)} (likelihood ratio {number(fit.statistic)})."
-    ]
+    ratio = f"likelihood ratio {number(fit.statistic)}"
+    lines = [f"Life does not depend on load: {approximate_pvalue(fit.pvalue)} ({ratio})."]
     checks = {"The line is straight": fit.lack_of_fit, "The scatter is constant": fit.constant_scatter}
     for claim, check in checks.items():
         if check is None:
@@ -88,15 +79,15 @@ def tests(fit: WoehlerFit) -> list[str]:
             lines.append(f"{claim}: {check.against}.")
         else:
             ratio = f"likelihood ratio {number(check.statistic)} on {check.df} df, against {check.against}"
-            lines.append(f"{claim}: {pvalue(check.pvalue)} ({ratio}).")
+            lines.append(f"{claim}: {approximate_pvalue(check.pvalue)} ({ratio}).")
     if fit.limit_pvalue is not None:
         return [
             *lines,
-            f"There is no limit: {pvalue(fit.limit_pvalue)}.",
+            f"There is no limit: {approximate_pvalue(fit.limit_pvalue)}.",
             "P-values and bounds are approximate.",
         ]
     if fit.family == "lognormal" and not fit.censored.any():
         how = "For complete lognormal lives, all but the test of scatter are exact, as are the bounds."
     else:
         how = "P-values and bounds are approximate, with a correction for small samples."
-    return [*lines, f"{how} A short series can pass these tests and still bend."]
+    return [*lines, f"{how} A short series can pass these tests and still follow a curve."]

@@ -90,10 +90,12 @@ def _gap(pairs: PairwiseResult, at: int, level: str) -> str:
         with np.errstate(over="ignore"):
             gap, low, high = np.exp([gap, low, high])
     middle, lower, upper = to_match(gap, low, high)
+    if pairs.open_at_zero[at]:
+        lower = "> 1" if is_logged(pairs.groups) else "> 0"
     if np.isnan(gap):
         if not pairs.differs[at]:
             return f"{names[0]} has only run-outs, too early to set it above {names[1]}"
-        if lower == ("1.00" if is_logged(pairs.groups) else "> 0"):
+        if pairs.open_at_zero[at]:
             return f"{names[0]} is above {names[1]}, by an amount that run-outs alone cannot show"
         confidence = f" ({level.replace('interval', 'confidence')})" if level else ""
         return wording.format(*names, f"at least {lower}") + confidence

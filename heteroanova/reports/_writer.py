@@ -1,58 +1,176 @@
-"""The files of a saved report, and how to know those that no ledger lists."""
+"""The writer of both reports: their sections as text and as HTML, and their files."""
 
+import base64
+import contextlib
+import html
 import json
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._common.saving import Destination, read_ledger, untouched_since
-from .._common.tables import printable
+import pandas as pd
 
-REPORT = "report"  # as a writer
+from .._common.progress import working_on
+from .._common.remedies import entry_point, option
+from .._common.saving import Destination, current_ledger
+from .._common.tables import Part, as_page, parts_as_html, parts_as_text, without_formulas, write_csv
+from ..errors import InputError
 
-_TABLES = {  # how each begins
-    "report_groups.csv": b"group,",
-    "report_test.csv": b"method,",
-    "report_others.csv": b"method,",
-    "report_pairwise.csv": b"first,second,",
-    "report_size.csv": b"population,",
-}
-_FILES = ("report.html", "report.txt", "report.json", "report_groups.png", "report_pairwise.png", *_TABLES)
-# Release 1.0.0, which kept no ledger, wrote none of these.
-_ALWAYS_LISTED = ("report_means.csv", "report_ratios.csv", "report_families.csv", "report_probability.png")
-_JSON_KEYS = {"format", "version", "method", "recommended", "sentence"}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure, SubFigure
+
+_WRITER = "report"
+_LINE_WIDTH = 100  # characters
+
+_TEXTS = ("report.html", "report.txt", "report.json")
+_TABLES = ("groups", "test", "others", "pairwise", "size", "means", "ratios", "families")
+_FIGURES = ("groups", "pairwise", "probability")
+ANALYSIS_FILES = (
+    *_TEXTS,
+    *(f"report_{name}.csv" for name in _TABLES),
+    *(f"report_{name}.png" for name in _FIGURES),
+)
+WOEHLER_FILES = (*_TEXTS, "report_fit.csv", "report_lives.csv", "report_woehler.png")
+
+# These cannot fail, and they let a report match the other figures of a notebook.
+_FOLLOWED: tuple[Any, ...] = (
+    "font.size",
+    "axes.titlesize",
+    "legend.fontsize",
+    "axes.spines.top",
+    "axes.spines.right",
+)
 
 
-def report_folder(folder: Path, force: bool, how_to_force: str) -> Destination:
-    """The folder, once it is known that a report there would replace nothing of the user's."""
-    remedy = f"Move them, choose another folder, or replace them with {how_to_force}."
-    destination = Destination(folder, remedy, force=force)
-    destination.claim(REPORT, _unlisted(folder))
-    destination.check((*_FILES, *_ALWAYS_LISTED))
+class Section(NamedTuple):
+    title: str
+    parts: Sequence[Part]
+    figure: str | None = None  # its name in `figures`
+    sketch: str = ""  # what stands for the figure in a terminal
+
+
+class Document(ABC):
+    """A report, which prints as text, shows with its figures in Jupyter, and saves itself."""
+
+    _TITLE: str
+    _FILES: tuple[str, ...]  # all that it may write
+
+    @abstractmethod
+    def _sections(self) -> Iterator[Section]: ...
+
+    @abstractmethod
+    def _draw(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]: ...
+
+    @abstractmethod
+    def to_json(self) -> str: ...
+
+    def figures(self) -> "dict[str, Figure | SubFigure]":
+        """Draw the report's figures anew.
+
+        Returns
+        -------
+        dict of Figure
+            `groups` and, where they exist, `pairwise` and `probability`.
+        """
+        with _plain_settings():
+            return self._draw()
+
+    @entry_point()
+    @working_on("saving")
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write `report.html`, `report.txt`, `report.json`, and each table and figure as `report_NAME`.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be. An earlier report there is replaced.
+        force : bool
+            Also replace other files of these names, and ones that were edited.
+
+        Raises
+        ------
+        InputError
+            If such a file is in the way, and `force` is false.
+        """
+        try:
+            destination = report_folder(Path(folder).expanduser(), self._FILES, force)
+            images = self._images()
+            page = as_page(self._TITLE, self._html(images))
+            with destination.writing(_WRITER) as staged:
+                for name, text in zip(_TEXTS, (page, self, self.to_json())):
+                    (staged / name).write_text(f"{text}\n", encoding="utf-8")
+                for name, table in self.tables().items():
+                    write_csv(table, staged / f"report_{name}.csv")
+                for name, image in images.items():
+                    (staged / f"report_{name}.png").write_bytes(image)
+        except OSError as error:
+            raise InputError(f"Cannot write to {os.fspath(folder)!r}: {error.strerror}.") from None
+
+    def __repr__(self) -> str:
+        blocks = []
+        for title, parts, _, sketch in self._sections():
+            blocks.append("\n".join([title, "-" * len(title), parts_as_text(parts, _LINE_WIDTH)]))
+            if sketch:
+                blocks.append(sketch)
+        return "\n\n".join(blocks)
+
+    def _repr_html_(self) -> str:
+        return self._html(self._images())
+
+    def _html(self, images: dict[str, bytes]) -> str:
+        blocks = []
+        for title, parts, figure, _ in self._sections():
+            blocks += [f"<h3>{html.escape(title)}</h3>", parts_as_html(parts)]
+            if figure in images:
+                source = "data:image/png;base64," + base64.b64encode(images[figure]).decode()
+                blocks.append(f'<p><img alt="Plot: {html.escape(title)}" src="{source}"></p>')
+        return without_formulas("\n".join(blocks))
+
+    def _images(self) -> dict[str, bytes]:
+        with _plain_settings():
+            from ..plots import png_bytes  # only once Matplotlib is known to start
+
+            return {name: png_bytes(figure) for name, figure in self._draw().items()}
+
+
+@contextlib.contextmanager
+def _plain_settings() -> Iterator[None]:
+    """Matplotlib's defaults until the block ends, since a user's can need LaTeX or missing fonts."""
+    try:
+        import matplotlib.pyplot as plt  # slow to import
+    except ValueError as error:
+        raise InputError(f"Matplotlib does not start: {error}. Unset MPLBACKEND.") from None
+
+    # The first figure starts the backend. Jupyter's makes settings then, which must outlast the block.
+    with contextlib.suppress(ImportError, RuntimeError):
+        plt.close(plt.figure())
+    with plt.style.context(["default", {key: plt.rcParams[key] for key in _FOLLOWED}]):
+        yield
+
+
+def report_folder(folder: Path, names: Iterable[str], force: bool) -> Destination:
+    """The folder, once it is known that files of these names would replace nothing of the user's."""
+    how = f"Move them, choose another folder, or replace them with {option(force=True)}."
+    destination = Destination(folder, how, force=force)
+    record = folder / "report.json"
+    version = _version_in(record)
+    if version and current_ledger(folder, _WRITER, record, version) is None:
+        destination.claim(_WRITER, [folder / name for name in (*ANALYSIS_FILES, *WOEHLER_FILES)])
+    else:
+        destination.claim(_WRITER)
+    destination.check(names)
     return destination
 
 
-def _unlisted(folder: Path) -> list[Path]:
-    """The files of a report from release 1.0.0, or of one that was copied without its ledger."""
-    record = folder / "report.json"
+def _version_in(record: Path) -> str | None:
+    """None unless this is the JSON file of a report."""
     try:
         report = json.loads(record.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return []
-    if not isinstance(report, dict) or not set(report) >= _JSON_KEYS:
-        return []
-    if report["version"] != "1.0.0" and read_ledger(folder, REPORT) is not None:
-        return []
-    paths = [folder / name for name in _FILES]
-    return [path for path in paths if untouched_since(path, record) and _looks_ours(path, report["sentence"])]
-
-
-def _looks_ours(path: Path, sentence: str) -> bool:
-    content = path.read_bytes()
-    if path.suffix == ".csv":
-        return content.startswith(_TABLES[path.name])
-    if path.suffix == ".png":  # each is written with its table
-        return content.startswith(b"\x89PNG") and path.with_suffix(".csv").exists()
-    if path.suffix == ".html":
-        return b"<title>Comparison of means</title>" in content and content.rstrip().endswith(b"</html>")
-    if path.suffix == ".txt":  # its lines are wrapped
-        return b"".join(content.split()).endswith(b"".join(printable(sentence).encode().split()))
-    return True
+        return report["version"] if {"format", "pvalue", "warnings"} <= report.keys() else None
+    except (OSError, ValueError, KeyError, AttributeError):
+        return None

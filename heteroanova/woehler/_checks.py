@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from .._common.checks import Array
+from .._common.formatting import pvalue_in_a_sentence
 from .._common.remedies import remedy
 from .._numerics.families import Family
 from ..groups._notes import Caution
@@ -13,6 +14,7 @@ from ._calibration import Equivalent
 from ._likelihood import Series, maximise, standardised
 
 LEVEL = 0.05
+_SMALLEST_SHOWN = 1e-4  # of p-values whose calibration is not known further out
 _MOST_LEVELS = 20  # with more, a parabola is the more powerful alternative
 _FEWEST_SCATTER_DF = 3
 _FAILURES_A_LEVEL = 1.5  # on average, from which levels count as replicated
@@ -28,6 +30,10 @@ class Check(NamedTuple):
     statistic: float
     df: int
     pvalue: float
+
+
+def approximate_pvalue(pvalue: float) -> str:
+    return pvalue_in_a_sentence(max(pvalue, _SMALLEST_SHOWN), is_bound=pvalue < _SMALLEST_SHOWN)
 
 
 def _untested(reason: str) -> Check:
@@ -102,7 +108,7 @@ def cautions_of(fit: Check, scatter: Check, family: str, could_have_a_limit: boo
     cautions = []
     if fit.pvalue < LEVEL:
         doubt = (
-            f"the lives do not follow a straight line (lack of fit, p = {fit.pvalue:.1g}), "
+            f"the lives do not follow a straight line (lack of fit, {approximate_pvalue(fit.pvalue)}), "
             "so it overstates them at some loads."
         )
         other = {} if family == "lognormal" else {"family": "lognormal"}
@@ -113,7 +119,7 @@ def cautions_of(fit: Check, scatter: Check, family: str, could_have_a_limit: boo
     if scatter.pvalue < LEVEL:
         cautions.append(
             Caution(
-                f"the scatter changes with load (p = {scatter.pvalue:.1g}), "
+                f"the scatter changes with load ({approximate_pvalue(scatter.pvalue)}), "
                 "so the design life is too long where the scatter is widest."
             )
         )

@@ -14,7 +14,7 @@ from ..errors import InputError, UndefinedError
 from ..groups._notes import Caution, Note, warn
 from ..groups._runouts import decode_runouts, status_column, tied_maximum
 from ..groups._sample import clean_sample
-from ._checks import LEVEL, cautions_of, check_line
+from ._checks import LEVEL, approximate_pvalue, cautions_of, check_line
 from ._fatigue_limit import COEFFICIENTS, LEAST_LIMIT_SD, LEAST_SIGMA, FatigueLimit
 from ._likelihood import Series
 from ._line import Line
@@ -129,9 +129,8 @@ def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
     equivalent, cautions = likelihood.equivalent(distribution), []
     limit_pvalue = equivalent.pvalue(2 * (loglik - line.loglik), 2)
     if limit_pvalue > LEVEL:
-        doubt = (
-            f"these lives do not clearly show a limit: a line fits nearly as well (p = {limit_pvalue:.2f})."
-        )
+        doubt = "these lives do not clearly show a limit: a line fits nearly as well "
+        doubt += f"({approximate_pvalue(limit_pvalue)})."
         cautions.append(Caution(doubt + remedy("At low loads {} is safer.", model="line")))
     if failures < _ENOUGH_FOR_A_LIMIT:
         cautions.append(Caution(f"{failures} failures are few for five parameters, so the bounds are rough."))

@@ -1,7 +1,6 @@
 """Saving a report among a user's files. Runs and pages are saved by the same code."""
 
 import dataclasses
-import os
 import shutil
 import signal
 
@@ -21,10 +20,7 @@ def report():
 
 @pytest.fixture
 def released(tmp_path):
-    folder = shutil.copytree(ROOT / "tests/release/1.0.0/report", tmp_path / "report")
-    for file in folder.iterdir():
-        os.utime(file, (0, 0))
-    return folder
+    return shutil.copytree(ROOT / "tests/release/1.0.0/report", tmp_path / "report")
 
 
 def test_the_command_names_a_users_files_before_any_work(tmp_path, capsys):
@@ -77,28 +73,28 @@ def test_a_released_report_is_replaced_even_over_a_later_one(report, released, t
         assert (folder / "report.json").read_text(encoding="utf-8") == report.to_json() + "\n"
 
 
-def test_an_edit_that_copying_has_hidden_is_kept(report, released):
+def test_without_checksums_every_earlier_file_is_kept_once(report, released, capsys):
     with (released / "report_test.csv").open("a") as file:
         file.write("my note")
-    os.utime(released / "report_test.csv", (0, 0))
+    before = {path.name: path.read_bytes() for path in released.iterdir()}
     for _ in range(2):
         report.save(released)
-    [kept] = released.glob("replaced-*/report_test.csv")
-    assert kept.read_text().endswith("my note")
+    [kept] = released.glob("replaced-*")
+    assert {path.name: path.read_bytes() for path in kept.iterdir()} == before
+    assert capsys.readouterr().err.count(str(kept)) == 1
 
 
 def test_a_stopped_command_leaves_no_staging_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "heteroanova.reports._report.write_csv", lambda *_: signal.raise_signal(signal.SIGTERM)
+        "heteroanova.reports._writer.write_csv", lambda *_: signal.raise_signal(signal.SIGTERM)
     )
     assert main([*ANALYZE, "--out", str(tmp_path)]) == 130
     assert not list(tmp_path.iterdir())
 
 
-def test_an_edit_of_a_released_report_is_seen_by_its_time_or_its_content(report, released):
-    for name in ("report.txt", "report_test.csv"):
-        with (released / name).open("a") as file:
-            file.write("my note")
-    os.utime(released / "report.txt", (0, 0))
-    with pytest.raises(ha.InputError, match=r"since: report.txt, report_test.csv\."):
-        report.save(released)
+def test_a_tilde_is_the_home_folder(report, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    report.save("~/report")
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]
+    assert (tmp_path / "home/report/report.html").is_file()

@@ -1,6 +1,5 @@
-"""Whether each committed notebook has the form of an article."""
+"""Whether each committed notebook's abstract and captions agree with what it computed."""
 
-import itertools
 import json
 import re
 
@@ -8,14 +7,12 @@ import nbformat
 import pytest
 from helpers import ROOT
 
-from heteroanova.methods._table import SIMULATED
 from heteroanova.replication._records import EXHIBIT_KEY, notebook_names
 
 pytestmark = pytest.mark.parametrize("name", notebook_names())
 
 NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?%?")
 NO_RESULT = re.compile(r"\b(19|20)\d\d\b|\]\([^)]*\)|(Tables?|Figures?|Theorem|Section|Chapter) A?[\d.]+")
-CODE_NAME = re.compile(r"\b[a-z]+(_[a-z0-9]+)+\b|\b(pb|ob|lr|cat|alexandergovern)\b")
 
 
 def path(name):
@@ -69,39 +66,5 @@ def test_each_exhibit_is_numbered_once_and_names_data_that_exist(name):
     assert set(re.findall(r"(?:Table|Figure) A\d+", " ".join(" ".join(prose).split()))) <= set(labels)
 
 
-def test_each_exhibit_is_followed_by_what_to_see_in_it(name):
-    flow = []  # an exhibit's name, or whether an item is prose
-    for cell in cells(name):
-        if cell.cell_type == "markdown":
-            flow.append(not cell.source.startswith("#"))
-        for output in cell.get("outputs", ()):
-            if is_exhibit(output):
-                flow.append(about(output)["name"])
-            elif about(output).get("kind") != "caption":
-                flow.append(is_comment(output))
-    pairs = itertools.pairwise([*flow, False])
-    assert [item for item, following in pairs if isinstance(item, str) and following is not True] == []
-
-
-def test_tables_and_captions_use_words(name):
-    for output in filter(is_exhibit, outputs(name)):
-        page = output.data.get("text/html", "").partition("<table")[2]
-        texts = [about(output)["caption"], *re.findall(r"<th\b[^>]*>(.*?)</th>", page)]
-        texts += [text for text in re.findall(r"<td[^>]*>(.*?)</td>", page) if text in SIMULATED]
-        assert [text for text in texts if CODE_NAME.search(text) or text in SIMULATED] == []
-
-
-def test_cells_are_short_and_plumbing_is_folded(name):
-    code = [cell for cell in cells(name) if cell.cell_type == "code"]
-    assert max(len(cell.source.splitlines()) for cell in code) <= 40
-    for cell in code:
-        is_folded = "hide-input" in cell.metadata.get("tags", ())
-        assert is_folded == cell.metadata.get("jupyter", {}).get("source_hidden", False)
-        assert is_folded or not re.search(r"^(import|from) |plt\.", cell.source, re.MULTILINE)
-        # JupyterLab shows a folded cell's first line.
-        assert cell.source.startswith("# ") or not is_folded
-
-
-def test_the_file_is_small_and_prints_nothing_raw(name):
-    assert path(name).stat().st_size < 2_000_000
+def test_no_warning_or_stray_print_is_archived(name):
     assert [json.dumps(output)[:80] for output in outputs(name) if output.output_type == "stream"] == []

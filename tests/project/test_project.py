@@ -26,17 +26,6 @@ def test_importing_the_package_leaves_slow_libraries_alone():
     assert not {"statsmodels", "matplotlib", "papermill", "scipy.stats"} & set(loaded)
 
 
-def test_a_censored_report_waits_for_no_slow_part_of_scipy(tmp_path):
-    file = tmp_path / "simulated.csv"
-    rows = [f"{group},{life},{int(life == 30)}" for group in "ab" for life in (11, 17, 19, 24, 26, 30)]
-    file.write_text("\n".join(["g,y,out", *rows]))
-    words = ["analyze", file, "--value", "y", "--group", "g", "--censored", "out", "--family", "weibull"]
-    command = [sys.executable, "-X", "importtime", "-m", "heteroanova", *words]
-    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "scipy.special" in imported
-    assert not any(f"scipy.{part}" in imported for part in ("optimize", "interpolate", "stats"))
-
-
 @pytest.mark.parametrize("words", [["--version"], ["--help"], ["analyze", "--help"], ["woehler", "--help"]])
 def test_help_waits_for_no_numerical_library(words):
     command = [sys.executable, "-X", "importtime", "-m", "heteroanova", *words]

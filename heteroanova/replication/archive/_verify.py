@@ -10,16 +10,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.image import imread
-from packaging.version import InvalidVersion, Version
 
 from ..._common.progress import working_on
-from ..._common.saving import checksum, read_ledger
+from ..._common.saving import checksum
 from ...errors import InputError
 from .._records import (
     ARCHIVE,
     Record,
     figures_folder,
-    lacks_ledger,
+    ledger_of_run,
     notebook_names,
     notebook_path,
     read_record,
@@ -29,6 +28,7 @@ from ._noise import compare_tables
 
 _SAMPLING = {"seed", "runs", "paper_counts"}
 _SHADE, _FEW_PIXELS = 0.1, 2e-4  # rounding can move a picture's edges by a shade, or this share of its pixels
+_END_OF_A_TABLE = b"\\end{longtable}}\n"
 _UNREADABLE = "missing or unreadable in the rerun or in the archive"
 
 # The tables whose rows or wording a release changed on purpose, as patterns of notebook/table.
@@ -47,13 +47,6 @@ _REVISED_IN = {
         "your_data/pairwise",
     ),
 }
-# A wide table is several longtables in one group. Release 1.0.0 always wrote one.
-_GROUP = re.compile(r"\{\\scriptsize[^\n]*\n(?P<blocks>.*)\\end\{longtable\}\}\n", re.DOTALL)
-_BLOCK = re.compile(
-    r"\\begin\{longtable\}[^\n]*\n\\multicolumn\{(?P<columns>\d+)\}[^\n]*\n"
-    r"\\toprule\n(?P<header>[^\n]*\n)\\midrule\n\\endhead\n(?P<body>.*)\\bottomrule\n",
-    re.DOTALL,
-)
 
 
 class _Finding(NamedTuple):
@@ -91,10 +84,14 @@ def verify(folder: Path) -> pd.DataFrame:
         findings = []
         if changes:
             findings.append(_Finding("run.json", "note", "; ".join(changes.values())))
+        if ledger_of_run(folder, name) is None and folder.resolve() != ARCHIVE:
+            findings.append(
+                _Finding("", "note", "no checksums, so an edit of a figure or LaTeX file can go unseen")
+            )
         findings += _tables(folder, name, old, new, resampled=bool(settings & _SAMPLING))
         findings += _latex(folder, name, old, new, comparable=not settings)
         findings += _figures(folder, name, old, new, comparable=not changes and not settings)
-        if harm := notebook_damage(folder, name):
+        if harm := _notebook_damage(folder, name):
             findings.append(_Finding(f"{name}.ipynb", "changed", harm))
         rows += [(name, *finding) for finding in findings]
     rows += [(name, *_Finding("", "not rerun")) for name in notebook_names() if name not in begun]
@@ -158,7 +155,7 @@ def _tables(folder: Path, name: str, old: Record, new: Record, resampled: bool) 
             status, detail = "version", f"revised in heteroanova {revision}; this run is from {release}"
         elif entry["derived"] and resampled and status != "same":
             status, detail = "derived", "computed from simulated rates"
-        if status in ("version", "derived") and (fault := table_damage(folder, name, file, now)):
+        if status in ("version", "derived") and (fault := _table_damage(folder, name, file, now)):
             status, detail = "changed", fault
         yield _Finding(file, status, detail)
 
@@ -167,7 +164,7 @@ def _latex(folder: Path, name: str, old: Record, new: Record, comparable: bool) 
     """Each must be whole. From the same settings and the same CSV, it must be the archive's too."""
     for table in new["tables"]:
         file = f"{table}.tex"
-        if fault := damage(folder, name, results_folder(folder, name) / file):
+        if fault := _damage(folder, name, results_folder(folder, name) / file):
             yield _Finding(file, "changed", fault)
         elif comparable and _same_text(folder, name, f"{table}.csv"):
             if _same_text(folder, name, file):
@@ -190,12 +187,13 @@ def _release_of(record: Record) -> str:
 def _revision_since(release: str, table: str) -> str | None:
     """The first later release that revised this table, if any did."""
     for later, patterns in _REVISED_IN.items():
-        try:
-            if Version(release) < Version(later) and any(fnmatch(table, pattern) for pattern in patterns):
-                return later
-        except InvalidVersion:
-            break
+        if () < _numbers(release) < _numbers(later) and any(fnmatch(table, pattern) for pattern in patterns):
+            return later
     return None
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in version.split(".") if part.isdecimal())
 
 
 def _figures(folder: Path, name: str, old: Record, new: Record, comparable: bool) -> Iterator[_Finding]:
@@ -204,7 +202,7 @@ def _figures(folder: Path, name: str, old: Record, new: Record, comparable: bool
         file = f"{figure}.png"
         if figure not in new["figures"] and release != _release_of(old):
             yield _Finding(file, "version", f"heteroanova {release}, which made this run, does not draw it")
-        elif fault := damage(folder, name, figures_folder(folder, name) / file):
+        elif fault := _damage(folder, name, figures_folder(folder, name) / file):
             yield _Finding(file, "changed", fault)
         elif comparable:
             yield _figure(folder, name, figure)
@@ -220,16 +218,17 @@ def _figure(folder: Path, name: str, figure: str) -> _Finding:
     return _Finding(file, "same") if same else _Finding(file, "changed", "the picture differs")
 
 
-def damage(root: Path, name: str, path: Path) -> str | None:
+def _damage(root: Path, name: str, path: Path) -> str | None:
     """What is wrong with one of this notebook's LaTeX tables or figures, if anything."""
     if not path.is_file():
         return "missing"
-    if not (_is_picture(path) if path.suffix == ".png" else _is_table(path)):
+    is_whole = _is_picture(path) if path.suffix == ".png" else path.read_bytes().endswith(_END_OF_A_TABLE)
+    if not is_whole:
         return "damaged"
     return _edit(root, name, path)
 
 
-def table_damage(root: Path, name: str, file: str, table: pd.DataFrame) -> str | None:
+def _table_damage(root: Path, name: str, file: str, table: pd.DataFrame) -> str | None:
     """What is wrong with a CSV file whose values cannot be compared with the archive's."""
     if table.shape[1] < 2:
         return "damaged"
@@ -237,15 +236,15 @@ def table_damage(root: Path, name: str, file: str, table: pd.DataFrame) -> str |
 
 
 def _edit(root: Path, name: str, path: Path) -> str | None:
-    ledger = _ledger(root, name)
+    ledger = ledger_of_run(root, name)
     if ledger and ledger.get(path.relative_to(root).as_posix()) != checksum(path.resolve()):
         return "changed since the run wrote it"
     return None
 
 
-def notebook_damage(root: Path, name: str) -> str | None:
+def _notebook_damage(root: Path, name: str) -> str | None:
     """A run in JupyterLab or plain papermill leaves no executed notebook, and then none is missed."""
-    path, ledger = notebook_path(root, name), _ledger(root, name)
+    path, ledger = notebook_path(root, name), ledger_of_run(root, name)
     if not (path.relative_to(root).as_posix() in ledger if ledger else path.parent.is_dir()):
         return None
     if not path.is_file():
@@ -258,36 +257,9 @@ def notebook_damage(root: Path, name: str) -> str | None:
     return None if re.search(rf"Study\(\s*.{name}\b", code) else "damaged, or another notebook"
 
 
-def _ledger(root: Path, name: str) -> dict[str, str] | None:
-    """None also if release 1.0.0 has since written its run over the one that is listed."""
-    return None if lacks_ledger(root, name) else read_ledger(root, name)
-
-
 def _is_picture(path: Path) -> bool:
     try:
         imread(path)
     except (OSError, SyntaxError, ValueError):
         return False
     return True
-
-
-def _is_table(path: Path) -> bool:
-    try:
-        group = _GROUP.fullmatch(path.read_text(encoding="utf-8"))
-    except UnicodeDecodeError:
-        return False
-    return group is not None and all(map(_is_block, group["blocks"].split("\\end{longtable}\n")))
-
-
-def _is_block(text: str) -> bool:
-    block = _BLOCK.fullmatch(text)
-    if block is None:
-        return False
-    rows = (block["header"] + block["body"]).split("\n")[:-1]
-    return all(_is_row(row, int(block["columns"])) for row in rows)
-
-
-def _is_row(row: str, columns: int) -> bool:
-    markup = re.sub(r"\\.", "", row)  # without escaped characters
-    balanced = markup.count("{") == markup.count("}") and markup.count("$") % 2 == 0
-    return balanced and row.endswith(r"\\") and markup.count("&") == columns - 1

@@ -1,7 +1,6 @@
 """Runs and pages among a user's files."""
 
 import json
-import os
 import shutil
 from pathlib import Path
 
@@ -47,8 +46,6 @@ def during_a_run(monkeypatch):
 def earlier(request, rerun):
     """An earlier run in out/."""
     shutil.copytree(rerun if request.param == "today's" else ROOT / "tests/release/1.0.0/run", "out")
-    for path in Path("out").rglob("*"):
-        os.utime(path, (0, 0))
 
 
 def test_a_users_files_are_named_before_any_work(capsys):
@@ -70,13 +67,27 @@ def test_an_earlier_run_is_replaced_and_its_outdated_files_go(earlier):
     assert {path.stem for path in RESULTS.iterdir()} == {"run", "table_1", "new"}
 
 
-def test_an_edited_file_is_neither_replaced_unasked_nor_ever_deleted(earlier, capsys):
+def test_an_edited_file_is_neither_replaced_unasked_nor_ever_deleted(rerun, capsys):
+    shutil.copytree(rerun, "out")
     for path in (NOTEBOOK, RESULTS / "table_2.tex"):
         path.write_text(path.read_text(encoding="utf-8") + "\n", encoding="utf-8")
     assert main(REPLICATE) == 2
     assert "since: data/results/zhang2021/table_2.tex, notebooks/zhang2021.ipynb." in capsys.readouterr().err
     assert main([*REPLICATE, "--force"]) == 0
     assert [path.name for path in RESULTS.glob("table_2.*")] == ["table_2.tex"]
+
+
+@pytest.mark.parametrize("on_its_own", [False, True])
+def test_a_run_without_checksums_is_kept_before_any_file_is_replaced(on_its_own):
+    shutil.copytree(ROOT / "tests/release/1.0.0/run", "out")
+    for path in (NOTEBOOK, RESULTS / "table_2.tex"):
+        path.write_text("my edit")
+    if on_its_own:
+        small_study("out")
+    assert main(REPLICATE) == 0
+    [kept] = Path("out").glob("replaced-*")
+    for path in (NOTEBOOK, RESULTS / "table_2.tex"):
+        assert (kept / path.relative_to("out")).read_text() == "my edit"
 
 
 def test_a_link_into_the_archive_is_refused_even_with_force(monkeypatch, tmp_path, capsys):
@@ -144,9 +155,9 @@ def test_pages_replace_only_pages(rerun, capsys):
     assert [path.name for path in Path("site").iterdir()] == ["index.html"]
     assert main([*html, "--force"]) == 0
     Path("site/.heteroanova-site.json").unlink()  # as a copy without hidden files leaves it
-    for path in Path("site").rglob("*"):
-        os.utime(path, (0, 0))
+    Path("site/searchindex.js").write_text("edited")
     assert main(html) == 0
+    assert [path.read_text() for path in Path("site").glob("replaced-*/searchindex.js")] == ["edited"]
     Path("site/overview.html").write_text("mine")
     assert main(html) == 2
     assert "since: overview.html." in capsys.readouterr().err

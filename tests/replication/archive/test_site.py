@@ -1,7 +1,6 @@
 """The site."""
 
 import importlib.util
-import os
 import shutil
 import subprocess
 import sys
@@ -102,17 +101,12 @@ def test_a_partial_released_run_has_no_dead_link_and_its_labels_stay_inert(tmp_p
 
 
 @pytest.mark.slow
-def test_a_released_site_is_replaced_but_not_its_edited_page(capsys):
+def test_a_released_site_is_replaced_and_its_pages_are_kept():
     shutil.copytree(RELEASED, "site", ignore=shutil.ignore_patterns("notebooks"))
     for name in ("index", "zhang2021"):
-        Path(f"site/{name}.html").write_text("<!DOCTYPE html><title>zhang2021: heteroanova</title></html>")
-    for path in Path("site").rglob("*"):
-        os.utime(path, (0, 0))
-    Path("site/zhang2021.html").touch()
-    assert main(["html", "--source", str(RELEASED)]) == 2
-    assert "since: index.html, zhang2021.html." in capsys.readouterr().err
-    os.utime("site/zhang2021.html", (0, 0))
+        Path(f"site/{name}.html").write_text("perhaps edited")
     assert main(["html", "--source", str(RELEASED)]) == 0
+    assert [path.read_text() for path in Path("site").glob("replaced-*/*.html")] == ["perhaps edited"] * 2
 
 
 def test_a_damaged_notebook_is_named(tmp_path, capsys):

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 
-from heteroanova import __version__
 from heteroanova.cli import main
+from heteroanova.replication._records import read_record
 from heteroanova.replication.archive._verify import verify
 
 
@@ -50,12 +50,16 @@ def test_verify_sees_damage_to_every_kind_of_file(rerun, released, wheel, tmp_pa
     tables = run / "data/results/zhang2021"
     (tables / "cells.tex").unlink()
     (tables / "claims.tex").write_bytes(b"\xff")
-    replace_in(tables / "table_1.tex", r"\bottomrule", "")
+    replace_in(tables / "table_1.tex", r"\end{longtable}}", "")
     replace_in(tables / "table_2.tex", " & ", " ")
     (run / "notebooks/zhang2021.ipynb").unlink()
     (run / "figures/zhang2021/figure_1.png").unlink()
     (run / "figures/zhang2021/theorem_1.png").write_bytes(b"")
-    stems = {"cells": "tex", "claims": "tex", "table_1": "tex", "table_2": "tex", "zhang2021": "ipynb"}
+    stems = {"cells": "tex", "claims": "tex", "table_1": "tex", "zhang2021": "ipynb"}
+    if released:
+        assert verify(run).detail.str.startswith("no checksums").any()
+    else:
+        stems["table_2"] = "tex"
     assert changed(run) == {*map(".".join, stems.items()), "figure_1.png", "theorem_1.png"}
     shutil.rmtree(run / "figures")
     assert "rat_boxplot.png" in changed(run)
@@ -68,7 +72,11 @@ def test_verify_sees_one_changed_digit_in_latex(rerun, tmp_path):
     for run in (resampled, copied):
         replace_in(run / "data/results/zhang2021/table_1.tex", "3,5,7", "3,5,8")
         assert changed(run) == {"table_1.tex"}
-    replace_in(copied / "data/results/zhang2021/run.json", __version__, "1.0.0")
+    replace_in(
+        copied / "data/results/zhang2021/run.json",
+        read_record(ROOT, "zhang2021")["versions"]["heteroanova"],
+        "1.0.0",
+    )
     assert verify(copied).set_index("file").status["table_1.tex"] == "version"
 
 

@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from ....errors import InputError
-from ..._records import EXHIBIT_KEY
+from ..._records import EXHIBIT_KEY, notebook_path, read_record
 from ._bibliography import linked_references
 from ._exhibits import Exhibit, captioned_exhibit, figure_html, table_html
 
@@ -20,8 +20,9 @@ _SHOWN = ("text/html", "image/png", "text/plain")  # never a script or a widget
 class Article:
     """Each output gets a cell of its own, so that computed prose is parsed as any other prose is."""
 
-    def __init__(self, path: Path, files: Collection[str]) -> None:
-        self.name, self._files = path.stem, files
+    def __init__(self, run: Path, name: str, files: Collection[str]) -> None:
+        self.name, self._files, self._record = name, files, read_record(run, name)
+        path = notebook_path(run, name)
         self.exhibits: list[Exhibit] = []
         self.cited: set[str] = set()
         try:
@@ -55,19 +56,22 @@ class Article:
         while outputs:
             output = outputs.pop(0)
             data = output.get("data", {})
-            table = captioned_exhibit(self.name, output)
-            figure = captioned_exhibit(self.name, outputs[0]) if outputs and "image/png" in data else None
+            table = captioned_exhibit(self.name, output, self._record)
+            figure = (
+                captioned_exhibit(self.name, outputs[0], self._record)
+                if outputs and "image/png" in data
+                else None
+            )
             if figure and figure.kind == "figure":
-                caption = outputs.pop(0).data["text/html"]
-                yield self._exhibit(figure, figure_html(figure, data["image/png"], caption, self._files))
+                outputs.pop(0)  # its caption
+                yield self._exhibit(figure, figure_html(figure, data["image/png"], self._files))
             elif table and table.kind == "table":
                 yield self._exhibit(table, table_html(table, data["text/html"], self._files))
             elif "text/markdown" in data:
                 yield _prose(data["text/markdown"])
-            elif data.get("text/html", "").startswith("<ul><li>"):
-                references, keys = linked_references(data["text/html"])
-                self.cited |= keys
-                yield _html(references)
+            elif keys := output.get("metadata", {}).get(EXHIBIT_KEY, {}).get("keys"):
+                self.cited.update(keys)
+                yield _html(linked_references(keys))
             elif data:
                 yield _alone(
                     new_output("display_data", {kind: data[kind] for kind in _SHOWN if kind in data})

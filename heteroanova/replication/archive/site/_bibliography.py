@@ -3,8 +3,7 @@
 import csv
 import functools
 import html
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from ..._records import DATA
 
@@ -15,14 +14,13 @@ def _references() -> dict[str, str]:
         return {row["key"]: html.escape(row["reference"]) for row in csv.DictReader(file)}
 
 
-def linked_references(items: str) -> tuple[str, set[str]]:
-    """A notebook's list with links, and its keys. Entries are known by their text, as in release 1.0.0."""
-    keys = {key for key, entry in _references().items() if f"<li>{entry}</li>" in items}
+def linked_references(keys: Iterable[str]) -> str:
+    """A notebook's list, in which each entry's authors and year link to the bibliography."""
+    items = []
     for key in keys:
-        entry = _references()[key]
-        linked = re.sub(r"^.*?\(\d{4}\w?\)|^.+", rf'<a href="bibliography.html#{key}">\g<0></a>', entry)
-        items = items.replace(f"<li>{entry}</li>", f"<li>{linked}</li>")
-    return items, keys
+        authors, bracket, rest = _references().get(key, html.escape(key)).partition(")")
+        items.append(f'<li><a href="bibliography.html#{html.escape(key)}">{authors}{bracket}</a>{rest}</li>')
+    return f"<ul>{''.join(items)}</ul>"
 
 
 def bibliography_html(cited: Mapping[str, Collection[str]]) -> str:

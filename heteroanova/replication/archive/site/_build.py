@@ -1,7 +1,6 @@
 """The site, written into a folder that may hold a user's files."""
 
 import importlib.util
-import json
 import re
 import shutil
 import subprocess
@@ -10,17 +9,15 @@ import tempfile
 from pathlib import Path
 
 from ...._common.progress import working_on
-from ...._common.saving import Destination, checksum, read_ledger, untouched_since
+from ...._common.saving import Destination, read_ledger
 from ...._common.signals import interruptible
 from ....errors import InputError
-from ..._records import ARCHIVE, notebook_names, record_path, unedited_files
+from ..._records import ARCHIVE, files_named, notebook_names
 from ._contents import Contents, contents_of, file_address
 from ._sources import write_sources
 
 _SITE = "site"  # as a writer
 _FRONT_PAGE = "index.html"
-_CHECKSUMS = "_static/heteroanova-checksums.json"  # unlike the ledger, it is not lost with the hidden files
-_RELEASED_PAGE = re.compile(rb"<!DOCTYPE html>.*<title>\w+: heteroanova</title>.*</html>\s*", re.DOTALL)
 _EXTRA = ("sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
 _PROGRESS = re.compile(r"(reading|writing) \w+\.\.\. \[ *(\d+)%\]")
 # The rest of MathJax is 18 MB of other renderers.
@@ -43,10 +40,10 @@ def build_site(source: Path | None, out: Path, *, force: bool = False) -> Path:
 
     remedy = "Move them, give another folder to --out, or replace them with --force."
     destination = Destination(out, remedy, force=force)
-    if read_ledger(out, _SITE) is None:
-        destination.claim(_SITE, _copied_site(out) or _released_site(out))
-    else:
-        destination.claim(_SITE)
+    earlier = _site_without_a_ledger(out)
+    if earlier:
+        earlier += [out / address for address in contents.addresses]
+    destination.claim(_SITE, earlier)
     destination.check(contents.addresses)
     with interruptible(), working_on("Building the site"), destination.writing(_SITE) as staged:
         warnings = write_pages(contents, staged)
@@ -54,39 +51,19 @@ def build_site(source: Path | None, out: Path, *, force: bool = False) -> Path:
             (staged / address).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, staged / address)
         shutil.copyfile(staged / f"{contents.notebooks[0]}.html", staged / _FRONT_PAGE)
-        _write_checksums(staged)
+        if earlier:  # and the scripts and styles, whose names only Sphinx knows
+            destination.claim(_SITE, earlier + [out / path.relative_to(staged) for path in staged.rglob("*")])
     for warning in warnings:
         print(warning, file=sys.stderr)
     return out / _FRONT_PAGE
 
 
-def _write_checksums(site: Path) -> None:
-    files = {path.relative_to(site).as_posix(): checksum(path) for path in site.rglob("*") if path.is_file()}
-    (site / _CHECKSUMS).write_text(json.dumps(files, indent=0, sort_keys=True), encoding="utf-8")
-
-
-def _copied_site(out: Path) -> list[Path]:
-    """The unedited files of a site that was copied without its ledger."""
-    try:
-        listed = json.loads((out / _CHECKSUMS).read_bytes()).items()
-    except (OSError, ValueError, AttributeError):
+def _site_without_a_ledger(out: Path) -> list[Path]:
+    """The files of such a site, known by its front page and by a notebook's page with that run's record."""
+    if read_ledger(out, _SITE) is not None or not (out / _FRONT_PAGE).is_file():
         return []
-    inside = [(out / name, value) for name, value in listed if not re.search(r"^/|\.\.", name)]
-    return [out / _CHECKSUMS, *(path for path, value in inside if checksum(path) == value)]
-
-
-def _released_site(out: Path) -> list[Path]:
-    """The unedited files of a site from release 1.0.0, which kept no checksums."""
-    pages, copies = [], []
-    for name in notebook_names():
-        page, record = out / f"{name}.html", record_path(out, name)
-        if page.is_file() and _RELEASED_PAGE.fullmatch(page.read_bytes()):
-            copies += unedited_files(out, name)
-            if not record.exists() or untouched_since(page, record):
-                pages.append(page)
-    if checksum(out / _FRONT_PAGE) in map(checksum, pages):
-        pages.append(out / _FRONT_PAGE)
-    return pages + copies
+    names = [name for name in notebook_names() if (out / f"{name}.html").is_file() and files_named(out, name)]
+    return [file for name in names for file in (out / f"{name}.html", *files_named(out, name))]
 
 
 def require_sphinx() -> None:

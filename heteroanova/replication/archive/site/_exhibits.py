@@ -10,14 +10,10 @@ from urllib.parse import quote
 from nbformat import NotebookNode
 
 from ...._common.tables import file_names
-from ..._records import EXHIBIT_KEY, figures_folder, results_folder
+from ..._exhibits import caption_words
+from ..._records import EXHIBIT_KEY, Record, figures_folder, results_folder
 
 NUMBER = re.compile(r"\b(?:Table|Figure) A?\d+(?:\.\d+)?[a-z]?\b")
-
-_CAPTION = re.compile(r'<p class="caption">(?P<words>.*?)\s*(?:<small[^<]*</small>)?</p>', re.DOTALL)
-_RELEASED_CAPTION = re.compile(
-    r'<p class="caption"><b>(?P<caption>[^<]*)</b> <small>\((?P<name>[^<]+)\.(?P<suffix>csv|png)\)</small>'
-)
 
 
 @dataclass(frozen=True)
@@ -46,34 +42,37 @@ class Exhibit:
         return (figures_folder(Path(), self.notebook) / f"{self.name}.png").as_posix()
 
 
-def captioned_exhibit(notebook: str, output: NotebookNode) -> Exhibit | None:
+def captioned_exhibit(notebook: str, output: NotebookNode, record: Record | None) -> Exhibit | None:
     """The exhibit whose caption this output holds: a table, or the figure just before it."""
     about = output.get("metadata", {}).get(EXHIBIT_KEY, {})
     if about.get("kind") in ("table", "caption"):
         kind = "table" if about["kind"] == "table" else "figure"
         return Exhibit(notebook, kind, about["name"], about["caption"], tuple(about["data"]))
-    if match := _RELEASED_CAPTION.match(output.get("data", {}).get("text/html", "")):
-        name, caption = html.unescape(match["name"]), html.unescape(match["caption"])
-        data = (results_folder(Path(), notebook) / f"{name}.csv").as_posix()
-        return Exhibit(notebook, "table" if match["suffix"] == "csv" else "figure", name, caption, (data,))
+    if record is None:
+        return None
+    # Release 1.0.0 wrote no metadata. Its captions end with a file's name, and its record has their words.
+    shown = output.get("data", {}).get("text/html", "")
+    for kind, suffix, entries in (("table", "csv", record["tables"]), ("figure", "png", record["figures"])):
+        for name, entry in entries.items():
+            if f"<small>({name}.{suffix})</small>" in shown:
+                data = (results_folder(Path(), notebook) / f"{name}.csv").as_posix()
+                return Exhibit(notebook, kind, name, str(entry["caption"]), (data,))
     return None
 
 
 def table_html(exhibit: Exhibit, shown: str, files: Collection[str]) -> str:
-    table = _CAPTION.sub("", shown, count=1)
-    return _figure(
-        exhibit, f'{_caption(exhibit, shown, files)}<div class="scrolls" tabindex="0">{table}</div>'
-    )
+    _, _, table = shown.partition("</p>")  # after its caption
+    return _figure(exhibit, f'{_caption(exhibit, files)}<div class="scrolls" tabindex="0">{table}</div>')
 
 
-def figure_html(exhibit: Exhibit, png: str, shown: str, files: Collection[str]) -> str:
+def figure_html(exhibit: Exhibit, png: str, files: Collection[str]) -> str:
     """`png` is the notebook's own copy in base64, for a run that has lost the file."""
     alt = html.escape(exhibit.caption)
     if exhibit.file in files:
         image = f'<a href="{quote(exhibit.file)}"><img src="{quote(exhibit.file)}" alt="{alt}"></a>'
     else:
         image = f'<img src="data:image/png;base64,{html.escape(png)}" alt="{alt}">'
-    return _figure(exhibit, image + _caption(exhibit, shown, files))
+    return _figure(exhibit, image + _caption(exhibit, files))
 
 
 def file_links(exhibit: Exhibit, files: Collection[str]) -> str:
@@ -88,10 +87,8 @@ def _link(path: str, text: str) -> str:
     return f'<a href="{quote(path)}">{html.escape(text)}</a>'
 
 
-def _caption(exhibit: Exhibit, shown: str, files: Collection[str]) -> str:
-    match = _CAPTION.match(shown)
-    words = match["words"] if match else html.escape(exhibit.caption)
-    return f"<figcaption>{words} {file_links(exhibit, files)}</figcaption>"
+def _caption(exhibit: Exhibit, files: Collection[str]) -> str:
+    return f"<figcaption>{caption_words(exhibit.caption)} {file_links(exhibit, files)}</figcaption>"
 
 
 def _figure(exhibit: Exhibit, inside: str) -> str:

@@ -6,22 +6,21 @@ from pathlib import Path
 
 import nbformat
 
-from ..._records import ARCHIVE, PAPERS, notebook_path
+from ..._records import ARCHIVE, PAPERS
 from ._articles import Article
 from ._bibliography import bibliography_html
 from ._contents import REFERENCE, Contents, file_address
 from ._exhibits import file_links
-from ._reference import reference_page
 
 LINKS_FILE = "links.json"
 
 
 def write_sources(contents: Contents, folder: Path) -> None:
-    articles = [Article(notebook_path(contents.source, name), contents.files) for name in contents.notebooks]
+    articles = [Article(contents.source, name, contents.files) for name in contents.notebooks]
     cited = {article.name: article.cited for article in articles}
     texts = {f"{article.name}.ipynb": nbformat.writes(article.notebook) for article in articles}
     texts |= {f"{page}.md": (ARCHIVE / path).read_text("utf-8") for path, page in contents.manual.items()}
-    texts |= {f"{page}.rst": reference_page(module) for module, page in REFERENCE.items()}
+    texts["modules.rst"] = "\n   ".join([".. autosummary::", ":toctree: reference", "", *REFERENCE])
     texts["contents.md"] = _contents_page(contents)
     texts["exhibits.md"] = _exhibits_page(articles, contents)
     texts["bibliography.md"] = f"# Bibliography\n\n{_raw(bibliography_html(cited))}"

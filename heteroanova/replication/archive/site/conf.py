@@ -2,6 +2,8 @@
 
 from importlib.metadata import version as _installed
 
+from heteroanova.replication.archive.site._contents import REFERENCE
+
 project = html_title = "heteroanova"
 author = "The heteroanova project"
 release = _installed("heteroanova")
@@ -39,7 +41,11 @@ add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 autodoc_typehints = "none"
-autosummary_generate = False
+templates_path = ["templates"]
+autosummary_generate = ["modules.rst"]
+exclude_patterns = ["modules.rst"]  # it only names the pages of the reference
+autosummary_ignore_module_all = False
+autosummary_filename_map = {module: page.removeprefix("reference/") for module, page in REFERENCE.items()}
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_param = napoleon_use_rtype = False
