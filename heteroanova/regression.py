@@ -26,14 +26,28 @@ _MOST_FGLS_ROWS = 10_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FTest(Shown):
-    """An F `statistic` on `df` degrees of freedom, with its `pvalue`."""
+    """An F test.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        F, and its upper tail.
+    df : tuple of int
+        The degrees of freedom of the numerator and the denominator.
+    """
 
     statistic: float
     df: tuple[int, int]
     pvalue: float
 
     def to_frame(self) -> pd.DataFrame:
-        """The result as one row."""
+        """Give the test as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row, with `statistic`, `df` and `pvalue`.
+        """
         return pd.DataFrame([{"statistic": self.statistic, "df": self.df, "pvalue": self.pvalue}])
 
     def _heading(self) -> str:
@@ -47,11 +61,15 @@ class LinearFit(Shown):
     Attributes
     ----------
     method : str
+        "OLS", "WLS", "GLS", "FWLS" or "FGLS".
     names : tuple of str
         The terms, with the intercept first if there is one.
     coefficients, standard_errors, pvalues : ndarray
+        One for each term. The p-values are two-sided, from t.
     residual_sd : float
+        The transformed model's estimated error standard deviation.
     residual_df : int
+        The number of rows less the number of terms.
     r_squared : float
         Measured about the weighted mean, or about zero if there is no intercept.
     f_test : FTest
@@ -75,7 +93,13 @@ class LinearFit(Shown):
     residuals: Array
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each term: term, estimate, se, t, pvalue."""
+        """Give the coefficients as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each `term`, with `estimate`, `se`, `t` and `pvalue`.
+        """
         columns = {"term": self.names, "estimate": self.coefficients, "se": self.standard_errors}
         return pd.DataFrame(columns | {"t": self.coefficients / self.standard_errors, "pvalue": self.pvalues})
 
@@ -91,7 +115,30 @@ class LinearFit(Shown):
 
 
 def fit_ols(x: Any, y: Any, *, intercept: bool = True) -> LinearFit:
-    """Ordinary least squares of `y` on the columns of `x`. Missing values are refused.
+    """Fit a linear model by ordinary least squares.
+
+    Parameters
+    ----------
+    x : sequence, array or DataFrame
+        One predictor, or a column for each. Missing values are refused.
+    y : sequence of float
+        The response.
+    intercept : bool
+        Whether to add a constant term.
+
+    Returns
+    -------
+    LinearFit
+
+    Notes
+    -----
+    The coefficients are b = inv(X'X) X'y. With n rows and p terms, their covariance is estimated by inv(X'X)
+    times the residual sum of squares over n - p.
+
+    References
+    ----------
+    - Agudelo Rodríguez, E. (2007). Regression and ANOVA under heterogeneity. Master's research paper,
+      Southern Illinois University Carbondale. Section 1.2 has the model without an intercept.
 
     Examples
     --------
@@ -102,22 +149,100 @@ def fit_ols(x: Any, y: Any, *, intercept: bool = True) -> LinearFit:
 
 
 def fit_wls(x: Any, y: Any, weights: Any, *, intercept: bool = True) -> LinearFit:
-    """Weighted least squares, for known weights proportional to 1 / variance."""
+    """Fit a linear model by weighted least squares, with known weights.
+
+    Parameters
+    ----------
+    x, y, intercept
+        As in `fit_ols`.
+    weights : sequence of float
+        One for each row, proportional to 1 / variance.
+
+    Returns
+    -------
+    LinearFit
+
+    Notes
+    -----
+    With W the diagonal matrix of the weights, b = inv(X'WX) X'Wy.
+
+    References
+    ----------
+    - Agudelo Rodríguez, E. (2007). Regression and ANOVA under heterogeneity. Master's research paper,
+      Southern Illinois University Carbondale. Equations 1.10 and 1.11.
+
+    Examples
+    --------
+    >>> fit_wls([1, 2, 3], [2, 4, 7], [1, 1, 2], intercept=False).coefficients.round(4).tolist()  # 52 / 23
+    [2.2609]
+    """
     return _fit("WLS", x, y, 1 / _positive(weights, "weights"), intercept)
 
 
 def fit_gls(x: Any, y: Any, covariance: Any, *, intercept: bool = True) -> LinearFit:
-    """Generalized least squares, for a covariance matrix that is known up to a factor."""
+    """Fit a linear model by generalized least squares, with a known error covariance.
+
+    Parameters
+    ----------
+    x, y, intercept
+        As in `fit_ols`.
+    covariance : array
+        The errors' covariance matrix V, or any multiple of it.
+
+    Returns
+    -------
+    LinearFit
+
+    Notes
+    -----
+    The coefficients are b = inv(X' inv(V) X) X' inv(V) y.
+
+    References
+    ----------
+    - Aitken, A. C. (1935). On least squares and linear combination of observations. Proceedings of the Royal
+      Society of Edinburgh 55, 42-48.
+    - Agudelo Rodríguez, E. (2007). Regression and ANOVA under heterogeneity. Master's research paper,
+      Southern Illinois University Carbondale. Equations 1.8, 1.9 and 1.13.
+
+    Examples
+    --------
+    >>> fit_gls([1, 2, 3], [2, 4, 7], np.diag([2, 2, 1]), intercept=False).coefficients.round(4).tolist()
+    [2.2609]
+    """
     return _fit("GLS", x, y, _covariance(covariance), intercept)
 
 
 def fit_fwls(
     x: Any, y: Any, variance: Callable[[LinearFit], Any] | None = None, *, intercept: bool = True
 ) -> LinearFit:
-    """Feasible weighted least squares.
+    """Fit a linear model by feasible weighted least squares, which estimates the weights.
 
-    `variance` takes the OLS fit and returns each row's estimated variance. By default the log of
-    the squared residuals is regressed on `x`.
+    Parameters
+    ----------
+    x, y, intercept
+        As in `fit_ols`.
+    variance : function, optional
+        It takes the OLS fit, and returns each row's estimated variance. By default the logs of the squared
+        residuals are regressed on `x`.
+
+    Returns
+    -------
+    LinearFit
+        Its p-values do not allow for the estimation of the weights.
+
+    Notes
+    -----
+    With W the diagonal matrix of 1 / estimated variance, b = inv(X'WX) X'Wy.
+
+    References
+    ----------
+    - Agudelo Rodríguez, E. (2007). Regression and ANOVA under heterogeneity. Master's research paper,
+      Southern Illinois University Carbondale. Equation 1.12, with a diagonal matrix.
+
+    Examples
+    --------
+    >>> fit_fwls([1, 2, 3], [2, 4, 7], lambda ols: ols.fitted, intercept=False).coefficients.round(4).tolist()
+    [2.1667]
     """
     ols = fit_ols(x, y, intercept=intercept)
     estimated = variance(ols) if variance else _log_linear_variance(ols)
@@ -127,10 +252,34 @@ def fit_fwls(
 def fit_fgls(
     x: Any, y: Any, covariance: Callable[[LinearFit], Any] | None = None, *, intercept: bool = True
 ) -> LinearFit:
-    """Feasible generalized least squares.
+    """Fit a linear model by feasible generalized least squares, which estimates the error covariance.
 
-    `covariance` takes the OLS fit and returns the estimated matrix. By default the errors are AR(1)
-    in row order, with the residuals' lag-one autocorrelation.
+    Parameters
+    ----------
+    x, y, intercept
+        As in `fit_ols`.
+    covariance : function, optional
+        It takes the OLS fit, and returns the estimated matrix V. By default the errors are AR(1) in row
+        order: V_ij = r^abs(i - j), where r is the residuals' lag-one autocorrelation.
+
+    Returns
+    -------
+    LinearFit
+        Its p-values do not allow for the estimation of V.
+
+    Notes
+    -----
+    The coefficients are b = inv(X' inv(V) X) X' inv(V) y.
+
+    References
+    ----------
+    - Agudelo Rodríguez, E. (2007). Regression and ANOVA under heterogeneity. Master's research paper,
+      Southern Illinois University Carbondale. Equation 1.12.
+
+    Examples
+    --------
+    >>> fit_fgls([1, 2, 3], [2, 4, 7], lambda ols: np.diag(ols.fitted), intercept=False).residual_df
+    2
     """
     ols = fit_ols(x, y, intercept=intercept)
     estimated = covariance(ols) if covariance else _autoregressive_covariance(ols)
@@ -138,7 +287,27 @@ def fit_fgls(
 
 
 def change_in_ss(full: LinearFit, reduced: LinearFit) -> FTest:
-    """Test whether a reduced model fits as well as the full one. Both must have the same `z`.
+    """Test whether a reduced model fits as well as the full one.
+
+    Parameters
+    ----------
+    full, reduced : LinearFit
+        Fits to the same response with the same weights. The reduced model is a special case of the full one.
+
+    Returns
+    -------
+    FTest
+
+    Notes
+    -----
+    With each model's residual sum of squares SSE and its degrees of freedom df::
+
+        F = [(SSE_reduced - SSE_full) / (df_reduced - df_full)] / (SSE_full / df_full)
+
+    References
+    ----------
+    - Agudelo Rodríguez, E. (2007). Regression and ANOVA under heterogeneity. Master's research paper,
+      Southern Illinois University Carbondale. Section 1.4.
 
     Examples
     --------

@@ -28,6 +28,7 @@ class Groups(Shown):
     Attributes
     ----------
     labels : tuple
+        Each group's name.
     n, mean, sd : ndarray
         Summaries of the recorded values, run-outs included. `sd` has divisor n - 1, and is NaN
         for a group of one.
@@ -57,9 +58,18 @@ class Groups(Shown):
     @classmethod
     @entry_point()
     def from_samples(cls, samples: Mapping[Any, Any] | Iterable[Any], censored: Any = None) -> "Groups":
-        """Build from a mapping of labels to samples, or a list of samples (labelled "1", "2", ...).
+        """Build groups from their values. Missing values are dropped and counted.
 
-        `censored` has the same shape, with True for a run-out. Missing values are dropped and counted.
+        Parameters
+        ----------
+        samples : mapping or sequence
+            Each label's values, or a list of samples, which are then labelled "1", "2" and so on.
+        censored : mapping or sequence, optional
+            Flags of the same shape, with True for a run-out.
+
+        Returns
+        -------
+        Groups
 
         Examples
         --------
@@ -102,12 +112,25 @@ class Groups(Shown):
         runout: object = None,
         count: Hashable | None = None,
     ) -> "Groups":
-        """Build from a DataFrame with one row for each observation.
+        """Build groups from a DataFrame with one row for each observation.
 
-        Groups come in order of first appearance, or in a categorical's order. `censored` names a
-        column that marks run-outs, and `event` one that marks failures. `runout` gives the code of
-        a run-out where the coding is ambiguous, such as 1/2. `count` names a column that says how
-        many observations each row stands for.
+        Parameters
+        ----------
+        frame : DataFrame
+            The observations.
+        value, group : column names
+            Where the values and their labels are.
+        censored, event : column name, optional
+            A column that marks run-outs, or one that marks failures.
+        runout : optional
+            The code of a run-out, where the coding is ambiguous, such as 1 and 2.
+        count : column name, optional
+            A column that says how many observations each row stands for.
+
+        Returns
+        -------
+        Groups
+            In order of first appearance, or in a categorical's order.
 
         Examples
         --------
@@ -151,7 +174,21 @@ class Groups(Shown):
         var: Any = None,
         se: Any = None,
     ) -> "Groups":
-        """Build from sizes, means and one of `sd`, `var` (divisor n - 1) or `se` (of the mean).
+        """Build groups from their sizes, their means and one of `sd`, `var` or `se`.
+
+        Parameters
+        ----------
+        n, mean : sequence of float
+            One for each group.
+        sd, var, se : sequence of float, optional
+            Standard deviations or variances, with divisor n - 1; or standard errors of the means.
+        labels : sequence, optional
+            By default "1", "2" and so on.
+
+        Returns
+        -------
+        Groups
+            They have no raw values, so the tests that rank or resample values do not apply.
 
         Examples
         --------
@@ -206,7 +243,26 @@ class Groups(Shown):
         return int(self.missing.sum()) + self.unlabelled
 
     def transform(self, power: str | float) -> "Groups":
-        """Take natural logs (`"log"` or 0), or the Box-Cox transform (x**power - 1) / power.
+        """Take logs of the values, or their Box-Cox transform. The values must be positive.
+
+        Parameters
+        ----------
+        power : "log" or float
+            The Box-Cox power. 0 means natural logs too.
+
+        Returns
+        -------
+        Groups
+            The transformed values, with the same run-out flags.
+
+        Notes
+        -----
+        A value x becomes (x^power - 1) / power, whose limit at a power of 0 is log x.
+
+        References
+        ----------
+        - Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations. Journal of the Royal
+          Statistical Society B 26, 211-252.
 
         Examples
         --------
@@ -230,7 +286,13 @@ class Groups(Shown):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """One row of summaries for each group."""
+        """Give the groups' summaries as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each `group`, with `n`, `mean`, `sd` and, if there are any, `runouts` and `missing`.
+        """
         columns = {"group": self.labels, "n": self.n, "mean": self.mean, "sd": self.sd}
         if self.runouts.any():
             columns["runouts"] = self.runouts

@@ -59,13 +59,13 @@ def anova(
     Parameters
     ----------
     groups : Groups
+        The data.
     method : str, optional
         One of `METHODS`. The default is `"pb"`, or `"lr_bootstrap"` if any value is censored.
     n_resamples : int, optional
-        Run the paper's plain Monte Carlo algorithm with this many draws, and keep the draws.
-        Without it, `cat` is exact; `pb`, `ob`, `ob_pred` and `generalized_f` are integrated to 0.5%
-        of p, or to a few percent below 1e-4; and the tests that resample raw values
-        use up to 9,999 draws.
+        Run the paper's plain Monte Carlo algorithm with this many draws, and keep the draws. Without it,
+        `cat` is exact; `pb`, `ob`, `ob_pred` and `generalized_f` are integrated to 0.5% of p, or to a few
+        percent below 1e-4; and the tests that resample raw values use up to 9,999 draws.
     rng : int or numpy.random.Generator, optional
         Without it a fixed seed is used, so every call gives the same result.
     family : {"normal", "weibull", "lognormal"}
@@ -78,6 +78,38 @@ def anova(
         Round estimated denominator degrees of freedom up, as Agudelo does.
     ignore_censoring : bool
         Let a method for complete data take run-outs for failures.
+
+    Returns
+    -------
+    AnovaResult
+        The statistic and its p-value, with notes on anything that was left out.
+
+    Raises
+    ------
+    UndefinedError
+        If this test has no answer for these data. The message names one that has.
+
+    Notes
+    -----
+    Let group i have size n_i, mean m_i, variance s_i^2 and weight w_i = n_i / s_i^2. The default test for
+    complete data is the parametric bootstrap, whose statistic and p-value are::
+
+        T = sum w_i m_i^2 - (sum w_i m_i)^2 / sum w_i
+        p = P(sum z_i^2 u_i - (sum sqrt(w_i) z_i u_i)^2 / sum w_i u_i >= T)
+
+    Here z_i is standard normal, and u_i = (n_i - 1) / chi-square(n_i - 1). The default for censored data
+    resamples the likelihood ratio, 2 (max l with a mean for each group - max l with one mean), where l is the
+    log-likelihood of `fit_censored`. The manual's page on methods has every test's formula and source.
+
+    References
+    ----------
+    - Krishnamoorthy, K., Lu, F. and Mathew, T. (2007). A parametric bootstrap approach for ANOVA with unequal
+      variances: fixed and random models. Computational Statistics and Data Analysis 51, 5731-5742.
+    - Zhang, G. (2014). A parametric bootstrap approach for one-way ANOVA under unequal variances with
+      unbalanced data. Communications in Statistics - Simulation and Computation 44, 827-832. Equations 3 and
+      4.
+    - Li, L. (2007). Monte Carlo methods for modified ANOVA. Master's thesis, TU Kaiserslautern and TU
+      Eindhoven. Equation 3.30.
 
     Examples
     --------

@@ -23,10 +23,21 @@ _SAVING = 8  # beside a report's own test, a censored one resamples this many ti
 def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.DataFrame:
     """Run every method that applies: those for censored data if any value is censored, else the others.
 
-    Returns one row for each, with `method`, `statistic`, `df`, `pvalue` and `mc_error`. The methods
-    that are undefined on these data are in `attrs["skipped"]`, with the reasons, and those whose
-    p-value is only an upper bound in `attrs["bounds"]`. Choose the test to report before looking
-    at this table.
+    Choose the test to report before looking at this table.
+
+    Parameters
+    ----------
+    groups : Groups
+        The data.
+    family, rng
+        As in `anova`, which has the formulas and references.
+
+    Returns
+    -------
+    DataFrame
+        One row for each method, with `method`, `statistic`, `df`, `pvalue` and `mc_error`. `attrs["skipped"]`
+        says why each other method is undefined on these data. `attrs["bounds"]` lists the methods whose
+        p-value is only an upper bound.
 
     Examples
     --------

@@ -31,13 +31,14 @@ class CensoredFit(Shown):
     ----------
     mean, sd : ndarray
         The fitted distributions' arithmetic means and standard deviations.
-    low, high : ndarray
-        An interval for each mean, at `confidence_level`. With only run-outs, `high` is infinite.
     shape, scale : ndarray, or None
         The Weibull parameters. For the lognormal, the standard deviation of log life, and the median.
     loglik : float
         The maximised log-likelihood of the values as given.
+    groups, family, confidence_level, equal_var, equal_means
+        What `fit_censored` was given.
     notes : tuple of str
+        Why a group has no estimate, and any doubt about the fit.
     """
 
     family: str
@@ -54,10 +55,12 @@ class CensoredFit(Shown):
 
     @property
     def low(self) -> Array:
+        """The lower limit of each mean's profile likelihood interval, at `confidence_level`."""
         return self._limits[0]
 
     @property
     def high(self) -> Array:
+        """The upper limit. It is infinite for a group with only run-outs."""
         return self._limits[1]
 
     @functools.cached_property
@@ -67,7 +70,13 @@ class CensoredFit(Shown):
         return read_only(mean_limits(self.groups, options, self.equal_means, 1 - self.confidence_level))
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each group."""
+        """Give the estimates as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each group, with its size, run-outs, estimates and the interval of its mean.
+        """
         columns = {"group": self.groups.labels, "n": self.groups.n, "runouts": self.groups.runouts}
         columns |= {"mean": self.mean, "sd": self.sd}
         if self.shape is not None and self.scale is not None:
@@ -101,13 +110,34 @@ def fit_censored(
     Parameters
     ----------
     groups : Groups, or a sequence of float
+        The data, or one sample.
     family : {"normal", "weibull", "lognormal"}
+        The distribution to fit.
     equal_var, equal_means : bool
         Constrain the arithmetic variances and means, in every family.
     censored : sequence of bool, optional
         For one sample, True for a run-out.
     confidence_level : float
         For each interval on its own.
+
+    Returns
+    -------
+    CensoredFit
+        The estimates, and an interval for each mean.
+
+    Notes
+    -----
+    With a group's density f_i and survival function S_i, the estimates maximise::
+
+        l = sum over failures of log f_i(y) + sum over run-outs of log S_i(y)
+
+    An interval holds the means at which the profile of l is near its maximum. How near is chosen so that
+    complete normal data give Student's interval.
+
+    References
+    ----------
+    - Li, L. (2007). Monte Carlo methods for modified ANOVA. Master's thesis, TU Kaiserslautern and TU
+      Eindhoven. Equations 3.22 and 3.24.
 
     Examples
     --------

@@ -59,6 +59,7 @@ def pairwise(
     Parameters
     ----------
     groups : Groups
+        The data.
     method : str, optional
         `"pb"` (Zhang's procedure), `"games_howell"`, `"residual_bootstrap"` for skewed data, or any
         method for censored data. The default is `"pb"`, or `"lr_bootstrap"` if any value is censored.
@@ -68,6 +69,31 @@ def pairwise(
         Compare only with this group, which is then `second` in every pair.
     n_resamples, rng, family, ignore_censoring
         As in `anova`.
+
+    Returns
+    -------
+    PairwiseResult
+        Each pair's difference, simultaneous interval and adjusted p-value.
+
+    Notes
+    -----
+    With means m, variances s^2 and sizes n, the interval of `"pb"` and `"games_howell"` is::
+
+        m_i - m_j +- q sqrt(s_i^2 / n_i + s_j^2 / n_j)
+
+    For `"pb"`, q is a quantile of the largest absolute t over the pairs, in normal samples with equal means
+    and the observed variances. For `"games_howell"`, it is a quantile of the studentized range on the pair's
+    Welch degrees of freedom, over sqrt(2). The other methods invert their tests.
+
+    References
+    ----------
+    - Zhang, G. (2014). A parametric bootstrap approach for one-way ANOVA under unequal variances with
+      unbalanced data. Communications in Statistics - Simulation and Computation 44, 827-832. Equations 6 and
+      7, and Algorithm 2.
+    - Games, P. A. and Howell, J. F. (1976). Pairwise multiple comparison procedures with unequal n's and/or
+      variances: a Monte Carlo study. Journal of Educational Statistics 1, 113-125.
+    - Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
+      Statistics 6, 65-70.
 
     Examples
     --------

@@ -28,16 +28,19 @@ class AnovaResult(Shown):
     method, title : str
         The test's name as an argument, and in words.
     statistic, pvalue : float
+        The observed statistic, and the probability of one as large under equal means.
     mc_error : float
         The numerical standard error of `pvalue`; 0 where it has a closed form.
     df : tuple of float, or None
         Degrees of freedom, for tests that refer to an F or chi-square distribution.
     groups : Groups
+        The data.
     draws : ndarray, or None
         The statistic's simulated null distribution, where the p-value is a share of draws.
     failures : int
         Resamples on which the statistic was undefined. They are left out of `draws`.
     notes : tuple of str
+        What was dropped or left out, and any limit of the result.
     left_out : tuple
         The labels of groups that the test could not use; `notes` says why.
     """
@@ -66,7 +69,13 @@ class AnovaResult(Shown):
         return pvalue_text(self.pvalue, self.pvalue_is_bound, in_full=True)
 
     def to_frame(self) -> pd.DataFrame:
-        """The result as one row."""
+        """Give the result as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row, with `method`, `statistic`, `df`, `pvalue` and `mc_error`.
+        """
         df = ", ".join(f"{value:.6g}" for value in self.df or ())
         row = {"method": self.method, "statistic": self.statistic, "df": df}
         return pd.DataFrame([row | {"pvalue": self.pvalue, "mc_error": self.mc_error}])
@@ -98,6 +107,14 @@ class PairwiseResult(Shown):
         Half the interval's width in standard errors: one number for `pb`, else one for each pair.
     draws : ndarray, or None
         The simulated maxima, where `pb` ran with `n_resamples`.
+    method, title : str
+        The procedure's name as an argument, and in words.
+    confidence_level : float
+        Of all the intervals together.
+    groups : Groups
+        The data.
+    notes : tuple of str
+        How the pairs were compared, and why any was not.
     """
 
     method: str
@@ -142,9 +159,13 @@ class PairwiseResult(Shown):
         return self.pvalue <= round(1 - self.confidence_level, 14)
 
     def letters(self) -> dict[Hashable, str]:
-        """Each group's letters. Two groups share one exactly when they are not shown to differ.
+        """Give the groups letters, so that two share one exactly when they are not shown to differ.
 
-        The group with the highest mean has "a". A group that is in no defined pair has none.
+        Returns
+        -------
+        dict
+            Each label's letters. The group with the highest mean has "a". A group that is in no defined pair
+            has none.
 
         Examples
         --------
@@ -170,7 +191,13 @@ class PairwiseResult(Shown):
         return {label: found.get(i, "") for i, label in enumerate(labels)}
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each pair: first, second, difference, low, high, pvalue."""
+        """Give the comparisons as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each pair, with `first`, `second`, `difference`, `low`, `high` and `pvalue`.
+        """
         names = ("first", "second", "difference", "low", "high", "pvalue")
         return pd.DataFrame({name: getattr(self, name) for name in names})
 

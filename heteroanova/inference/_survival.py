@@ -25,9 +25,12 @@ class KaplanMeier(Shown):
     Attributes
     ----------
     mean, mean_variance : float
-        The mean restricted to `upto`, and the variance of that mean without a small-sample factor.
-        NaN for a sample with only run-outs.
+        The restricted mean, and the variance of that mean without a small-sample factor. Both are NaN for a
+        sample with only run-outs.
+    upto : str
+        Whether the mean ends at the last failure or at the last observation.
     time, at_risk, failures, runouts, survival : ndarray
+        Each distinct time, the counts there, and the share that is estimated to outlast it.
     dropped : int
         Missing values that were dropped.
     """
@@ -71,7 +74,13 @@ class KaplanMeier(Shown):
         return self.mean_variance * m / (m - 1)
 
     def to_frame(self) -> pd.DataFrame:
-        """The survival table."""
+        """Give the survival table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each `time`, with `at_risk`, `failures`, `runouts` and `survival`.
+        """
         names = ("time", "at_risk", "failures", "runouts", "survival")
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
@@ -104,6 +113,26 @@ def kaplan_meier(times: Any, censored: Any = None, *, upto: str = "last_failure"
     upto : {"last_failure", "last_observation"}
         Where the area under the curve ends. The default is Li's equation 4.15;
         `"last_observation"` covers the whole range, and is less biased.
+
+    Returns
+    -------
+    KaplanMeier
+        The survival table, with the mean, its variance and the median.
+
+    Notes
+    -----
+    If d_j of the r_j specimens at risk fail at time t_j, and A_j is the area under S to the right of t_j::
+
+        S(t) = product over t_j <= t of (1 - d_j / r_j)
+        mean = the first time + the area under S from there to the end
+        mean_variance = sum A_j^2 d_j / (r_j (r_j - d_j))
+
+    References
+    ----------
+    - Kaplan, E. L. and Meier, P. (1958). Nonparametric estimation from incomplete observations. Journal of
+      the American Statistical Association 53, 457-481.
+    - Li, L. (2007). Monte Carlo methods for modified ANOVA. Master's thesis, TU Kaiserslautern and TU
+      Eindhoven. Equations 4.13 to 4.17.
 
     Examples
     --------

@@ -18,7 +18,20 @@ _DPI = 110
 
 
 def png_bytes(figure: Any, *, few_colours: bool = False) -> bytes:
-    """Render and close a figure. The bytes hold no date or version. `few_colours` makes them fewer."""
+    """Render a figure and close it.
+
+    Parameters
+    ----------
+    figure : Figure
+        A Matplotlib figure.
+    few_colours : bool
+        Use a palette, which makes the file smaller.
+
+    Returns
+    -------
+    bytes
+        A PNG file that holds no date or version, so that it is the same on every run.
+    """
     image = io.BytesIO()
     compression = {"compress_level": 0} if few_colours else {}
     with warnings.catch_warnings():

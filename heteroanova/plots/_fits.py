@@ -15,9 +15,20 @@ _MARGIN = 50  # the factor by which a curve may pass the lives before the plot c
 
 
 def plot_woehler(fit: WoehlerFit, ax: Axes | None = None) -> Axes:
-    """The S-N plot: lives against load, run-outs marked, the 10%, 50% and 90% curves, and the design life.
+    """Draw the S-N plot: lives against load, the 10%, 50% and 90% curves, and the design life.
 
-    The curves end at the tested loads. A number counts the run-outs at a load.
+    The curves end at the tested loads. Run-outs are marked, and a number counts those at a load.
+
+    Parameters
+    ----------
+    fit : WoehlerFit
+        The curve and its data.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
     """
     ax = axes_for(ax)
     loads = np.geomspace(fit.load.min(), fit.load.max(), _CURVE_LOADS)
@@ -53,15 +64,36 @@ def plot_woehler(fit: WoehlerFit, ax: Axes | None = None) -> Axes:
 
 
 def plot_response(fit: LinearFit, ax: Axes | None = None, *, jitter: float = 0) -> Axes:
-    """The transformed response against its fitted values. A good fit is an even band on the line.
+    """Draw the transformed response against its fitted values. A good fit is an even band on the line.
 
-    `jitter` adds uniform noise of up to this size to the response, to separate ties.
+    Parameters
+    ----------
+    fit : LinearFit
+        A fit from `heteroanova.regression`.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+    jitter : float
+        Add uniform noise of up to this size to the response, to separate ties.
+
+    Returns
+    -------
+    Axes
     """
     return _against_fitted(fit, fit.z, 1, "response", ax, jitter)
 
 
 def plot_residuals(fit: LinearFit, ax: Axes | None = None, *, jitter: float = 0) -> Axes:
-    """The transformed model's residuals against its fitted values. A funnel shows wrong weights."""
+    """Draw the transformed model's residuals against its fitted values. A funnel shows wrong weights.
+
+    Parameters
+    ----------
+    fit, ax, jitter
+        As in `plot_response`.
+
+    Returns
+    -------
+    Axes
+    """
     return _against_fitted(fit, fit.residuals, 0, "residual", ax, jitter)
 
 

@@ -27,9 +27,22 @@ def plot_groups(
     group: str = "group",
     means: pd.DataFrame | None = None,
 ) -> Axes:
-    """Box plots under the values, with run-outs marked. Summaries show as mean ± sd.
+    """Draw box plots under the values, with run-outs marked. Summaries show as mean ± sd.
 
-    `means` is a report's table of that name. Its means, intervals and letters are then drawn too.
+    Parameters
+    ----------
+    groups : Groups
+        The data.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+    value, group : str
+        The names of the axes.
+    means : DataFrame, optional
+        A report's table of that name. Its means, intervals and letters are then drawn too.
+
+    Returns
+    -------
+    Axes
     """
     k = len(groups.labels)
     ax = axes_for(ax, (np.clip(0.22 * k, 6, 14), 3.8))
@@ -83,9 +96,20 @@ def _mark_means(ax: Axes, means: pd.DataFrame) -> None:
 
 
 def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: bool = False) -> Axes:
-    """Each difference with its interval. Of more than 40 pairs, those with the smallest p-values.
+    """Draw each pair's difference with its interval. An arrow marks an interval that goes on.
 
-    An arrow marks an interval that goes on. With `ratios`, differences of logs are drawn as ratios.
+    Parameters
+    ----------
+    result : PairwiseResult
+        Of more than 40 pairs, those with the smallest p-values are drawn.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+    ratios : bool
+        Draw differences of logs as ratios.
+
+    Returns
+    -------
+    Axes
     """
     defined = np.flatnonzero(np.isfinite(result.pvalue))
     shown = np.sort(defined[np.argsort(result.pvalue[defined], kind="stable")[:_MOST_PAIRS]])

@@ -21,10 +21,24 @@ _MARGIN = 0.35  # on the vertical axis, in scales
 def plot_probability(
     groups: Groups, ax: Axes | None = None, *, family: str = "normal", value: str = "value"
 ) -> Axes:
-    """Each group's failures and its fitted line. Where the family suits, the points follow the lines.
+    """Draw each group's failures and its fitted line. Where the family suits, the points follow the lines.
 
     A failure is drawn halfway up its Kaplan-Meier step, so run-outs count without being drawn.
-    Of more than 12 groups, those with the most failures are shown.
+
+    Parameters
+    ----------
+    groups : Groups
+        Of more than 12 groups, those with the most failures are drawn.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+    family : {"normal", "weibull", "lognormal"}
+        The distribution to fit, which sets the scales.
+    value : str
+        The name of the horizontal axis.
+
+    Returns
+    -------
+    Axes
     """
     fit = fit_censored(groups, family)
     assert groups.samples is not None and groups.censored is not None

@@ -38,14 +38,35 @@ _LUMINANCE = (0.3, 0.6, 0.1)  # of red, green and blue
 
 
 def method_label(method: str) -> str:
-    """A test's name in words, as short as a legend needs. A function of your own keeps its name."""
+    """Give a test's name in words, as short as a legend needs.
+
+    Parameters
+    ----------
+    method : str
+        Its name in `METHODS`. Any other name stays as it is.
+
+    Returns
+    -------
+    str
+    """
     if method in SIMULATED:
         return SIMULATED[method].title.replace(" test", "")
     return "Alexander-Govern" if method == "alexandergovern" else method
 
 
 def method_style(method: str) -> dict[str, Any]:
-    """The colour, marker and label of a method, as arguments for Matplotlib."""
+    """Give the style in which every figure draws a test.
+
+    Parameters
+    ----------
+    method : str
+        Its name in `METHODS`. Any other is grey.
+
+    Returns
+    -------
+    dict
+        `color`, `marker` and `label`, as arguments for Matplotlib.
+    """
     colour, marker = _STYLES.get(method, ("#555555", "."))
     return {"color": colour, "marker": marker, "label": method_label(method)}
 
@@ -53,7 +74,23 @@ def method_style(method: str) -> dict[str, Any]:
 def plot_rates(
     table: pd.DataFrame, x: str, ax: Axes | None = None, *, y: str = "rate", error: str = "mc_error"
 ) -> Axes:
-    """One curve for each `method` in a table from `simulate`, with bands of two standard errors."""
+    """Draw a curve of rejection rates for each method, with bands of two standard errors.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A table from `simulate`.
+    x : str
+        The column for the horizontal axis.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+    y, error : str
+        The columns of the rates and of their standard errors.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax)
     for method, rows in table.groupby("method", sort=False):
         style = method_style(str(method))
@@ -67,7 +104,23 @@ def plot_rates(
 
 
 def plot_heatmap(table: pd.DataFrame, ax: Axes | None = None, *, digits: int = 1, **colours: Any) -> Axes:
-    """A table of numbers, each printed on its colour. Other arguments go to `imshow`."""
+    """Draw a table of numbers, each printed on its colour.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Its index and columns label the axes.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+    digits : int
+        The decimals to print.
+    **colours
+        Arguments for `imshow`, such as `cmap`.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax)
     image = ax.imshow(table.to_numpy(float), aspect="auto", **colours)
     for (row, column), value in np.ndenumerate(table.to_numpy(float)):

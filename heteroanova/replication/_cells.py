@@ -24,14 +24,35 @@ def judge_cells(
     simulate: Callable[..., pd.DataFrame],
     printed_runs: int | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Give each printed rate of a paper a verdict. Returns the cells, and the corrected readings.
+    """Give each printed rate of a paper a verdict.
 
-    A cell agrees unless Fisher's exact test rejects at 0.05 over the number of printed cells in all
-    papers. That is lenient, to avoid false alarms. A cell is a misprint if its stated correction
-    agrees, and otherwise it differs.
+    Parameters
+    ----------
+    paper : str
+        Its name in `PAPERS`.
+    rates : DataFrame
+        Our rates from `Study.simulate`, with a `table` column.
+    simulate : function
+        It runs a corrected design for one method.
+    printed_runs : int, optional
+        It replaces the paper's stated number of runs.
 
-    `rates` comes from `Study.simulate`, with a `table` column. `simulate` runs a corrected design
-    for one method. `printed_runs` replaces the paper's stated count.
+    Returns
+    -------
+    cells : DataFrame
+        Each printed rate, with ours and its `verdict`.
+    readings : DataFrame
+        Each cell that has a stated correction, tested as printed and as corrected.
+
+    Notes
+    -----
+    A cell agrees unless Fisher's exact test of the two counts of rejections has p < 0.05 / M, where M is the
+    number of printed cells in all papers. That is lenient, to avoid false alarms. Any other cell is a
+    misprint if its stated correction agrees, and otherwise it differs.
+
+    References
+    ----------
+    - Fisher, R. A. (1935). The Design of Experiments. Oliver and Boyd.
     """
     published = _published("cells")
     level = 0.05 / len(published)
@@ -86,9 +107,30 @@ def _corrected(
 
 
 def standardised_differences(cells: pd.DataFrame) -> pd.Series:
-    """Each printed rate less ours, in standard errors. If both are right, they have mean 0 and sd 1.
+    """Give each printed rate less ours, in standard errors.
 
-    `cells` comes from `judge_cells`. A rate that is 0 or 1 on both sides has no error, and gives NaN.
+    Parameters
+    ----------
+    cells : DataFrame
+        The cells from `judge_cells`.
+
+    Returns
+    -------
+    Series
+        If both sides are right, these have mean 0 and standard deviation 1. A rate that is 0 or 1 on both
+        sides has no error, and gives NaN.
+
+    Notes
+    -----
+    With r the share of rejections in both sides' runs together::
+
+        z = (printed - ours) / sqrt(r (1 - r) (1 / runs + 1 / our_runs))
+
+    Examples
+    --------
+    >>> cells = pd.DataFrame({"printed": [0.6], "runs": [50], "ours": [0.4], "our_runs": [50]})
+    >>> standardised_differences(cells).round(3).tolist()
+    [2.0]
     """
     printed, runs, ours, our_runs = (
         pd.to_numeric(cells[name]).astype(float) for name in ("printed", "runs", "ours", "our_runs")
@@ -98,7 +140,18 @@ def standardised_differences(cells: pd.DataFrame) -> pd.Series:
 
 
 def agreement(cells: pd.DataFrame) -> str:
-    """A sentence on how many of these printed rates agree with ours."""
+    """Say how many printed rates agree with ours.
+
+    Parameters
+    ----------
+    cells : DataFrame
+        The cells from `judge_cells`.
+
+    Returns
+    -------
+    str
+        A sentence.
+    """
     count = cells.verdict[cells.verdict != "not run"].value_counts()
     if count.empty:
         return "None of the printed rates is for these designs."
@@ -108,7 +161,20 @@ def agreement(cells: pd.DataFrame) -> str:
 
 
 def with_printed(rates: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
-    """Our rates, each with the `printed` one, its `verdict`, and whether it `deviates` in any way."""
+    """Join the printed rates to ours.
+
+    Parameters
+    ----------
+    rates : DataFrame
+        Our rates from `Study.simulate`, with a `table` column.
+    cells : DataFrame
+        The cells from `judge_cells`.
+
+    Returns
+    -------
+    DataFrame
+        `rates`, each with the `printed` one, its `verdict`, and whether it `deviates` in any way.
+    """
     printed = cells.rename(columns={"sigma": "sd", "mu": "mean"})
     keys = ["table", "n", "sd", "mean", "alpha", "method"]
     both = rates.merge(printed[[*keys, "printed", "verdict", "note"]], "left", keys).drop_duplicates(keys)
@@ -118,9 +184,19 @@ def with_printed(rates: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
 def paper_layout(
     rates: pd.DataFrame, cells: pd.DataFrame, rows: list[str], columns: list[str]
 ) -> pd.DataFrame:
-    """Rates of one table in the paper's own layout: the printed rate above ours ± its error.
+    """Arrange the rates of one table as the paper does.
 
-    `rows` and `columns` name columns of `rates`. A printed rate that deviates is marked.
+    Parameters
+    ----------
+    rates, cells : DataFrame
+        As in `with_printed`.
+    rows, columns : list of str
+        The columns of `rates` that tell the table's rows, and its columns, apart.
+
+    Returns
+    -------
+    DataFrame
+        Text, with each printed rate above ours ± its error. A printed rate that deviates is marked.
     """
     both, names = with_printed(rates, cells), {"sd": "σ", "mean": "μ", "alpha": "α"}
 
@@ -156,10 +232,19 @@ def _published(name: str) -> pd.DataFrame:
 def judge_values(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
     """Set the numbers of a worked example beside ours.
 
-    Each row is (quantity, printed text, our value), optionally with a corrected reading. A number
-    agrees if ours rounds to it, is off in the last digit if by at most one unit there, and is a
-    misprint if its corrected reading agrees.
+    Parameters
+    ----------
+    rows : sequence of tuple
+        Each is (quantity, printed text, our value), optionally with a corrected reading.
 
+    Returns
+    -------
+    DataFrame
+        Each number with its `verdict`. It agrees if ours rounds to it, is off in the last digit if by at most
+        one unit there, and is a misprint if its corrected reading agrees.
+
+    Examples
+    --------
     >>> rows = [("a", "3.14", 3.1416), ("b", "2.71", 2.7183), ("c", "0.732", 0.723, "0.723")]
     >>> judge_values(rows).verdict.tolist()
     ['agrees', 'last digit', 'misprint']

@@ -50,8 +50,13 @@ class _Reading(NamedTuple):
 class Claims:
     """A notebook's claims: each is shown where it is judged, and all are gathered at the end.
 
-    `untested` says why the designs that were run are not the paper's. If it is given, no claim
-    gets a verdict, and the evidence is shown as our own result.
+    Parameters
+    ----------
+    study : Study
+        The notebook's study.
+    untested : str
+        Why the designs that were run are not the paper's. If it is given, no claim gets a verdict, and the
+        evidence is shown as our own result.
     """
 
     def __init__(self, study: Study, untested: str = "") -> None:
@@ -59,7 +64,17 @@ class Claims:
         self._rows: dict[str, dict[str, str]] = {}
 
     def judge(self, where: str, text: str, *statements: Statement, untested: str | None = None) -> None:
-        """Judge one sentence of the paper, which makes these statements, and show the verdict."""
+        """Judge one sentence of the paper, and show the verdict.
+
+        Parameters
+        ----------
+        where, text : str
+            Its place in the paper, and what it claims.
+        *statements
+            What must be true for it to hold, from `exceeds`, `alike`, `nearer` or `holds_level`.
+        untested : str, optional
+            It replaces the reason that the class was given, for this claim.
+        """
         self.judge_readings(where, text, {"": statements}, untested=untested)
 
     def judge_readings(
@@ -70,14 +85,28 @@ class Claims:
         *,
         untested: str | None = None,
     ) -> None:
-        """The same for a sentence that the paper leaves open. `readings` names each, the plainest first."""
+        """Judge a sentence that can be read in several ways, and show the verdict.
+
+        Parameters
+        ----------
+        where, text, untested
+            As in `judge`.
+        readings : mapping
+            Each reading's name and its statements, the plainest first.
+        """
         reason = self._untested if untested is None else untested
         row = {"where": where, "claim": text} | verdict_on(readings, reason)
         self._rows[text] = row  # so that running a cell again replaces its claim
         _show(row)
 
     def gather(self, caption: str) -> None:
-        """Save every claim with its evidence as the table `claims`, and show the verdicts."""
+        """Save every claim with its evidence as the table `claims`, and show the verdicts.
+
+        Parameters
+        ----------
+        caption : str
+            The table's caption.
+        """
         table = pd.DataFrame(self._rows.values())
         self._study.table("claims", table, caption, table[["where", "claim", "verdict"]], derived=True)
 

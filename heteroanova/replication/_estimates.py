@@ -18,12 +18,28 @@ Estimate: TypeAlias = UFloat | float  # a plain number is exact
 
 
 def estimates(rates: pd.DataFrame, index: list[str]) -> pd.DataFrame:
-    """Rates from `simulate(paired=True)`, with a row for each design and a column for each method.
+    """Turn rates into numbers that carry their errors through sums and differences.
 
-    The columns named in `index` must tell the designs and levels apart. Each entry knows its error
-    and its correlation with the others in its row, so that a difference or an average of entries
-    has the right error. Runs without a p-value are left out.
+    Parameters
+    ----------
+    rates : DataFrame
+        A table from `simulate(paired=True)`. Runs without a p-value are left out.
+    index : list of str
+        The columns that tell the designs and levels apart.
 
+    Returns
+    -------
+    DataFrame
+        A row for each design, and a column for each method. Each entry knows its error and its correlation
+        with the others in its row.
+
+    Notes
+    -----
+    Two rates with errors e_1 and e_2, whose difference has the error d, have the covariance (e_1^2 + e_2^2 -
+    d^2) / 2.
+
+    Examples
+    --------
     >>> import heteroanova as ha
     >>> table = ha.simulate(ha.Design((9, 9), mean=(0, 1)), ["f", "welch"], runs=9000, paired=True)
     >>> f, welch = estimates(table, ["alpha"]).iloc[0]
@@ -48,12 +64,33 @@ def estimates(rates: pd.DataFrame, index: list[str]) -> pd.DataFrame:
 
 
 def nominal(values: pd.Series) -> pd.Series:
-    """Estimates without their errors."""
+    """Strip estimates of their errors.
+
+    Parameters
+    ----------
+    values : Series
+        Values from `estimates`.
+
+    Returns
+    -------
+    Series of float
+    """
     return values.map(nominal_value).astype(float)
 
 
 def average(values: Iterable[Estimate]) -> Estimate:
-    """The mean of some estimates; NaN if there are none."""
+    """Take the mean of some estimates.
+
+    Parameters
+    ----------
+    values : sequence
+        Values from `estimates`.
+
+    Returns
+    -------
+    number with an error
+        NaN if there are none.
+    """
     values = list(values)
     return sum(values) / len(values) if values else np.nan
 
@@ -63,5 +100,18 @@ def magnitude(value: Estimate) -> Estimate:
 
 
 def distance(sizes: pd.Series, level: float | Array = 0.05) -> pd.Series:
-    """How far each size is from its nominal level."""
+    """Say how far each size is from its nominal level.
+
+    Parameters
+    ----------
+    sizes : Series
+        Sizes from `estimates`.
+    level : float or array
+        The nominal level.
+
+    Returns
+    -------
+    Series
+        The absolute differences, with their errors.
+    """
     return (sizes - level).map(magnitude)

@@ -90,11 +90,26 @@ class Statement(NamedTuple):
 def exceeds(
     first: Values, second: Values, sentence: str, *, share: float = 1, rates: bool = True
 ) -> Statement:
-    """The statement that `first` is above `second`. Either can be a constant, which has no error.
+    """State that `first` is above `second`.
 
-    `sentence` may use `{first}`, `{second}` and `{gap}`. A hedged statement needs to be true in only
-    a `share` of its cases; 0 means in one at least. Values print as percentages if they are `rates`.
+    Parameters
+    ----------
+    first, second : Series or number
+        Values from `estimates`, one for each case. A constant has no error.
+    sentence : str
+        The evidence. It may use `{first}`, `{second}` and `{gap}`.
+    share : float
+        The share of the cases in which a hedged statement must be true. 0 means in one at least.
+    rates : bool
+        Whether the values print as percentages.
 
+    Returns
+    -------
+    Statement
+        For `Claims.judge`.
+
+    Examples
+    --------
     >>> exceeds(0.102, 0.05, "The size is {first}, {gap} too high").evidence()
     'The size is 10.2%, 5.2 points too high.'
     """
@@ -109,7 +124,20 @@ def exceeds(
 def alike(
     first: Values, second: Values, within: float, sentence: str, *, share: float = 1, rates: bool = True
 ) -> Statement:
-    """The statement that two values differ by less than `within`. The evidence names that limit as ours."""
+    """State that two values differ by less than a limit.
+
+    Parameters
+    ----------
+    first, second, sentence, share, rates
+        As in `exceeds`.
+    within : float
+        The limit. The evidence names it as ours.
+
+    Returns
+    -------
+    Statement
+        For `Claims.judge`.
+    """
     labels, ones, others = _aligned(first, second)
     cases = [
         Case(label, within - magnitude(one - other), _against(one, other, rates))
@@ -120,7 +148,20 @@ def alike(
 
 
 def nearer(first: pd.Series, second: pd.Series, sentence: str, *, share: float = 1) -> Statement:
-    """The statement that each size in `first` is nearer to its level than that in `second`."""
+    """State that each size in `first` is nearer to its level than that in `second`.
+
+    Parameters
+    ----------
+    first, second : Series
+        Sizes from `estimates`. The level is the index's `alpha`, or else 0.05.
+    sentence, share
+        As in `exceeds`.
+
+    Returns
+    -------
+    Statement
+        For `Claims.judge`.
+    """
     labels, ones, others = _aligned(first, second)
     cases = [
         Case(label, magnitude(other - level) - magnitude(one - level), _against(one, other, rates=True))
@@ -132,10 +173,23 @@ def nearer(first: pd.Series, second: pd.Series, sentence: str, *, share: float =
 def holds_level(
     sizes: pd.Series, sentence: str, *, share: float = 1, from_above_only: bool = False
 ) -> Statement:
-    """The statement that each size is within Bradley's liberal limits: our one criterion for this.
+    """State that each size is within Bradley's liberal limits, as `within_bradley` defines them.
 
-    The level is the index's `alpha`, or else 0.05. `sentence` may use `{size}`, and `{ratio}` for
-    size over level. With `from_above_only`, a conservative test holds its level too.
+    Parameters
+    ----------
+    sizes : Series
+        Sizes from `estimates`. The level is the index's `alpha`, or else 0.05.
+    sentence : str
+        The evidence. It may use `{size}`, and `{ratio}` for size over level.
+    share : float
+        As in `exceeds`.
+    from_above_only : bool
+        Let a conservative test hold its level too.
+
+    Returns
+    -------
+    Statement
+        For `Claims.judge`.
     """
     labels, values, nominals = _aligned(sizes, _levels(sizes))
     cases = []
@@ -148,8 +202,19 @@ def holds_level(
 
 
 def percent(rates: Sequence[Estimate] | pd.Series) -> str:
-    """The range of some rates in per cent.
+    """Give the range of some rates in per cent.
 
+    Parameters
+    ----------
+    rates : sequence
+        Numbers, or values from `estimates`.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
     >>> percent([0.0512, 0.027, 0.04])
     '2.7% to 5.1%'
     """

@@ -46,7 +46,15 @@ _LISTS = ("columns", "keep", "omit", "summary")
 
 
 def show_report(study: Study, report: Report) -> None:
-    """Show every section of the report, and save all of its tables and figures."""
+    """Show every section of a report, and save all of its tables and figures.
+
+    Parameters
+    ----------
+    study : Study
+        The notebook's study.
+    report : Report
+        What `analyze` returned.
+    """
     tables, figures, points = report.tables(), report.figures(), _points(report)
     table_of = {
         "groups": "means" if "means" in tables else "groups",
@@ -100,10 +108,19 @@ def _show(tag: str, text: str) -> None:
 
 @contextlib.contextmanager
 def file_options(parameters: SimpleNamespace) -> Iterator[dict[str, Any]]:
-    """The arguments for `read_groups` among these parameters. Within the block, messages advise parameters.
+    """Read a notebook's parameters as arguments for `read_groups`, in a `with` block.
 
-    A list is written as on a command line, such as "A 'low dose'". Warnings are not raised, since a
-    report repeats them.
+    Within the block, messages advise parameters. Warnings are not raised, since a report repeats them.
+
+    Parameters
+    ----------
+    parameters : namespace
+        `Study.parameters`. A list is written as on a command line, such as "A 'low dose'".
+
+    Yields
+    ------
+    dict
+        The arguments.
     """
     given = vars(parameters)
     options = {name: given[name] for name in inspect.signature(read_groups).parameters if given.get(name)}
@@ -129,8 +146,23 @@ def _words(name: str, text: str) -> list[str]:
 
 
 def find_function(name: str, file: str, variables: Mapping[str, Any]) -> Callable[..., Any]:
-    """The function `name` of the Python `file`, or else of `variables`, or else of an installed package.
+    """Find the function that a notebook's parameters name.
 
+    Parameters
+    ----------
+    name : str
+        The function's name, or its full path in an installed package.
+    file : str
+        The Python file that defines it, or "" if there is none.
+    variables : mapping
+        The notebook's variables, in which it is looked for if there is no file.
+
+    Returns
+    -------
+    function
+
+    Examples
+    --------
     >>> find_function("math.sqrt", "", {})(9)
     3.0
     """

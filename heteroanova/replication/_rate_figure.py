@@ -20,10 +20,20 @@ _TICK = {"marker": "|", "color": "k", "linestyle": "", "markersize": 4.5, "marke
 
 
 def rate_figure(rates: pd.DataFrame, cells: pd.DataFrame, rows: list[str], panels: str) -> Figure:
-    """One panel for each value of the column `panels`, and a row for each value of the columns `rows`.
+    """Draw our rates beside the printed ones. Under equal means, Bradley's limits are shaded.
 
-    `rates` and `cells` are those of `paper_layout`.
-    Under equal means the level is dotted, and Bradley's limits are shaded.
+    Parameters
+    ----------
+    rates, cells : DataFrame
+        As in `with_printed`.
+    rows : list of str
+        The columns of `rates` that tell the figure's rows apart.
+    panels : str
+        The column whose values each get a panel.
+
+    Returns
+    -------
+    Figure
     """
     table = with_printed(rates, cells)
     table["row"] = table.groupby(rows, sort=False).ngroup()

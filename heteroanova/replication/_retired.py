@@ -11,11 +11,24 @@ from ._estimates import CLEAR
 
 
 def above(rate: Any, other: Any, runs: Any) -> Any:
-    """Whether `rate` exceeds `other` by more than three standard errors of their difference.
+    """Say whether one simulated rate clearly exceeds another, from separate data sets.
 
-    Both must be simulated, from separate data sets. For tests that share their data sets, or to
-    compare with a constant, use `exceeds`.
+    For tests that share their data sets, or to compare with a constant, use `exceeds`.
 
+    Parameters
+    ----------
+    rate, other : float or array
+        The two rates.
+    runs : int or array
+        The data sets behind each.
+
+    Returns
+    -------
+    bool or array
+        Whether rate - other > 3 sqrt((rate (1 - rate) + other (1 - other)) / runs).
+
+    Examples
+    --------
     >>> bool(above(0.6, 0.5, runs=100)), bool(above(0.6, 0.5, runs=1000))
     (False, True)
     """
@@ -23,8 +36,21 @@ def above(rate: Any, other: Any, runs: Any) -> Any:
 
 
 def span(values: Any, digits: int = 3) -> str:
-    """The range of some numbers, as text for a claim's evidence.
+    """Give the range of some numbers as text, for a claim's evidence.
 
+    Parameters
+    ----------
+    values : array
+        The numbers. Missing ones are passed over.
+    digits : int
+        The decimals to keep.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
     >>> span([0.0512, 0.027, 0.04])
     '0.027 to 0.051'
     """
@@ -34,11 +60,23 @@ def span(values: Any, digits: int = 3) -> str:
 
 
 def claim(where: str, text: str, cases: Any, evidence: str) -> dict[str, str]:
-    """A row of a table of claims. `cases` says whether the claim is true in each case that it covers.
+    """Judge a claim without allowing for noise or for open readings, as `Claims` does.
 
-    It holds if it is true in every case, holds in part if in at least half, and otherwise does not hold.
-    This makes no allowance for noise or for open readings; `Claims` does.
+    Parameters
+    ----------
+    where, text, evidence : str
+        Its place in the paper, what it claims, and what we found.
+    cases : array of bool
+        Whether it is true in each case that it covers.
 
+    Returns
+    -------
+    dict
+        A row of a table of claims. The claim holds if it is true in every case, holds in part if in at least
+        half, and otherwise does not hold.
+
+    Examples
+    --------
     >>> claim("Section 4", "The test holds its level.", [True, True, False], "")["verdict"]
     'holds in part'
     """
@@ -54,10 +92,18 @@ def claim(where: str, text: str, cases: Any, evidence: str) -> dict[str, str]:
 
 
 def as_in_thesis(rates: pd.DataFrame) -> pd.DataFrame:
-    """Rates by Li's rule: a run in which a group has only run-outs is a rejection.
+    """Apply Li's rule that a run in which a group has only run-outs is a rejection.
 
-    The rule applies to the methods for censored data. Runs without a p-value for any other reason
-    are left out of `runs`, and stay in `failures`.
+    Parameters
+    ----------
+    rates : DataFrame
+        A table from `simulate`. The rule applies to its methods for censored data.
+
+    Returns
+    -------
+    DataFrame
+        The rates by that rule. Runs without a p-value for any other reason are left out of `runs`, and stay
+        in `failures`.
     """
     applies = rates.method.map(lambda name: SIMULATED[name].censored)
     forced = rates.all_censored.where(applies, 0)

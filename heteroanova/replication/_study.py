@@ -59,8 +59,19 @@ _STYLE |= {"axes.spines.top": False, "axes.spines.right": False}
 
 
 def grid(sizes: Iterable[Any], sigmas: Iterable[Any], means: Iterable[Any] = (0,)) -> list[Design]:
-    """Every design that these vectors combine to. Vectors of different lengths are not combined.
+    """Combine vectors into designs. Vectors of different lengths are not combined.
 
+    Parameters
+    ----------
+    sizes, sigmas, means : sequence of vectors
+        The group sizes, standard deviations and means to combine.
+
+    Returns
+    -------
+    list of Design
+
+    Examples
+    --------
     >>> [d.sd for d in grid([[4, 4], [5, 5, 5]], [[1, 2], [3, 2, 1]])]
     [(1.0, 2.0), (3.0, 2.0, 1.0)]
     """
@@ -73,7 +84,16 @@ def grid(sizes: Iterable[Any], sigmas: Iterable[Any], means: Iterable[Any] = (0,
 
 
 class Study:
-    """Made in a notebook as `Study(name, globals())`, after its parameters cell.
+    """A notebook's run: its parameters, its simulations, and the tables and figures that it saves.
+
+    Make it as `Study(name, globals())` after the parameters cell, and end with `finish`.
+
+    Parameters
+    ----------
+    name : str
+        The notebook's name.
+    variables : mapping
+        The notebook's variables, which hold its parameters.
 
     Attributes
     ----------
@@ -120,10 +140,25 @@ class Study:
     def simulate(
         self, plan: Any, methods: Any, *, adjusted: bool = False, stream: int = 0, **options: Any
     ) -> pd.DataFrame:
-        """`simulate`, or with `adjusted` `size_adjusted_power`, under the notebook's seed and counts.
+        """Simulate under the notebook's seed and counts.
 
-        `plan` is a design, or a list of designs or of dicts with a `design`. A dict's other entries
-        become columns. Vectors come back as text, such as "3 5 7". Another `stream` gives new data sets.
+        Parameters
+        ----------
+        plan : Design or list
+            A list holds designs, or dicts with a `design`. A dict's other entries become columns.
+        methods
+            As in `heteroanova.simulate`.
+        adjusted : bool
+            Call `size_adjusted_power` instead.
+        stream : int
+            Another number gives new data sets.
+        **options
+            Other arguments of `heteroanova.simulate`.
+
+        Returns
+        -------
+        DataFrame
+            The rates. Vectors come back as text, such as "3 5 7".
         """
         plan = [plan] if isinstance(plan, Design) else plan
         labels = pd.DataFrame([entry if isinstance(entry, dict) else {"design": entry} for entry in plan])
@@ -142,9 +177,19 @@ class Study:
         return pd.concat([labels, table], axis=1)
 
     def departure(self, *names: str, in_order: Sequence[str] = ()) -> str:
-        """A sentence on which of these parameters leave the paper's design; empty if none does.
+        """Say which parameters leave the paper's design.
 
-        The order of a list's entries does not matter, except in the parameters `in_order`.
+        Parameters
+        ----------
+        *names : str
+            The parameters to look at. The order of a list's entries does not matter in them.
+        in_order : sequence of str
+            Further parameters, in which it does.
+
+        Returns
+        -------
+        str
+            A sentence, or nothing if they all have their defaults.
         """
         changed = []
         for name in (*names, *in_order):
@@ -170,11 +215,21 @@ class Study:
         headers: Mapping[str, str] | None = None,
         decimals: Mapping[str, int] | None = None,
     ) -> None:
-        """Save `data` as CSV and as LaTeX, and show it under a numbered caption.
+        """Save a table as CSV and as LaTeX, and show it under a numbered caption.
 
-        `shown` can be another view of the data to show and typeset, or False to show nothing.
-        `derived` marks a table that depends on the seed but has no Monte Carlo errors of its own.
-        A view has words for code names, and few digits; `headers` and `decimals` set a column's own.
+        Parameters
+        ----------
+        name, caption : str
+            The files' name, and the caption. Its first sentence states the point.
+        data : DataFrame
+            What the CSV file holds.
+        shown : DataFrame or bool
+            Another view of the data to show and typeset, or False to show nothing. A view gets words for code
+            names, and few digits.
+        derived : bool
+            Whether the table depends on the seed but has no Monte Carlo errors of its own.
+        headers, decimals : mapping, optional
+            A column's own header, and its decimals.
         """
         data = data.loc[:, ~data.columns.astype(str).str.startswith(PAIRED_ERROR)]
         view = for_reading(shown if isinstance(shown, pd.DataFrame) else data, headers or {}, decimals or {})
@@ -196,9 +251,18 @@ class Study:
         *,
         data: str | Sequence[str] = (),
     ) -> None:
-        """Save a Matplotlib figure as PNG, show it over a numbered caption, and close it.
+        """Save a figure as PNG, show it over a numbered caption, and close it.
 
-        `data` names what it draws: tables of this notebook, or files such as "data/raw/doughnuts.csv".
+        Parameters
+        ----------
+        name, caption : str
+            As in `table`.
+        figure : Figure
+            A Matplotlib figure.
+        shown : bool
+            False only saves it.
+        data : str or sequence of str
+            What it draws: tables of this notebook, or files such as "data/raw/doughnuts.csv".
         """
         image = png_bytes(figure, few_colours=True)
         if shown:
@@ -210,7 +274,13 @@ class Study:
             show_figure(name, image, caption, self._paths(data))
 
     def say(self, text: str) -> None:
-        """Show prose in Markdown. Use it wherever a sentence holds a number that a rerun could change."""
+        """Show prose. Use it wherever a sentence holds a number that a rerun could change.
+
+        Parameters
+        ----------
+        text : str
+            The prose, in Markdown.
+        """
         show_prose(text)
 
     def _paths(self, data: str | Sequence[str]) -> list[str]:
@@ -219,7 +289,20 @@ class Study:
         return [name if "/" in name else f"{folder}/{name}.csv" for name in names]
 
     def results(self, notebooks: Sequence[str], table: str) -> pd.DataFrame:
-        """A table of other notebooks, as text, from this run's folder or else from the archive."""
+        """Read a table of other notebooks, from this run's folder or else from the archive.
+
+        Parameters
+        ----------
+        notebooks : sequence of str
+            The notebooks to look in.
+        table : str
+            The table's name.
+
+        Returns
+        -------
+        DataFrame
+            Their rows as text, with the notebook's name in the column `paper`.
+        """
         found = []
         for notebook in notebooks:
             root = self._root if read_record(self._root, notebook) else ARCHIVE
@@ -233,14 +316,26 @@ class Study:
         return joined[["paper", *joined.columns.drop("paper")]]
 
     def credits(self, methods: Iterable[str]) -> None:
-        """Show each method's name in words, and who made it."""
+        """Show each method's name in words, and who made it.
+
+        Parameters
+        ----------
+        methods : sequence of str
+            Names from `METHODS`.
+        """
         entries = [SIMULATED[one_of(name, SIMULATED, "method")] for name in methods]
         rows = [(in_words(method.name), method.name, method.credit) for method in entries]
         table = pd.DataFrame(rows, columns=["Test", "In code and files", "Due to"])
         display({"text/html": as_html(table), "text/plain": as_text(table)})
 
     def references(self, *keys: str) -> None:
-        """Show these entries of `data/published/references.csv`, in alphabetical order."""
+        """Show entries of `data/published/references.csv`, in alphabetical order.
+
+        Parameters
+        ----------
+        *keys : str
+            Their keys, such as "welch1951".
+        """
         known = pd.read_csv(DATA / "published" / "references.csv", index_col="key").reference
         entries = [known[one_of(key, list(known.index), "reference")] for key in sorted(keys)]
         items = "".join(f"<li>{html.escape(entry)}</li>" for entry in entries)

@@ -51,8 +51,19 @@ _LONGEST_VECTOR = 5
 
 
 def in_words(name: object) -> str:
-    """The name of a test or a paper as a reader sees it. Anything else stays as it is.
+    """Give the name of a test or a paper as a reader sees it.
 
+    Parameters
+    ----------
+    name : str
+        Its name in code and files. Anything else stays as it is.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
     >>> in_words("pb"), in_words("li2007"), in_words("my_test")
     ('Parametric bootstrap', 'Li (2007)', 'my_test')
     """

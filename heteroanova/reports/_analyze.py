@@ -52,6 +52,7 @@ def analyze(
     Parameters
     ----------
     groups : Groups
+        The data.
     method : str, optional
         By default, the recommended test, which leaves out a group of one value.
     alpha : float
@@ -66,6 +67,23 @@ def analyze(
         Without it the same groups always give the same report.
     value, group : str
         Names for the answer and the figures. By default, those of the file's columns.
+
+    Returns
+    -------
+    Report
+        The answer in words, with the test, the pairs, the effect size and the check of the level.
+
+    Notes
+    -----
+    `anova` and `pairwise` have the formulas of the tests. The effect size is Cohen's f with weights n /
+    variance, f = sqrt(T / N), for the statistic T of `anova` and N values in all. The report corrects it for
+    bias. It warns if the test's simulated size is not within Bradley's limits, 0.5 to 1.5 times `alpha`.
+
+    References
+    ----------
+    - Bradley, J. V. (1978). Robustness? British Journal of Mathematical and Statistical Psychology 31,
+      144-152.
+    - Cohen, J. (1988). Statistical Power Analysis for the Behavioral Sciences, 2nd ed. Erlbaum.
 
     Examples
     --------

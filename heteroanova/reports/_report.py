@@ -38,6 +38,7 @@ class Report(Document):
     result : AnovaResult
         The chosen test. Its `groups` are the data.
     recommended, reason : str
+        The test that we advise for such data, and why.
     others : DataFrame
         The other tests that apply.
     effect : named tuple, or None
@@ -45,6 +46,7 @@ class Report(Document):
     effect_size : float, or None
         The same without the correction.
     pairwise : PairwiseResult, or None
+        The comparisons of pairs.
     size : DataFrame, or None
         The chosen test's simulated size on populations like these groups.
     sentence : str
@@ -53,6 +55,8 @@ class Report(Document):
         A part that is None has its reason in `warnings`.
     value, group : str
         The names on the figures' axes.
+    alpha : float
+        The level of the tests.
     """
 
     _TITLE, _FILES = "Comparison of means", ANALYSIS_FILES
@@ -77,8 +81,13 @@ class Report(Document):
     alpha: float = 0.05
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """`groups`, `test`, `others` and, where they exist, `pairwise`, `size`, `means`,
-        `ratios` and `families`.
+        """Give the report's tables, with every digit.
+
+        Returns
+        -------
+        dict of DataFrame
+            `groups`, `test`, `others` and, where they exist, `pairwise`, `size`, `means`, `ratios` and
+            `families`.
         """
         tables = {
             "groups": self.result.groups.to_frame(),
@@ -108,7 +117,13 @@ class Report(Document):
         return figures
 
     def to_json(self) -> str:
-        """The report as JSON. A number that does not exist is null."""
+        """Give the whole report as JSON.
+
+        Returns
+        -------
+        str
+            A number that does not exist is null in it.
+        """
         result, groups, bounds = self.result, self.result.groups, self.others.attrs.get("bounds", [])
         pairs = None
         if self.pairwise is not None:

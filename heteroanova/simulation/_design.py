@@ -29,6 +29,7 @@ class Design:
     Parameters
     ----------
     n : sequence of int
+        The size of each group.
     sd, mean : float or sequence of float
         Of each population before censoring. One number serves all groups.
     family : {"normal", "weibull", "lognormal", "shifted_exponential"}, distribution, or sequence of these

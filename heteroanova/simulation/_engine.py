@@ -53,6 +53,7 @@ def simulate(
     Parameters
     ----------
     designs : Design or sequence of Design
+        The populations and group sizes to draw from.
     methods : str, function, or sequence of these
         Names from `METHODS`, `"pb_pairwise"`, or functions. `function(*samples, axis)` gets an array for
         each group and returns p-values, or something with `.pvalue`; NaN means no answer. Without `axis`
@@ -90,6 +91,21 @@ def simulate(
         `mc_error`, `runs`, `failures` and `all_censored`. A failure is a run without a p-value; it
         stays in `runs` and is no rejection. `all_censored` counts runs where a group had only run-outs.
 
+    Notes
+    -----
+    A rate is the share of the runs whose p-value is below `alpha`. Its Monte Carlo error is::
+
+        mc_error = sqrt(rate (1 - rate) / runs)
+
+    A resampled p-value is the share of the `n_resamples` draws that reach the statistic, as in the papers.
+
+    References
+    ----------
+    - Zhang, G. (2014). A parametric bootstrap approach for one-way ANOVA under unequal variances with
+      unbalanced data. Communications in Statistics - Simulation and Computation 44, 827-832.
+    - Zhang, G., Christensen, R. and Pesko, J. (2021). Parametric bootstrap and objective Bayesian testing for
+      heteroscedastic one-way ANOVA. Statistics and Probability Letters.
+
     Examples
     --------
     >>> table = simulate(Design(n=(3, 5, 7), sd=(4, 2, 1)), ["f", "pb"], runs=5000, rng=1)
@@ -122,17 +138,17 @@ def simulate(
     starts = {design: range(0, runs, runs_per_task(design)) for design in distinct}
 
     # Apart, so that the cache can keep our tests' results. They meet the same data sets either way.
-    teams = [chosen] if cache is None or paired else _ours_and_functions(chosen)
+    method_sets = [chosen] if cache is None or paired else _ours_and_functions(chosen)
 
     def tasks() -> Iterator[Task]:
-        for team, (design, each) in itertools.product(teams, starts.items()):
+        for method_set, (design, each) in itertools.product(method_sets, starts.items()):
             for number, start in enumerate(each):
                 yield Task(
                     design,
                     seed,
                     number,
                     runs=min(each.step, runs - start),
-                    methods=team,
+                    methods=method_set,
                     levels=levels,
                     n_resamples=n_resamples,
                     options=options[design],
@@ -140,8 +156,8 @@ def simulate(
                 )
 
     store = None if cache is None else Cache(cache)
-    count = len(teams) * sum(map(len, starts.values()))
-    totals: dict[tuple[Design, str], Counts] = {}  # by design, and by the first method of a team
+    count = len(method_sets) * sum(map(len, starts.values()))
+    totals: dict[tuple[Design, str], Counts] = {}  # by design, and by the first method of a set
     with working_on("simulating", count, shown=progress) as step:
         for task, counts in run_tasks(tasks(), count, workers=workers, scheduler=scheduler, cache=store):
             key = task.design, task.methods[0].name
@@ -151,7 +167,9 @@ def simulate(
     rows, names = [], [method.name for method in chosen]
     for design in designs:
         found = [
-            row for team in teams for row in _rows(design, team, levels, runs, totals[design, team[0].name])
+            row
+            for method_set in method_sets
+            for row in _rows(design, method_set, levels, runs, totals[design, method_set[0].name])
         ]
         rows += sorted(found, key=lambda row: names.index(row["method"]))
     table = pd.DataFrame(rows)
@@ -161,7 +179,7 @@ def simulate(
 
 def _ours_and_functions(methods: tuple[Method, ...]) -> list[tuple[Method, ...]]:
     ours = tuple(method for method in methods if not is_function(method))
-    return [team for team in (ours, tuple(filter(is_function, methods))) if team]
+    return [method_set for method_set in (ours, tuple(filter(is_function, methods))) if method_set]
 
 
 def _can_travel(methods: tuple[Method, ...], scheduler: str | None) -> bool:

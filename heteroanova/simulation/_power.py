@@ -32,7 +32,17 @@ _SLOW_RUNS, _SLOW_RESAMPLES = 2000, 200  # for a test that resamples raw values
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PowerResult(Shown):
-    """The simulated `power` of `method` on `design` at level `alpha`, with its `mc_error`."""
+    """The simulated power of a test on a design.
+
+    Attributes
+    ----------
+    power, mc_error : float
+        The share of the runs that rejected, and its standard error.
+    design, method, alpha
+        What was simulated.
+    runs, failures : int
+        The simulated data sets, and those among them that gave no p-value.
+    """
 
     design: Design
     method: str
@@ -49,7 +59,13 @@ class PowerResult(Shown):
         return self.design.n
 
     def to_frame(self) -> pd.DataFrame:
-        """The result as one row."""
+        """Give the result as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row, with `n`, `power`, `mc_error`, `runs` and `failures`.
+        """
         names = ("n", "power", "mc_error", "runs", "failures")
         return pd.DataFrame([{name: getattr(self, name) for name in names}])
 
@@ -72,9 +88,32 @@ def power(
 ) -> PowerResult:
     """Simulate the power of a planned design.
 
-    The default is `"pb"` with 20,000 runs. For a censored design it is `"lr_bootstrap"`, and a
-    test that resamples raw values takes 2,000 runs of 200 draws. `method` can be a function, as in
-    `simulate`, to which other arguments go.
+    Parameters
+    ----------
+    design : Design
+        The populations and the group sizes.
+    method : str or function, optional
+        As in `simulate`. The default is `"pb"`, or `"lr_bootstrap"` for a censored design.
+    alpha : float
+        The level of the test.
+    runs : int, optional
+        Data sets to simulate. The default is 20,000, or 2,000 runs of 200 draws for a test that resamples raw
+        values.
+    **options
+        Other arguments of `simulate`.
+
+    Returns
+    -------
+    PowerResult
+
+    Notes
+    -----
+    Power is P(p < alpha) under the design. It is estimated by the share of the runs that reject, with the
+    standard error sqrt(power (1 - power) / runs).
+
+    References
+    ----------
+    - Cohen, J. (1988). Statistical Power Analysis for the Behavioral Sciences, 2nd ed. Erlbaum.
 
     Examples
     --------
@@ -124,11 +163,37 @@ def sample_size(
     rng: Seed = None,
     **options: Any,
 ) -> PowerResult:
-    """Find the smallest group sizes, in the proportions of `design.n`, whose power reaches `target`.
+    """Find the smallest group sizes whose power reaches a target.
 
-    The search bisects on simulated power, so where one more specimen adds less than `mc_error`,
-    neighbouring sizes are equally good answers. `max_n` bounds the smallest group. Other arguments
-    go to `power`.
+    Parameters
+    ----------
+    design : Design
+        The populations. Its `n` gives only the proportions of the groups.
+    method : str or function, optional
+        As in `power`.
+    target : float
+        The power to reach.
+    max_n : int
+        The largest size to try for the smallest group.
+    rng : int or numpy.random.Generator, optional
+        Without it a fixed seed is used.
+    **options
+        Other arguments of `power`.
+
+    Returns
+    -------
+    PowerResult
+        Its `n` holds the sizes.
+
+    Notes
+    -----
+    The search bisects for the least m with power(n_i = ceil(m design.n_i / min(design.n))) >= target. Power
+    is simulated, so where one more specimen adds less than `mc_error`, neighbouring sizes are equally good
+    answers.
+
+    References
+    ----------
+    - Cohen, J. (1988). Statistical Power Analysis for the Behavioral Sciences, 2nd ed. Erlbaum.
 
     Examples
     --------
@@ -187,12 +252,33 @@ def size_adjusted_power(
 ) -> pd.DataFrame:
     """Compare tests at the same true level, so that none gains power by rejecting too often.
 
-    Each design's null has the first group's mean in every group. The nominal level at which a test
-    rejects that null with probability `alpha` is interpolated, and power is read off there.
+    Parameters
+    ----------
+    designs, methods, rng
+        As in `simulate`.
+    alpha : float
+        The true level at which to compare.
+    **options
+        Other arguments of `simulate`.
 
-    Returns the table of `simulate`, with `size` (the rate under the null), `adjusted` (the power at
-    true level `alpha`), `size_error` and `adjusted_error`. `adjusted` is NaN for a test whose size
-    stays below `alpha` up to a nominal level of 5 `alpha`. Other arguments go to `simulate`.
+    Returns
+    -------
+    DataFrame
+        The table of `simulate`, with `size` (the rate under the null), `adjusted` (the power at true level
+        `alpha`), `size_error` and `adjusted_error`. `adjusted` is NaN for a test whose size stays below
+        `alpha` up to a nominal level of 5 `alpha`.
+
+    Notes
+    -----
+    Each design's null has the first group's mean in every group. Both are simulated at several nominal
+    levels, between which the rates are interpolated. The adjusted power is then::
+
+        P(p < a | design),   where a is such that P(p < a | null) = alpha
+
+    References
+    ----------
+    - Lloyd, C. J. (2005). Estimating test power adjusted for size. Journal of Statistical Computation and
+      Simulation 75, 921-933.
 
     Examples
     --------

@@ -50,6 +50,7 @@ def fit_woehler(
     censored, event : sequence, optional
         Flags that are True for a run-out, or flags that are True for a failure.
     family : {"lognormal", "weibull"}
+        The distribution of life at each load.
     runout : optional
         The code of a run-out, where the coding is ambiguous.
     confidence_level : float
@@ -57,6 +58,27 @@ def fit_woehler(
     model : {"line", "fatigue_limit"}
         A straight line with the same scatter at every load, or Pascual and Meeker's curve, in which
         each specimen has a lognormal limit under which it never fails.
+
+    Returns
+    -------
+    WoehlerFit
+        The curve, with the tests of its assumptions.
+
+    Notes
+    -----
+    In natural logs, the model is::
+
+        log(cycles) = log_capacity - exponent log(load - limit) + sigma e
+
+    The error e is standard normal, or standard extreme-value for Weibull lives. The line's limit is 0. A
+    failure adds its log density to the likelihood, and a run-out the log of its chance to survive.
+
+    References
+    ----------
+    - Li, L. (2007). Monte Carlo methods for modified ANOVA. Master's thesis, TU Kaiserslautern and TU
+      Eindhoven. Equations 1.1 to 1.3.
+    - Pascual, F. G. and Meeker, W. Q. (1999). Estimating fatigue curves with the random fatigue-limit model.
+      Technometrics 41.
 
     Examples
     --------

@@ -33,14 +33,16 @@ class WoehlerFit(Shown):
         exponential, and the Weibull shape is 1 / `sigma`.
     exponent, exponent_se, log_capacity, sigma : float
         Maximum likelihood estimates. The standard error is the large-sample one.
-    exponent_interval : tuple of float
-        The profile likelihood interval at `confidence_level`, calibrated for small samples.
+    exponent_interval, confidence_level
+        The profile likelihood interval and its level, calibrated for small samples.
     statistic, pvalue : float
         The likelihood ratio test that life does not depend on load, calibrated likewise.
     loglik : float
         The maximised log-likelihood of the cycles as given.
     load, cycles, censored : ndarray
-        The data, less the `dropped` rows that had a missing value.
+        The data.
+    dropped : int
+        Rows that were left out for a missing value.
     model : str
         With `"line"` the limit is 0. With `"fatigue_limit"` each specimen has its own.
     limit_mean, limit_sd : float, or None
@@ -77,10 +79,36 @@ class WoehlerFit(Shown):
     limit_pvalue: float | None = None
 
     def quantile(self, load: Any, probability: Any = 0.5) -> Any:
-        """The life by which this share of specimens fails at `load`. Arrays broadcast.
+        """Estimate the life by which a share of specimens fails.
 
-        It is infinite if a fatigue limit keeps that share from failing. A load outside those tested draws
-        a `DataWarning`.
+        Parameters
+        ----------
+        load : float or array
+            A load outside those tested draws a `DataWarning`.
+        probability : float or array
+            The share that fails. It is broadcast against `load`.
+
+        Returns
+        -------
+        float or ndarray
+            The life. It is infinite if a fatigue limit keeps that share from failing.
+
+        Notes
+        -----
+        On the line it is exp(log_capacity - exponent log(load) + sigma e_p), where e_p is the error's
+        quantile. With a fatigue limit, the distribution of life is integrated over that of the limit, and
+        inverted.
+
+        References
+        ----------
+        - Pascual, F. G. and Meeker, W. Q. (1999). Estimating fatigue curves with the random fatigue-limit
+          model. Technometrics 41.
+
+        Examples
+        --------
+        >>> from heteroanova import fit_woehler
+        >>> fit_woehler([10, 10, 20, 20], [400, 1600, 50, 200]).quantile([10, 20]).round().tolist()
+        [800.0, 100.0]
         """
         x, share = self._asked(load, probability)
         if (distribution := self._limit_distribution()) is not None:
@@ -91,10 +119,32 @@ class WoehlerFit(Shown):
     def design_life(
         self, load: Any, probability: Any = DESIGN_SHARE, confidence_level: float = DESIGN_CONFIDENCE
     ) -> Any:
-        """A lower confidence bound on `quantile(load, probability)`. Arrays broadcast.
+        """Give a lower confidence bound on `quantile(load, probability)`.
 
-        By default, with 90% confidence 90% of specimens outlast it. For the line and complete lognormal
-        lives it is the exact tolerance bound. It is 0 where the data give no bound.
+        By default, 90% of specimens outlast it with 90% confidence.
+
+        Parameters
+        ----------
+        load, probability : float or array
+            As in `quantile`.
+        confidence_level : float
+            Of the one-sided bound.
+
+        Returns
+        -------
+        float or ndarray
+            The bound. It is 0 where the data give none.
+
+        Notes
+        -----
+        It is the least life L with 2 (max l - max l given that the quantile is L) <= c, where l is the
+        log-likelihood. The constant c comes from the noncentral t distribution, so that for the line and
+        complete lognormal lives this is the exact tolerance bound.
+
+        References
+        ----------
+        - Pascual, F. G. and Meeker, W. Q. (1999). Estimating fatigue curves with the random fatigue-limit
+          model. Technometrics 41.
 
         Examples
         --------
@@ -121,7 +171,14 @@ class WoehlerFit(Shown):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The fit as one row."""
+        """Give the fit as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row, with the estimates, the exponent's interval as `low` and `high`, and the test of no
+            slope.
+        """
         row = {"family": self.family, "exponent": self.exponent}
         row |= dict(zip(("low", "high"), self.exponent_interval))
         names = ["log_capacity", "sigma", "statistic", "pvalue", "loglik"]

@@ -21,8 +21,28 @@ _IDEAL_POWER = 0.8
 
 
 def shifted(design: Design, group: int, sign: int, alpha: float = 0.05) -> Design:
-    """The design with one mean moved so far that a test that knew the variances would have power 0.8.
+    """Move one mean so far that a test that knew the variances would have a power of 0.8.
 
+    Parameters
+    ----------
+    design : Design
+        A design with equal means.
+    group, sign : int
+        The position of the group to move, and 1 for up or -1 for down.
+    alpha : float
+        The level of that test.
+
+    Returns
+    -------
+    Design
+
+    Notes
+    -----
+    The mean moves by sqrt(L / (w_g (1 - w_g / sum w))), where w = n / sd^2. L is the noncentrality at which a
+    chi-square test on k - 1 degrees of freedom has that power.
+
+    Examples
+    --------
     >>> round(shifted(Design((16, 16)), group=0, sign=1).mean[0], 2)
     0.99
     """
@@ -36,10 +56,21 @@ def shifted(design: Design, group: int, sign: int, alpha: float = 0.05) -> Desig
 
 
 def standings(sizes: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """How well each method holds its level in each situation, best first.
+    """Rank the methods by how well they hold their level in each situation.
 
-    `miss` is the root mean square distance of the size from the level, less what noise adds to it.
-    `tied` marks the methods whose miss is not clearly more than a quarter of a point above the best.
+    Parameters
+    ----------
+    sizes : DataFrame
+        Rates from `simulate` under equal means.
+    by : list of str
+        The columns that name a situation.
+
+    Returns
+    -------
+    DataFrame
+        The best method first. `miss` is the root mean square distance of the size from the level, less what
+        noise adds to it. `tied` marks the methods whose miss is not clearly more than a quarter of a point
+        above the best.
     """
     distance, rate = sizes.rate - sizes.alpha, sizes.rate
     noise = rate * (1 - rate) / (sizes.runs - 1).clip(lower=1)
@@ -76,10 +107,20 @@ def _ranked(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def power_losses(powers: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
-    """`powers`, with each row's `rival` and its `loss` of power to that rival.
+    """Find how much power each test loses to the best test that holds its level.
 
-    The rival is the most powerful method that does not reject too often on the row's null design,
-    which the column `null` names. Where every method does, the row is left out.
+    Parameters
+    ----------
+    powers : DataFrame
+        Rates for each `case` and `method`. The column `null` names the case's null design.
+    sizes : DataFrame
+        Rates for each of those null designs, as its `case`.
+
+    Returns
+    -------
+    DataFrame
+        `powers`, with each row's `rival` and its `loss` to it. The rival is the most powerful method that
+        does not reject too often on the null design. Where every method does, the row is left out.
     """
     size = sizes.set_index(["case", "method"]).rate
     own_size = size[list(zip(powers.null, powers.method))].to_numpy()
@@ -90,9 +131,23 @@ def power_losses(powers: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
 
 
 def worst(table: pd.DataFrame, column: str, by: list[str]) -> pd.DataFrame:
-    """For each situation and method, the row with the largest `column`.
+    """Find each method's worst design in each situation.
 
-    Noise helped to choose that row, so its design needs a new simulation before its value is quoted.
+    Noise helped to choose that design, so it needs a new simulation before its value is quoted.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A row for each design and `method`.
+    column : str
+        The column in which larger is worse.
+    by : list of str
+        The columns that name a situation.
+
+    Returns
+    -------
+    DataFrame
+        Those rows of `table`.
     """
     return table.loc[table.groupby([*by, "method"], sort=False)[column].idxmax()]
 

@@ -24,9 +24,18 @@ _SIZE_COLOURS: dict[str, Any] = {
 
 
 def size_strips(sizes: pd.DataFrame, ranking: pd.DataFrame) -> Figure:
-    """A panel for each kind of `data`, with a mark for each `size` and the tests in the order of `ranking`.
+    """Draw each test's sizes as a strip of marks, with a panel for each kind of data.
 
-    The names of the tests that tie for the best are bold.
+    Parameters
+    ----------
+    sizes : DataFrame
+        The columns `data`, `method` and `size`.
+    ranking : DataFrame
+        The `standings` by `data`. They set the order, and tests that tie for the best are bold.
+
+    Returns
+    -------
+    Figure
     """
     kinds = list(ranking.groupby("data", sort=False))
     heights = [len(tests) for _, tests in kinds]
@@ -50,7 +59,17 @@ def size_strips(sizes: pd.DataFrame, ranking: pd.DataFrame) -> Figure:
 
 
 def size_map(panels: Mapping[str, pd.DataFrame]) -> Figure:
-    """Titled tables of sizes, with a column for each test. White is within Bradley's limits."""
+    """Draw tables of sizes as heat maps, in which white is within Bradley's limits.
+
+    Parameters
+    ----------
+    panels : mapping
+        Each title's table, with a column for each test.
+
+    Returns
+    -------
+    Figure
+    """
     height = 1.7 + _ROW * max(map(len, panels.values()))
     figure, axes = plt.subplots(1, len(panels), figsize=(_WIDTH, height), squeeze=False)
     for ax, (title, sizes) in zip(axes[0], panels.items()):
@@ -61,7 +80,19 @@ def size_map(panels: Mapping[str, pd.DataFrame]) -> Figure:
 
 
 def power_map(panels: Mapping[str, pd.DataFrame], xlabel: str) -> Figure:
-    """Titled tables of powers, with a row for each test."""
+    """Draw tables of powers as heat maps.
+
+    Parameters
+    ----------
+    panels : mapping
+        Each title's table, with a row for each test.
+    xlabel : str
+        What the columns are.
+
+    Returns
+    -------
+    Figure
+    """
     heights = [len(powers) for powers in panels.values()]
     size = _WIDTH, _ROW * sum(heights) + 0.7 * len(panels)
     figure, axes = plt.subplots(len(panels), figsize=size, height_ratios=heights, squeeze=False)
@@ -76,7 +107,19 @@ def power_map(panels: Mapping[str, pd.DataFrame], xlabel: str) -> Figure:
 def decision_figure(
     advice: pd.DataFrame, usual: pd.DataFrame, on_grids: pd.DataFrame, at_random: pd.DataFrame
 ) -> Figure:
-    """For each `situation` of `advice`, the sizes in the other three tables, and the worst loss of power."""
+    """Draw, for each situation, the sizes of the advised and the usual test, and the worst loss of power.
+
+    Parameters
+    ----------
+    advice : DataFrame
+        Each `situation`, with its `method`, `worst_loss` and `worst_loss_error`.
+    usual, on_grids, at_random : DataFrame
+        Sizes by `situation`: of the usual test, and of the advised one on the grids and on random designs.
+
+    Returns
+    -------
+    Figure
+    """
     places = pd.Series(range(len(advice)), advice.situation)
     figure, (left, right) = plt.subplots(1, 2, figsize=(_WIDTH, 5.6), sharey=True, width_ratios=[2.4, 1])
     _mark_level(left)

@@ -64,7 +64,12 @@ class Curve(NamedTuple):
 
 
 class Thesis:
-    """Every power curve and size of the thesis, at a notebook's parameters.
+    """Every power curve and size of Li's thesis, under every reading. Making it runs the simulations.
+
+    Parameters
+    ----------
+    study : Study
+        The study of the li2007 notebook, whose parameters it takes.
 
     Attributes
     ----------
@@ -92,15 +97,53 @@ class Thesis:
                 self._estimates[setting, is_size] = estimates(rates, ["shift"]).reset_index()
 
     def design(self, key: str, shift: float = 0, switched: tuple[str, ...] = ()) -> Design:
-        """One of the thesis's designs before any logs are taken, with the second mean moved by `shift`."""
+        """Give one of the thesis's designs, before any logs are taken.
+
+        Parameters
+        ----------
+        key : str
+            Its index in `designs`.
+        shift : float
+            How far the second group's mean is moved.
+        switched : tuple of str
+            The open choices that take their second reading.
+
+        Returns
+        -------
+        Design
+        """
         return self._design(self._setting(Curve(key, "f", switched)), shift)
 
     def curves(self, key: str) -> list[Curve]:
-        """A design's curves under the first readings, and under each second reading alone."""
+        """List a design's curves under the first readings, and under each second reading alone.
+
+        Parameters
+        ----------
+        key : str
+            Its index in `designs`.
+
+        Returns
+        -------
+        list
+            Each curve's design, test and readings, as `rates` takes them.
+        """
         return [curve for curve in self._curves(key) if len(curve.switched) <= 1]
 
     def rates(self, curves: Iterable[Curve], *, sizes: bool = False) -> pd.DataFrame:
-        """The points of these curves, or their sizes. `method` is the test plus any second reading."""
+        """Give the simulated points of some curves.
+
+        Parameters
+        ----------
+        curves : sequence
+            Curves from `curves`.
+        sizes : bool
+            Give only their sizes, which have more runs.
+
+        Returns
+        -------
+        DataFrame
+            One row for each point. `method` is the test plus any second reading.
+        """
         parts = []
         for curve in curves:
             rates = self._rates[self._setting(curve), sizes]
@@ -114,7 +157,18 @@ class Thesis:
     def each_reading(
         self, statements: Callable[["Reading"], Sequence[Statement]]
     ) -> dict[str, Sequence[Statement]]:
-        """A claim's statements under every combination of the choices that they depend on."""
+        """Make a claim's statements under every combination of the choices that they depend on.
+
+        Parameters
+        ----------
+        statements : function
+            It takes a reading of the thesis, and returns the statements.
+
+        Returns
+        -------
+        dict
+            The statements by the name of the reading, as `Claims.judge_readings` takes them.
+        """
         first = Reading(self, ())
         found = {"Under our first readings": statements(first)}
         for switched in _combinations([choice for choice in CHOICES if choice in first.consulted]):
@@ -291,7 +345,15 @@ def _vertex(curve: pd.Series) -> Estimate | None:
 
 
 class ThesisClaims(Claims):
-    """Claims whose statements are functions of a reading of the thesis."""
+    """Claims whose statements are functions of a reading of the thesis.
+
+    Parameters
+    ----------
+    study, untested
+        As in `Claims`.
+    thesis : Thesis
+        The simulated curves.
+    """
 
     def __init__(self, study: Study, thesis: Thesis, untested: str = "") -> None:
         super().__init__(study, untested)
@@ -304,12 +366,28 @@ class ThesisClaims(Claims):
         statements: Callable[[Reading], Sequence[Statement]],
         untested: str | None = None,
     ) -> None:
-        """Judge one sentence of this section, and show the verdict."""
+        """Judge one sentence of the thesis under every reading, and show the verdict.
+
+        Parameters
+        ----------
+        section, text : str
+            The number of its section, and what it claims.
+        statements : function
+            As in `Thesis.each_reading`.
+        untested : str, optional
+            As in `Claims.judge`.
+        """
         readings = self._thesis.each_reading(statements)
         self.judge_readings(f"Section {section}", text, readings, untested=untested)
 
     def tally(self) -> str:
-        """A sentence that counts the verdicts so far."""
+        """Count the verdicts so far.
+
+        Returns
+        -------
+        str
+            A sentence, in Markdown.
+        """
         counts = Counter(row["verdict"] for row in self._rows.values())
         parts = [f"*{verdict}* for {counts[verdict]}" for verdict in VERDICTS if counts[verdict]]
         return f"Of the {counts.total()} claims, the verdict is {', '.join(parts)}."

@@ -39,7 +39,17 @@ _LEGEND_CHARACTERS = 27
 
 
 def thesis_figure(study: Study, thesis: Thesis, number: str, point: str) -> None:
-    """Draw and save one of the thesis's figures, such as "4.2", with its data. `point` is the caption."""
+    """Draw, show and save one of the thesis's figures, with its data.
+
+    Parameters
+    ----------
+    study : Study
+        The notebook's study.
+    thesis : Thesis
+        The simulated curves.
+    number, point : str
+        The figure's number, such as "4.2", and its caption.
+    """
     members = thesis.designs.index[thesis.designs.figure == number]
     curves = [curve for key in members for curve in thesis.curves(key)]
     first = [curve for curve in curves if not curve.switched]
@@ -73,7 +83,13 @@ def thesis_figure(study: Study, thesis: Thesis, number: str, point: str) -> None
 
 
 def thesis_sizes(study: Study, thesis: Thesis) -> None:
-    """Show and save the size of every test on every design, under both readings of each choice."""
+    """Show and save the size of every test on every design, under both readings of each choice.
+
+    Parameters
+    ----------
+    study, thesis
+        As in `thesis_figure`.
+    """
     rows, parts = [], []
     for key, design in thesis.designs.iterrows():
         curves = thesis.curves(key)
@@ -94,9 +110,19 @@ def thesis_sizes(study: Study, thesis: Thesis) -> None:
 
 
 def thesis_summary(thesis: Thesis, tests: dict[str, str]) -> pd.DataFrame:
-    """Size, and mean power over both sides, of each of `tests` on the design that it maps to.
+    """Sum up some tests by their size, and their mean power over shifts to both sides.
 
-    A test has a row for its first readings, and one for the first of its second readings.
+    Parameters
+    ----------
+    thesis : Thesis
+        The simulated curves.
+    tests : dict
+        Each test's name, and the key of the design on which to take it.
+
+    Returns
+    -------
+    DataFrame
+        A test has a row for its first readings, and one for the first of its second readings.
     """
     rows = []
     for test, key in tests.items():
@@ -109,7 +135,17 @@ def thesis_summary(thesis: Thesis, tests: dict[str, str]) -> pd.DataFrame:
 
 
 def summary_figure(summary: pd.DataFrame) -> Figure:
-    """The table of `thesis_summary` as bars. A second reading is hollow."""
+    """Draw sizes and mean powers as bars. A second reading is hollow.
+
+    Parameters
+    ----------
+    summary : DataFrame
+        The table from `thesis_summary`.
+
+    Returns
+    -------
+    Figure
+    """
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True)
     colours = [method_style(test)["color"] for test in summary.method]
     is_second = summary.method.duplicated()

@@ -58,6 +58,7 @@ def read_groups(
     Parameters
     ----------
     path : path
+        The file.
     value, group : str, optional
         The columns of a long file, which has a row for each observation. Case and spaces do not
         matter. Labels are read as text. In a summary file, `group` may name the labels.
@@ -79,6 +80,10 @@ def read_groups(
         The groups to read, or those to leave out.
     sheet, encoding, decimal, delimiter : str, optional
         Each is detected if not given.
+
+    Returns
+    -------
+    Groups
 
     Examples
     --------
