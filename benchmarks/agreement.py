@@ -1,7 +1,7 @@
 """How often the fits behind `lr_bootstrap` stop at different peaks, on simulated data that are hard to fit.
 
 Run it with: .venv/bin/python benchmarks/agreement.py
-It compares the short cuts with careful fits, and those with fits that start from every group.
+It compares the short cuts with full fits, and those with fits that start from every group.
 """
 
 from collections import Counter
@@ -44,16 +44,16 @@ def compared(seed):
     noise = null.noise(rng, rows.size)
     model = Likelihood(null.draw(rows, noise), options)
     full = model.full()
-    careful, thorough = (2 * (full.loglik - model.null(full, thorough=x).loglik) for x in (False, True))
+    full_fit, thorough = (2 * (full.loglik - model.null(full, thorough=x).loglik) for x in (False, True))
     quick, (reaches, unsure) = (
         null.quick_ratios().ratios(rows, noise),
         null.quick_ratios().screen(rows, noise, null.observed),
     )
     counts = {
         "resamples": rows.size,
-        "the short cut gives another ratio": np.sum(np.abs(quick - careful) > APART),
-        "the short cut decides otherwise": np.sum(~unsure & (reaches != (careful >= TIE * observed[rows]))),
-        "a start from every group finds a higher peak": np.sum(careful - thorough > APART),
+        "the short cut gives another ratio": np.sum(np.abs(quick - full_fit) > APART),
+        "the short cut decides otherwise": np.sum(~unsure & (reaches != (full_fit >= TIE * observed[rows]))),
+        "a start from every group finds a higher peak": np.sum(full_fit - thorough > APART),
     }
     return Counter(counts)
 

@@ -44,9 +44,11 @@ def welch_rate(design, runs, rng):
 
 
 def fitted_means(family, values, censored):
-    law, fixed = (stats.norm, {}) if family == "normal" else (stats.weibull_min, {"floc": 0})
-    fits = [law.fit(stats.CensoredData.right_censored(*data), **fixed) for data in zip(values, censored)]
-    return law.mean(*np.transpose(fits))
+    population, fixed = (stats.norm, {}) if family == "normal" else (stats.weibull_min, {"floc": 0})
+    fits = [
+        population.fit(stats.CensoredData.right_censored(*data), **fixed) for data in zip(values, censored)
+    ]
+    return population.mean(*np.transpose(fits))
 
 
 def skew_statistic(samples):
@@ -58,11 +60,11 @@ def skew_statistic(samples):
     skewness = np.array([(x * x * x).mean(axis=-1) for x in centred]) / var**1.5
     weight, own = n - 1.5, n / (n + 10)
     common = (weight * skewness).sum(axis=0) / weight.sum()
-    lean = np.clip((own * skewness + (1 - own) * common) / 0.25, -1, 1)
+    skew_direction = np.clip((own * skewness + (1 - own) * common) / 0.25, -1, 1)
     precision = weight / var
     for _ in range(3):
         gap = mean - (precision * mean).sum(axis=0) / precision.sum(axis=0)
-        corrected = var * np.exp(-lean * gap / np.sqrt(var + gap**2))
+        corrected = var * np.exp(-skew_direction * gap / np.sqrt(var + gap**2))
         precision = weight / (corrected + gap**2)
     return (weight * np.log1p(gap**2 / corrected)).sum(axis=0)
 

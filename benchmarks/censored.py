@@ -26,7 +26,7 @@ def rates(design: ha.Design, family: str, runs: int) -> dict[str, object]:
     return row | dict(zip(table.method, table.rate)) | {"failed runs": table.failures.max()}
 
 
-def law(family: str, mean: float, sd: float) -> stats.rv_continuous:
+def population(family: str, mean: float, sd: float) -> stats.rv_continuous:
     ratio = np.log1p((sd / mean) ** 2)
     if family == "normal":
         return stats.norm(mean, sd)
@@ -40,8 +40,8 @@ def law(family: str, mean: float, sd: float) -> stats.rv_continuous:
 
 def data_sets(design: ha.Design, runs: int) -> Iterator[ha.Groups]:
     rng, stop = np.random.default_rng(SEED), design.censor_at
-    laws = [law(design.family, mean, sd) for mean, sd in zip(design.mean, design.sd)]
-    for lives in zip(*(each.rvs((runs, n), random_state=rng) for each, n in zip(laws, design.n))):
+    populations = [population(design.family, mean, sd) for mean, sd in zip(design.mean, design.sd)]
+    for lives in zip(*(each.rvs((runs, n), random_state=rng) for each, n in zip(populations, design.n))):
         yield ha.Groups.from_samples([np.minimum(x, stop) for x in lives], [x > stop for x in lives])
 
 

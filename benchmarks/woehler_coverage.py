@@ -66,7 +66,7 @@ def line_runs(plan: Plan, family: str, runs: int) -> Iterator[dict[str, float]]:
         except ha.UndefinedError:
             continue
         row = covered(fit, plan.span, np.exp(at), truth)
-        for name, check in (("bend", fit.lack_of_fit), ("scatter", fit.constant_scatter)):
+        for name, check in (("lack of fit", fit.lack_of_fit), ("scatter", fit.constant_scatter)):
             row[name] = np.nan if np.isnan(check.pvalue) else check.pvalue < LEVEL
         yield row
 

@@ -1,4 +1,4 @@
-"""A few Newton steps up a censored likelihood, with none of the safeguards of a careful fit."""
+"""A few Newton steps up a censored likelihood, with none of the safeguards of `Likelihood`."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -82,11 +82,11 @@ def _mark_means(ax: Axes, means: pd.DataFrame) -> None:
     marks = means[["mean", "low", "high"]].to_numpy()
     marks = marks[np.isfinite(marks)].clip(bottom - (top - bottom) / 2, top + (top - bottom))
     bottom, top = marks.min(initial=bottom), marks.max(initial=top)
-    room = 0.04 * (top - bottom)
-    ax.vlines(x, means.low.clip(lower=bottom - room), means.high.clip(upper=top + room), color=ACCENT)
+    margin = 0.04 * (top - bottom)
+    ax.vlines(x, means.low.clip(lower=bottom - margin), means.high.clip(upper=top + margin), color=ACCENT)
     name = means.attrs.get("name", "mean")
     ax.plot(x, means["mean"], "D", color=ACCENT, markersize=4, label=f"{name}, with its interval")
-    ax.set_ylim(bottom - room, top + room)
+    ax.set_ylim(bottom - margin, top + margin)
     if "letters" in means and len(means) <= _MOST_TICKS and means.letters.str.len().max() <= _MOST_LETTERS:
         upright = len(means) * means.letters.str.len().max() > _CHARACTERS_ACROSS
         above = ax.secondary_xaxis("top")
@@ -146,8 +146,8 @@ def _range_to_draw(middle: Array, low: Array, high: Array) -> tuple[float, float
     core, ends = core[np.isfinite(core)], np.concatenate([core, low, high])
     reach = _FURTHEST * np.ptp(core) or np.inf
     ends = ends[np.isfinite(ends)].clip(core.min() - reach, core.max() + reach)
-    room = 0.05 * np.ptp(ends)
-    return ends.min() - room, ends.max() + room
+    margin = 0.05 * np.ptp(ends)
+    return ends.min() - margin, ends.max() + margin
 
 
 def _as_ratios(ax: Axes) -> None:

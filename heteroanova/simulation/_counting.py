@@ -73,16 +73,14 @@ def resampled_pvalues(
     rows = np.flatnonzero(np.isfinite(statistic))
     block = _SHARING if resampler.shared else 1
     streams = {number: stream(number * block) for number in np.unique(rows // block).tolist()}
-    done, room = (
-        np.zeros(statistic.size, int),
-        int(np.clip(_VALUES_AT_ONCE // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE)),
-    )
+    done = np.zeros(statistic.size, int)
+    at_once = int(np.clip(_VALUES_AT_ONCE // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE))
     while rows.size:
         steps = _next_steps(tally.reached[rows], done[rows], tally.enough)
-        steps = np.minimum(steps, (draws - done[rows]).clip(max=room // 2 or 1))
+        steps = np.minimum(steps, (draws - done[rows]).clip(max=at_once // 2 or 1))
         if resampler.shared:
             steps[:] = steps.min()
-        ends = np.flatnonzero(np.diff(rows // block if resampler.shared else np.cumsum(steps) // room)) + 1
+        ends = np.flatnonzero(np.diff(rows // block if resampler.shared else np.cumsum(steps) // at_once)) + 1
         for part, counts in zip(np.split(rows, ends), np.split(steps, ends)):
             if resampler.shared:
                 tally.add_shared(part, resampler.noise(streams[part[0] // block], counts[0]))
@@ -91,7 +89,7 @@ def resampled_pvalues(
                     resampler.noise(streams[row], count) for row, count in zip(part.tolist(), counts.tolist())
                 ]
                 tally.add(np.repeat(part, counts), np.concatenate(noise))
-            if tally.waiting > room:
+            if tally.waiting > at_once:
                 tally.settle()
         done[rows] += steps
         rows = rows[(tally.reached[rows] < tally.enough) & (done[rows] < draws)]

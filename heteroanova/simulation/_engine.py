@@ -183,7 +183,7 @@ def _ours_and_functions(methods: tuple[Method, ...]) -> list[tuple[Method, ...]]
 
 
 def _can_travel(methods: tuple[Method, ...], scheduler: str | None) -> bool:
-    stuck = [m.name for m in methods if isinstance(m.test, FunctionTest) and m.test.parcel is None]
+    stuck = [m.name for m in methods if isinstance(m.test, FunctionTest) and m.test.pickled is None]
     if stuck and scheduler:
         raise InputError(
             f"The test {stuck[0]} holds something that cannot be sent to a cluster, such as an open file, "

@@ -42,12 +42,12 @@ class FunctionTest:
         self._may_take_batches = (self._names_axis or takes_any) and not self._takes_rng
 
     @functools.cached_property
-    def parcel(self) -> bytes | None:
+    def pickled(self) -> bytes | None:
         """The function as it travels to a worker, or None if it cannot."""
         return packed(self._function)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"parcel": self.parcel, "_function": None}
+        return vars(self) | {"pickled": self.pickled, "_function": None}
 
     def __call__(self, data: Samples, options: Options) -> Outcome:
         pvalues = self.pvalues(data, 1.0, np.random.default_rng(0))
@@ -56,8 +56,8 @@ class FunctionTest:
     def pvalues(self, data: Samples, unit: float, rng: np.random.Generator) -> Array:
         """One for each data set. The function sees the values times `unit`."""
         if self._function is None:
-            assert self.parcel
-            self._function = unpacked(self.parcel, self.name, rng)
+            assert self.pickled
+            self._function = unpacked(self.pickled, self.name, rng)
         runs, step = len(data.values[0]), max(1, _BATCH_VALUES // int(data.n.sum()))
         found, in_batches = [], self._may_take_batches
         for start in range(0, runs, step):

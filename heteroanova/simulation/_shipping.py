@@ -47,19 +47,19 @@ class _Unpacker(pickle.Unpickler):
 
 def packed(function: Any) -> bytes | None:
     """None if the function cannot travel whole, as when it holds an open file."""
-    parcel = io.BytesIO()
+    pickled = io.BytesIO()
     try:
         # By name, a worker would use the copy of a reader's module that it first imported, or find none.
         with _by_value(_own_modules()):
-            _Packer(parcel).dump(function)
-        unpacked(parcel.getvalue(), "", np.random.default_rng(0))
+            _Packer(pickled).dump(function)
+        unpacked(pickled.getvalue(), "", np.random.default_rng(0))
     except Exception:
         return None
-    return parcel.getvalue()
+    return pickled.getvalue()
 
 
-def unpacked(parcel: bytes, name: str, rng: np.random.Generator) -> Any:
-    unpacker = _Unpacker(io.BytesIO(parcel))
+def unpacked(pickled: bytes, name: str, rng: np.random.Generator) -> Any:
+    unpacker = _Unpacker(io.BytesIO(pickled))
     unpacker.rng = rng
     try:
         return unpacker.load()

@@ -23,6 +23,6 @@ def distribution(family, mean, sd):
 def literal_loglik(groups, family, means, sds):
     total = 0
     for x, censored, mean, sd in zip(groups.samples, groups.censored, means, sds):
-        law = distribution(family, mean, sd)
-        total += law.logpdf(x[~censored]).sum() + law.logsf(x[censored]).sum()
+        population = distribution(family, mean, sd)
+        total += population.logpdf(x[~censored]).sum() + population.logsf(x[censored]).sum()
     return total

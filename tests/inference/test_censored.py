@@ -121,8 +121,11 @@ def test_under_equal_variances_a_scattered_group_can_take_a_small_mean_and_a_lon
     fit = ha.fit_censored(groups, "weibull", equal_var=True)
 
     def loglik(group, mean, sd):
-        law = distribution("weibull", mean, sd)
-        return law.logpdf(lives[group][~runouts[group]]).sum() + law.logsf(lives[group][runouts[group]]).sum()
+        population = distribution("weibull", mean, sd)
+        return (
+            population.logpdf(lives[group][~runouts[group]]).sum()
+            + population.logsf(lives[group][runouts[group]]).sum()
+        )
 
     def loss(logs):
         usual, scattered, sd = np.exp(logs)
@@ -171,10 +174,10 @@ def test_bootstrap_draws_match_a_literal_bootstrap(method, plain, family):
     groups, rng = censored_groups(3, n=(20, 25)), np.random.default_rng(1)
     assert groups.runouts.any()
     null = ha.fit_censored(groups, family, equal_means=True)
-    laws = [distribution(family, mean, sd) for mean, sd in zip(null.mean, null.sd)]
+    populations = [distribution(family, mean, sd) for mean, sd in zip(null.mean, null.sd)]
     literal = []
     for _ in range(400):
-        lives = [law.rvs(n, random_state=rng) for law, n in zip(laws, groups.n)]
+        lives = [population.rvs(n, random_state=rng) for population, n in zip(populations, groups.n)]
         again = ha.Groups.from_samples([np.minimum(x, 25) for x in lives], [x > 25 for x in lives])
         literal.append(ha.anova(again, plain, family=family if plain == "lr" else "normal").statistic)
     assert stats.ks_2samp(literal, ha.anova(groups, method, family=family).draws).pvalue > 0.001

@@ -73,11 +73,11 @@ def test_bad_input_is_refused(given, options, words):
 def test_family_fits_match_scipy_and_the_laminate_panel_is_lognormal():
     groups = ha.Groups.from_frame(laminate(), "kilocycles", "stress_mpa", "runout")
     fits = family_fits(groups)
-    laws = [(stats.norm, {}), (stats.weibull_min, {"floc": 0}), (stats.lognorm, {"floc": 0})]
-    for found, (law, fixed) in zip(fits.loglik, laws, strict=True):
+    populations = [(stats.norm, {}), (stats.weibull_min, {"floc": 0}), (stats.lognorm, {"floc": 0})]
+    for found, (population, fixed) in zip(fits.loglik, populations, strict=True):
         expected = 0
         for x, flags in zip(groups.samples, groups.censored):
-            fitted = law(*law.fit(stats.CensoredData.right_censored(x, flags), **fixed))
+            fitted = population(*population.fit(stats.CensoredData.right_censored(x, flags), **fixed))
             expected += fitted.logpdf(x[~flags]).sum() + fitted.logsf(x[flags]).sum()
         assert found == pytest.approx(expected, abs=1e-3)
     assert "normal family fits clearly worse than the lognormal" in family_warning(fits, "normal")

@@ -140,3 +140,13 @@ def test_two_groups_of_runouts_are_not_compared_with_each_other():
 def test_nothing_to_compare_is_refused(function, samples, flags, words):
     with pytest.raises(ha.UndefinedError, match=words):
         function(ha.Groups.from_samples(samples, flags))
+
+
+@pytest.mark.parametrize("unit", [1e-120, 1, 1e120])
+def test_an_interval_that_only_excludes_zero_says_so_in_any_unit(unit):
+    lives = {"failing": np.array([9, 10, 11, 12, 13.0]) * unit, "lasting": np.array([20, 20]) * unit}
+    groups = ha.Groups.from_samples(lives, [[0] * 5, [1] * 2])
+    result = ha.pairwise(groups, "lr")
+    assert result.differs[0] and result.open_at_zero[0] and result.high[0] < 0
+    assert "< 0 " in repr(result)
+    assert not ha.pairwise(ha.Groups.from_samples([[1, 2, 3], [7, 8, 9]])).open_at_zero.any()

@@ -50,14 +50,14 @@ def test_stopping_a_resample_early_changes_no_decision(family):
         ((6, 6, 6), (2, 4, 8), np.array([12, 15, 19, 22, 24, 30])),
     ],
 )
-def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
+def test_quick_fits_agree_with_full_ones(family, n, shapes, stop):
     rng, method, options = np.random.default_rng(1), METHODS["lr_bootstrap"], Options(family, thorough=False)
     lives = [20 * rng.weibull(shape, (40, size)) for size, shape in zip(n, shapes)]
     data, rows = Samples.stopped(lives, [stop] * len(n)), np.repeat(np.arange(40), 50)
     with np.errstate(all="ignore"):
         null = NullModel(data, options)
         noise = null.noise(rng, rows.size)
-        careful = method.test(null.draw(rows, noise), options).statistic
+        full_fit = method.test(null.draw(rows, noise), options).statistic
         quick, (reaches, unsure) = (
             null.quick_ratios().ratios(rows, noise),
             null.quick_ratios().screen(rows, noise, null.observed),
@@ -67,11 +67,11 @@ def test_quick_fits_agree_with_careful_ones(family, n, shapes, stop):
     # Most resamples with two failures in each group must take the short cut.
     ordinary = np.min([(~flags).sum(axis=1) for flags in null.draw(rows, noise).censored], axis=0) > 1
     assert min(known[ordinary].mean(), 1 - unsure[ordinary].mean()) > 0.5
-    assert quick[known] == pytest.approx(careful[known], abs=1e-5)
-    assert np.array_equal(reaches[~unsure], (careful >= null.observed[rows])[~unsure])
+    assert quick[known] == pytest.approx(full_fit[known], abs=1e-5)
+    assert np.array_equal(reaches[~unsure], (full_fit >= null.observed[rows])[~unsure])
     known = np.isfinite(rough)
     assert known[ordinary].mean() > 0.5
-    assert rough[known] == pytest.approx(careful[known], abs=1e-3)
+    assert rough[known] == pytest.approx(full_fit[known], abs=1e-3)
 
 
 def test_the_short_cut_serves_resamples_with_a_group_of_run_outs():

@@ -24,12 +24,14 @@ def literal_statistic(samples):
     skews = [float(np.mean((x - m) ** 3)) / v**1.5 for x, m, v in zip(samples, mean, var)]
     weight, groups = [size - 1.5 for size in n], range(len(samples))
     common = sum(w * s for w, s in zip(weight, skews)) / sum(weight)
-    lean = [max(-1, min(1, 4 * (n[i] * skews[i] + 10 * common) / (n[i] + 10))) for i in groups]
+    skew_direction = [max(-1, min(1, 4 * (n[i] * skews[i] + 10 * common) / (n[i] + 10))) for i in groups]
     precision = [weight[i] / var[i] for i in groups]
     for _ in range(3):
         centre = sum(precision[i] * mean[i] for i in groups) / sum(precision)
         gap = [m - centre for m in mean]
-        fixed = [var[i] * math.exp(-lean[i] * gap[i] / math.sqrt(var[i] + gap[i] ** 2)) for i in groups]
+        fixed = [
+            var[i] * math.exp(-skew_direction[i] * gap[i] / math.sqrt(var[i] + gap[i] ** 2)) for i in groups
+        ]
         precision = [weight[i] / (fixed[i] + gap[i] ** 2) for i in groups]
     return sum(weight[i] * math.log(1 + gap[i] ** 2 / fixed[i]) for i in groups)
 

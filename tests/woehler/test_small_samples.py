@@ -64,7 +64,7 @@ def test_at_two_loads_the_test_of_scatter_is_bartletts():
 
 @pytest.mark.parametrize("family", ERRORS)
 def test_with_runouts_the_interval_follows_a_literal_profile_likelihood(family):
-    lives, law = pd.read_csv(INPUTS / "staircase.csv"), ERRORS[family]
+    lives, population = pd.read_csv(INPUTS / "staircase.csv"), ERRORS[family]
     fit = ha.fit_woehler(lives.load, lives.cycles, lives.runout, family)
     x, y, stopped = np.log(fit.load), np.log(fit.cycles), fit.censored
 
@@ -73,11 +73,11 @@ def test_with_runouts_the_interval_follows_a_literal_profile_likelihood(family):
 
         def loss(point):
             z = (rest - point[0]) / np.exp(point[1])
-            return -np.where(stopped, law.logsf(z), law.logpdf(z) - point[1]).sum()
+            return -np.where(stopped, population.logsf(z), population.logpdf(z) - point[1]).sum()
 
         return optimize.minimize(loss, [rest.mean(), 0]).fun
 
-    survival = law.sf((y - fit.log_capacity + fit.exponent * x) / fit.sigma)
+    survival = population.sf((y - fit.log_capacity + fit.exponent * x) / fit.sigma)
     size = np.where(stopped, 1 - survival**2, 1).sum()
     critical = size * np.log1p(stats.f.ppf(0.95, 1, size - 2) / (size - 2))
     ratios = [2 * (profile(end) - profile(fit.exponent)) for end in fit.exponent_interval]
@@ -121,10 +121,10 @@ def test_the_laminate_panel_draws_both_warnings():
     panel = laminate()
     with pytest.warns(ha.DataWarning) as caught:
         fit = ha.fit_woehler(panel.stress_mpa, panel.kilocycles, panel.runout)
-    bend, scatter = (str(warning.message) for warning in caught)
-    assert "straight line" in bend and "model='fatigue_limit'" in bend
+    curved, scatter = (str(warning.message) for warning in caught)
+    assert "straight line" in curved and "model='fatigue_limit'" in curved
     assert "scatter changes" in scatter
-    assert bend in repr(fit)
+    assert curved in repr(fit)
 
 
 @pytest.mark.filterwarnings("error::heteroanova.DataWarning")

@@ -28,13 +28,13 @@ def test_woehler_quantiles_and_likelihood_match_scipy(family):
     panel = laminate()
     fit = ha.fit_woehler(panel.stress_mpa, panel.kilocycles, panel.runout, family)
     scale = np.exp(fit.log_capacity - fit.exponent * np.log(panel.stress_mpa))
-    law = (
+    population = (
         stats.lognorm(fit.sigma, scale=scale)
         if family == "lognormal"
         else stats.weibull_min(1 / fit.sigma, 0, scale)
     )
-    assert fit.quantile(panel.stress_mpa, 0.1) == pytest.approx(law.ppf(0.1))
-    terms = np.where(panel.runout, law.logsf(panel.kilocycles), law.logpdf(panel.kilocycles))
+    assert fit.quantile(panel.stress_mpa, 0.1) == pytest.approx(population.ppf(0.1))
+    terms = np.where(panel.runout, population.logsf(panel.kilocycles), population.logpdf(panel.kilocycles))
     assert fit.loglik == pytest.approx(terms.sum())
 
 

@@ -21,7 +21,7 @@ from .._records import ENGINE_VARIABLE, STUDY_VARIABLE
 from ._jobs import Job
 
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # Windows has only the second
-_FOLDED = "hide-input"  # the site's tag for plumbing; JupyterLab has a way of its own
+_FOLDED = "hide-input"  # the site's tag for folded code; JupyterLab has a way of its own
 
 
 class _ThisInterpreter(KernelSpecManager):

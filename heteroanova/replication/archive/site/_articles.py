@@ -27,10 +27,8 @@ class Article:
         self.cited: set[str] = set()
         try:
             cells = nbformat.read(path, as_version=4).cells
-            # Release 1.0.0 did not mark its plumbing, so all of its code is folded.
-            self._marks_plumbing = any(
-                EXHIBIT_KEY in output.get("metadata", {}) for output in _outputs(cells)
-            )
+            # Release 1.0.0 did not mark which code to fold, so all of it is folded.
+            self._marks_folded = any(EXHIBIT_KEY in output.get("metadata", {}) for output in _outputs(cells))
             parts = [part for cell in cells for part in self._cells(cell)]
         except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError):
             raise InputError(f"{path} is damaged. Make it again with: heteroanova replicate") from None
@@ -48,7 +46,7 @@ class Article:
         elif cell.cell_type == "code":
             tags = cell.metadata.get("tags", ())
             is_settings = any("parameters" in tag for tag in tags)
-            folded = "hide-input" in tags or not (self._marks_plumbing or is_settings)
+            folded = "hide-input" in tags or not (self._marks_folded or is_settings)
             yield new_code_cell(cell.source, metadata={"tags": ["hide-input"] if folded else []})
             yield from self._shown(list(cell.outputs))
 
