@@ -165,6 +165,7 @@ def fit_wls(x: Any, y: Any, weights: Any, *, intercept: bool = True) -> LinearFi
     Notes
     -----
     With W the diagonal matrix of the weights, b = inv(X'WX) X'Wy.
+    The paper's equation has X'VX in place of X' inv(V) X, which is a misprint.
 
     References
     ----------
@@ -196,6 +197,7 @@ def fit_gls(x: Any, y: Any, covariance: Any, *, intercept: bool = True) -> Linea
     Notes
     -----
     The coefficients are b = inv(X' inv(V) X) X' inv(V) y.
+    The paper's equation has X'VX in place of X' inv(V) X, which is a misprint.
 
     References
     ----------
@@ -233,6 +235,7 @@ def fit_fwls(
     Notes
     -----
     With W the diagonal matrix of 1 / estimated variance, b = inv(X'WX) X'Wy.
+    The paper's equation has X'VX in place of X' inv(V) X, which is a misprint.
 
     References
     ----------
@@ -270,6 +273,7 @@ def fit_fgls(
     Notes
     -----
     The coefficients are b = inv(X' inv(V) X) X' inv(V) y.
+    The paper's equation has X'VX in place of X' inv(V) X, which is a misprint.
 
     References
     ----------

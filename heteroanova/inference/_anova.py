@@ -63,7 +63,8 @@ def anova(
     method : str, optional
         One of `METHODS`. The default is `"pb"`, or `"lr_bootstrap"` if any value is censored.
     n_resamples : int, optional
-        Run the paper's plain Monte Carlo algorithm with this many draws, and keep the draws. Without it,
+        Run the paper's plain Monte Carlo algorithm with this many draws, and keep the draws. If b of B
+        draws reach the statistic, p is (b + 1) / (B + 1), where the papers have b / B. Without it,
         `cat` is exact; `pb`, `ob`, `ob_pred` and `generalized_f` are integrated to 0.5% of p, or to a few
         percent below 1e-4; and the tests that resample raw values use up to 9,999 draws.
     rng : int or numpy.random.Generator, optional

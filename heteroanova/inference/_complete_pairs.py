@@ -23,7 +23,7 @@ from ._requirements import varies
 
 _LARGEST_TINY_ERROR = 0.05  # as a share of a tiny p-value; beyond it a bound says more
 _PAIR_TAILS = 10**5  # that such bounds may compute
-_TRACE = 1e-16
+_LEAST_VARIANCE = 1e-16
 _MOST_KNOTS = 300  # statistics at which the tail is computed; more pairs than this are interpolated
 _SMALLEST_KNOT = 1e-3
 _LOG_STATISTICS = -40, 100  # the range in which a quantile is looked for
@@ -34,7 +34,7 @@ _PAIRS_PER_DRAWN_GROUP, _PAIRS_PER_INTEGRATED_GROUP = 10, 25
 def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, seed: int) -> Calibration:
     """Refer each pair to the largest bootstrapped t: from `count` plain draws, or else by integration."""
     order = canonical_order(groups)
-    ordered, position = _with_traces(subset(groups, order)), np.argsort(order)
+    ordered, position = _with_positive_variances(subset(groups, order)), np.argsort(order)
     moved = Pairs(position[pairs.first], position[pairs.second])
     pivot = PairwiseBootstrap(ordered, moved)
     observed = pairwise_t_squared(ordered, moved)[0]
@@ -75,10 +75,12 @@ def _bounds(data: Summaries, pairs: Pairs, statistics: Array) -> Array:
     return bounds[np.searchsorted(knots, statistics, side="right") - 1]
 
 
-def _with_traces(groups: Groups) -> Summaries:
-    """A trace of variance in a constant group gives the procedure its limit, with finite weights."""
+def _with_positive_variances(groups: Groups) -> Summaries:
+    """A tiny variance in a constant group gives the procedure its limit, with finite weights."""
     data, varying = summaries_of(groups), varies(groups)
-    return data._replace(var=np.where(varying, data.var, _TRACE * (data.var[0] / data.n)[varying].min()))
+    return data._replace(
+        var=np.where(varying, data.var, _LEAST_VARIANCE * (data.var[0] / data.n)[varying].min())
+    )
 
 
 def games_howell(groups: Groups, pairs: Pairs, alpha: float) -> Calibration:

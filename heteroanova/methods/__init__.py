@@ -20,7 +20,13 @@ Residual bootstrap (ours)                                _residual_bootstrap
 
 Notation: group i of k has size n_i, mean m_i, variance s_i^2 with divisor n_i - 1, and weight
 w_i = n_i / s_i^2. N is the total size, and a sum runs over the groups. Every function takes a batch of
-data sets, one in each row; a user's data are a batch of one. The papers are:
+data sets, one in each row; a user's data are a batch of one. A run-out is a right-censored value: a
+specimen that had not failed when its test stopped.
+
+A test whose p-value is simulated is a `Pivot`. Its method `values` is the paper's equation, and the others
+only speed up simulation and integration; `_numerics.pivot` explains them. `Options` has a test's settings.
+
+The papers are:
 
 - Agudelo (2007), Regression and ANOVA under heterogeneity.
 - Li (2007), Monte Carlo methods for modified ANOVA.

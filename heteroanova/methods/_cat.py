@@ -17,9 +17,10 @@ def cat(data: Summaries, options: Options) -> Outcome:
     """The CAT: Gökpınar and Gökpınar (2012), section 2, steps 1 to 5.
 
     1. The statistic is eta = sum n_i (m_i - m)^2, where m is the grand mean.
-    2. Equation 7 is maximised under equal means, which gives the restricted variances v_i.
-    3. Samples are drawn from normal populations with one mean and the variances v_i.
-    4. Each gives another eta.
+    2. Equation 7 is maximised under equal means, which gives the restricted variances v_i. The paper
+       iterates, which can end on a lower peak; `_numerics.common_mean` finds the highest.
+    3. Group means are drawn from normal distributions with one mean and the variances v_i / n_i.
+    4. Each set of them gives another eta.
     5. The p-value is the share of those that reach the observed eta. (The paper prints the other tail.)
 
     `cat_resampler` draws as steps 3 and 4 say. Here the p-value is their limit for infinitely many draws:
@@ -42,7 +43,7 @@ def cat(data: Summaries, options: Options) -> Outcome:
 
 
 def cat_resampler(data: Summaries, options: Options) -> Resampler:
-    """Steps 3 and 4, and equation 8. Eta needs only the means of the samples, so only those are drawn."""
+    """Steps 3 and 4, with the draws of equation 8."""
     se = np.sqrt(restricted_variances(data) / data.n)
     return Resampler(
         noise=lambda rng, count: rng.standard_normal((count, data.n.size)),

@@ -7,7 +7,7 @@ import numpy as np
 from .._common.checks import Array
 from .._numerics.batch import Samples, Summaries
 
-_TRACE = 1e-16  # of the largest variance, in place of a variance of 0
+_LEAST_VARIANCE = 1e-16  # as a share of the largest
 
 
 class Curve(NamedTuple):
@@ -66,11 +66,13 @@ def _with_runouts_last(values: Array, censored: Array, end: Array) -> tuple[Arra
 
 
 def km_summaries(data: Samples, upto: str) -> Summaries:
-    """Each group's Kaplan-Meier mean, and its variance s_i^2: Li (2007), equations 4.15 to 4.17.
+    """Each group's Kaplan-Meier mean, and the variance s_i^2 that enters the tests.
 
-        s_i^2 = n_i (the variance of the mean) d_i / (d_i - 1),   for a group with d_i failures
+        s_i^2 = n_i (the variance of the mean) f_i / (f_i - 1),   for a group with f_i failures
 
-    Without run-outs that is the sample variance. Means are measured from each data set's first value.
+    The last factor is from the sentence after equation 4.17 in Li (2007). We count tied failures one by one,
+    which gives the thesis's printed example. The factor n_i is our reading of the variance in equation 4.20:
+    without run-outs it makes s_i^2 the sample variance. Means are measured from each data set's first value.
     """
     means, variances = [], []
     for values, censored in zip(data.values, data.censored):
@@ -87,5 +89,7 @@ def km_summaries(data: Samples, upto: str) -> Summaries:
         means.append(mean)
         variances.append(variance * values.shape[1] * failures / np.maximum(failures - 1, 1))
     var = np.array(variances).T
-    # One failure gives a variance of 0. A trace instead gives Welch's test its limit.
-    return Summaries(data.n.astype(float), np.array(means).T, np.maximum(var, _TRACE * var.max(1)[:, None]))
+    # One failure gives a variance of 0. A tiny one instead gives Welch's test its limit.
+    return Summaries(
+        data.n.astype(float), np.array(means).T, np.maximum(var, _LEAST_VARIANCE * var.max(1)[:, None])
+    )

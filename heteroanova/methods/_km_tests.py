@@ -56,7 +56,8 @@ def permutation_resampler(test: SampleTest, data: Samples, options: Options) -> 
 def bootstrap_resampler(test: SampleTest, data: Samples, options: Options) -> Resampler:
     """The parametric bootstrap test: Li (2007), section 4.4.1.
 
-    Lives are drawn from the maximum likelihood fit with equal means, and censored as the data were.
+    The thesis leaves open what is drawn. We draw lives from the maximum likelihood fit with equal means,
+    and censor them as the data were censored.
     """
     null = NullModel(data, options)
     return Resampler(null.noise, lambda rows, noise: test(null.draw(rows, noise), options).statistic)

@@ -34,7 +34,11 @@ def _ratio(full: Fit, null: Fit) -> Array:
 
 
 def lr(data: Samples, options: Options) -> Outcome:
-    """The likelihood ratio test: LR is referred to a chi-square on k - 1 degrees of freedom."""
+    """The likelihood ratio test: LR is referred to a chi-square on k - 1 degrees of freedom.
+
+    Groups with only run-outs are our extension; Li counts such a data set as a rejection. With b of them,
+    the p-value is the mean of the chi-square tails on k - b and k - b - 1 degrees of freedom.
+    """
     statistic, df = lr_statistic(data, options).statistic, len(data.values) - 1
     pvalue = special.chdtrc(df, statistic)
     unfailed = np.sum([flags.all(axis=1) for flags in data.censored], axis=0)
@@ -53,7 +57,8 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
     """The bootstrap likelihood ratio test, which is our addition.
 
     LR is referred to its values on resamples from the fit with equal means, as in `bootstrap_resampler`.
-    With a spread for each group, `QuickRatios` gives most of those values sooner.
+    `by_full_fits` is the definition. With a spread for each group, `QuickRatios` gets most of the same
+    values, or the same decisions, from fewer Newton steps.
     """
     null = NullModel(data, options)
     needs_values = options.cutoff >= 1  # a simulation asks only whether a resample reaches the observed LR
@@ -85,8 +90,8 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
 def welch_mle(data: Samples, options: Options) -> Outcome:
     """Welch's test on maximum likelihood estimates: Li (2007), equations 5.1 to 5.5.
 
-    Each fitted variance is multiplied by n_i / (n_i - 1), which makes this Welch's own test on complete
-    normal data.
+    We multiply each fitted variance by n_i / (n_i - 1), which the thesis does not say. That makes this
+    Welch's own test on complete normal data.
     """
     fits, n = fits_of(data, options), data.n.astype(float)
     mean, sd = fits.model.moments(fits.full)

@@ -1,6 +1,7 @@
 """The objective Bayes (OB) tests of Zhang, Christensen and Pesko (2021).
 
-Their statistic is T, as for the parametric bootstrap, and z and u are the same draws as there.
+Their statistic is T = sum w_i m_i^2 - (sum w_i m_i)^2 / sum w_i, as for the parametric bootstrap. In the
+pivots, z_i is standard normal and u_i = (n_i - 1) / chi-square(n_i - 1).
 """
 
 import numpy as np
@@ -21,7 +22,7 @@ class ObjectiveBayes(Pivot):
 
     def values(self, rows: Array, z: Array, u: Array) -> Array:
         t = z * np.sqrt(u)
-        return (t * t).sum(axis=0) - (self.root_weight[rows] @ t) ** 2  # the weights add up to 1
+        return (t * t).sum(axis=0) - (self.root_weight[rows] @ t) ** 2  # the w_i are scaled to sum to 1
 
     def flat_direction(self, u: Array) -> Array:
         return self.root_weight[0][:, None] / np.sqrt(u)

@@ -76,7 +76,7 @@ def simulate(
         results are never kept.
     progress : bool, optional
         Whether a long run shows how far it is. By default it does so only in a terminal.
-    family : {"normal", "weibull"}, optional
+    family : {"normal", "weibull", "lognormal"}, optional
         What likelihood methods fit. By default Weibull for a Weibull design, and otherwise normal.
     equal_var, upto, round_df, ignore_censoring
         As in `anova`. Each applies to the methods that take it.
@@ -98,6 +98,7 @@ def simulate(
         mc_error = sqrt(rate (1 - rate) / runs)
 
     A resampled p-value is the share of the `n_resamples` draws that reach the statistic, as in the papers.
+    The Kaplan-Meier tests also answer where a group has one failure, as in Li's thesis; `anova` refuses that.
 
     References
     ----------
