@@ -1,6 +1,6 @@
 """How often the Woehler fit's bounds cover the truth, and its tests reject it, on simulated series.
 
-Run it with: .venv/bin/python benchmarks/woehler_coverage.py {tuning,judging,limit} [RUNS]
+Run it with: .venv/bin/python benchmarks/woehler_coverage.py {tuning,judging,limit,search} [RUNS]
 
 The calibration was chosen on the tuning designs. The judging designs had no part in that.
 """
@@ -15,6 +15,9 @@ import pandas as pd
 from scipy import integrate, optimize, stats
 
 import heteroanova as ha
+from heteroanova.woehler._fatigue_limit import fatigue_limit_of
+from heteroanova.woehler._likelihood import Series
+from heteroanova.woehler._limit_region import Region
 
 RUNS, SHARE, LEVEL = 2000, 0.1, 0.05
 ERRORS = {"lognormal": stats.norm(), "weibull": stats.gumbel_l()}
@@ -83,7 +86,42 @@ def limit_runs(each: int, runs: int) -> Iterator[dict[str, float]]:
             fit = ha.fit_woehler(load, np.minimum(lives, stop), lives > stop, model="fatigue_limit")
         except ha.UndefinedError:
             continue
-        yield covered(fit, EXPONENT, at, truth)
+        low, high = fit.limit_interval
+        yield covered(fit, EXPONENT, at, truth) | {"limit": low <= np.exp(LIMIT.mean()) <= high}
+
+
+def search_runs(runs: int) -> Iterator[dict[str, float]]:
+    """By how much the design life's log exceeds that from a far longer search, on series of many kinds."""
+    rng = np.random.default_rng(2)
+    for _ in range(runs):
+        levels = np.linspace(rng.choice([230, 250, 270]), 380, rng.choice([4, 5, 7]))
+        load, stop = np.repeat(levels, rng.choice([3, 4, 6])), rng.choice([2e4, 1e5])
+        limits = np.exp(rng.normal(LIMIT.mean(), rng.choice([0.01, 0.03, 0.08]), load.size))
+        scatter = rng.choice([0.1, 0.3, 0.6]) * rng.normal(size=load.size)
+        lives = np.exp(CAPACITY - EXPONENT * np.log(np.maximum(load - limits, 1e-9)) + scatter)
+        try:
+            fit = ha.fit_woehler(load, np.minimum(lives, stop), lives > stop, model="fatigue_limit")
+        except ha.UndefinedError:
+            continue
+        at = np.sort(rng.uniform(levels[0], levels[-1], 5))
+        with np.errstate(invalid="ignore"):  # both may be infinite
+            excess = np.nan_to_num(np.log(fit.design_life(at)) - long_search(fit, at, rng))
+        yield {"largest excess": excess.max()}
+
+
+def long_search(fit: ha.WoehlerFit, loads: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A random walk through the region, then searches at each load from its best and random points."""
+    model = fatigue_limit_of(Series(np.log(fit.load), np.log(fit.cycles), ~fit.censored))
+    region = Region(model._likelihood, model._best, model._explored[SHARE, 0.9]._floor)
+    walk, x = region._points, np.log(loads / fit.load.max())
+    for _ in range(2000):
+        tried = walk[-1] + model._likelihood.axes(walk[-1]) @ rng.normal(0, 0.5, 5)
+        if region._excess(tried) >= 0:
+            walk.append(tried)
+    for load, lives in zip(x, region._lives(x, SHARE).T):
+        for start in [np.argmin(lives), *rng.integers(lives.size, size=5)]:
+            region._shorten_life(load, SHARE, walk[start])
+    return region.least_lives(x, SHARE) + np.log(fit.cycles).mean()
 
 
 def limit_quantile(load: float) -> float:
@@ -111,6 +149,9 @@ def summary(rows: Iterator[dict[str, float]], runs: int) -> dict[str, float]:
 
 def main(part: str, runs: int) -> None:
     warnings.simplefilter("ignore", ha.DataWarning)
+    if part == "search":
+        print(pd.DataFrame(search_runs(runs)).describe(percentiles=[0.5, 0.9, 0.99]).round(4))
+        return
     if part == "limit":
         rows = [{"each": each} | summary(limit_runs(each, runs), runs) for each in (4, 10, 25)]
     else:
@@ -126,6 +167,6 @@ def main(part: str, runs: int) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or sys.argv[1] not in (*PLANS, "limit"):
+    if len(sys.argv) < 2 or sys.argv[1] not in (*PLANS, "limit", "search"):
         sys.exit(__doc__)
     main(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else RUNS)

@@ -15,8 +15,9 @@ from ..groups._notes import Caution, Note, warn
 from ..groups._runouts import decode_runouts, status_column, tied_maximum
 from ..groups._sample import clean_sample
 from ._checks import LEVEL, approximate_pvalue, cautions_of, check_line
-from ._fatigue_limit import COEFFICIENTS, LEAST_LIMIT_SD, LEAST_SIGMA, FatigueLimit
+from ._fatigue_limit import COEFFICIENTS, fatigue_limit_of
 from ._likelihood import Series
+from ._limit_likelihood import LEAST_LIMIT_SD, LEAST_SIGMA
 from ._line import Line
 from ._result import WoehlerFit
 
@@ -146,9 +147,10 @@ def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
             f"A fatigue limit needs {_FEWEST_FOR_A_LIMIT} failures over 3 loads or more, but there are "
             f"{failures} over {loads}." + remedy("Use {}, or add data.", model="line")
         )
-    likelihood = FatigueLimit(series)
-    distribution, loglik = likelihood.fit(line.loglik)
-    equivalent, cautions = likelihood.equivalent(distribution), []
+    limit = fatigue_limit_of(series)
+    limit.require_a_limit(line.loglik)
+    distribution, loglik, equivalent, cautions = limit.distribution, limit.loglik, limit.equivalent, []
+    exponent_interval, limit_interval = limit.intervals(fit.confidence_level, line.loglik)
     limit_pvalue = equivalent.pvalue(2 * (loglik - line.loglik), 2)
     if limit_pvalue > LEVEL:
         doubt = "these lives do not clearly show a limit: a line fits nearly as well "
@@ -165,8 +167,9 @@ def _with_a_limit(fit: WoehlerFit, series: Series, line: Line) -> WoehlerFit:
         fit,
         **distribution._asdict(),
         model="fatigue_limit",
-        exponent_se=likelihood.exponent_se(distribution),
-        exponent_interval=likelihood.exponent_interval(distribution, fit.confidence_level),
+        exponent_se=limit.exponent_se(),
+        exponent_interval=exponent_interval,
+        limit_interval=limit_interval,
         statistic=statistic,
         pvalue=equivalent.pvalue(statistic, COEFFICIENTS - 1),
         loglik=fit.loglik + loglik - line.loglik,

@@ -4,7 +4,7 @@ A specimen has two standard normal errors: u sets its limit, and e the scatter o
 life is a falling curve e(u), along which the density and the survival are integrals.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -21,13 +21,16 @@ _WIDEST = 20  # the top of a quantile's bracket, in units of sigma + exponent
 
 
 class LimitDistribution(NamedTuple):
-    """log life = log_capacity - exponent log(load - limit) + sigma e, with a normal log limit."""
+    """log life = log_capacity - exponent log(load - limit) + sigma e, with a normal log limit.
 
-    log_capacity: float
-    exponent: float
-    sigma: float
-    limit_mean: float
-    limit_sd: float
+    Each parameter is a number, or a column with a row for each specimen.
+    """
+
+    log_capacity: Any
+    exponent: Any
+    sigma: Any
+    limit_mean: Any
+    limit_sd: Any
 
     def terms(self, x: Array, y: Array, failed: Array) -> tuple[Array, Array]:
         """Each log life's log density or log survival, and its gradient in the five parameters."""
@@ -48,34 +51,34 @@ class LimitDistribution(NamedTuple):
         by_limit = pull * self.exponent * limit / excess
         parts = pull, -pull * log_excess, pull * e, by_limit, by_limit * u
         gradient = np.column_stack([part.sum(axis=1) for part in parts]) / value[:, None]
-        gradient[:, 2] -= failed / self.sigma
+        gradient[:, 2] -= failed / np.ravel(self.sigma)
         return np.log(value), gradient
 
-    def share_that_can_fail(self, x: Array) -> Array:
-        return special.ndtr((x - self.limit_mean) / self.limit_sd)
+    def log_quantile(self, x: Array, share: float | Array) -> Array:
+        """The log life by which this share fails at each log load. Infinite where too few can fail."""
+        parameters, share = (
+            np.array([np.broadcast_to(np.ravel(each), x.shape) for each in self]),
+            np.broadcast_to(share, x.shape),
+        )
+        log_capacity, exponent, sigma, limit_mean, limit_sd = parameters
+        excess = np.exp(x) - np.exp(limit_mean + limit_sd * special.ndtri(share))
+        finite = np.flatnonzero(excess > 0)
 
-    def log_quantile(self, x: Array, share: Array) -> Array:
-        """Infinite where fewer than this share have a limit under the load."""
-        life = np.full(x.size, np.inf)
-        finite = share < self.share_that_can_fail(x)
-        if finite.any():
-            life[finite] = self._invert(x[finite], share[finite])
-        return life
-
-    def _invert(self, x: Array, share: Array) -> Array:
-        """Newton's method in a bracket, from the life of a specimen with the limit at this share."""
-        z = special.ndtri(share)
-        excess = np.maximum(np.exp(x) - np.exp(self.limit_mean + self.limit_sd * z), _TINY)
-        life = self.log_capacity - self.exponent * np.log(excess)
-        low = self.log_capacity - self.exponent * x + self.sigma * _BREAKS[0]
-        high = life + _WIDEST * (self.sigma + self.exponent)
-
-        def step_at(at: Array, index: Array) -> tuple[Array, Array]:
-            log_survival, gradient = self.terms(x[index], at, np.zeros(index.size, bool))
-            gap = log_survival - np.log1p(-share[index])
+        def step_at(life: Array, index: Array) -> tuple[Array, Array]:
+            rows = finite[index]
+            own = LimitDistribution(*parameters[:, rows, None])
+            log_survival, gradient = own.terms(x[rows], life, np.zeros(rows.size, bool))
+            gap = log_survival - np.log1p(-share[rows])
             return gap > 0, gap / np.maximum(gradient[:, 0], _TINY)
 
-        return newton_in_bracket(step_at, life, low, high, atol=_TOLERANCE)[0]
+        # The search starts from the life of a specimen whose limit is at this share.
+        start = log_capacity - exponent * np.log(np.maximum(excess, _TINY))
+        low, high = log_capacity - exponent * x + sigma * _BREAKS[0], start + _WIDEST * (sigma + exponent)
+        life = np.full(x.size, np.inf)
+        life[finite], _ = newton_in_bracket(
+            step_at, start[finite], low[finite], high[finite], atol=_TOLERANCE
+        )
+        return life
 
     def _nodes(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """Gauss-Legendre panels that are short in both u and e, since either can be the narrow one."""

@@ -13,12 +13,13 @@ from .._numerics.families import FAMILY_NAMED
 from ..errors import InputError
 from ..groups._notes import Caution, Note, warn
 from ._checks import Check
-from ._fatigue_limit import FatigueLimit
+from ._fatigue_limit import fatigue_limit_of
 from ._likelihood import Series
 from ._limit_distribution import LimitDistribution
 from ._line import Line
 
 DESIGN_SHARE, DESIGN_CONFIDENCE = 0.1, 0.9
+_USELESS = 1e-6  # a bound below this share of the shortest life is given as none
 _ROUNDING = 1e-9  # of a load at the end of the tested range
 
 
@@ -47,6 +48,9 @@ class WoehlerFit(Shown):
         With `"line"` the limit is 0. With `"fatigue_limit"` each specimen has its own.
     limit_mean, limit_sd : float, or None
         Of the normal log limit.
+    limit_interval : tuple of float, or None
+        The profile likelihood interval of the median limit, exp(`limit_mean`), at `confidence_level`.
+        It starts at 0 if the data allow a straight line.
     limit_pvalue : float, or None
         Of an approximate test that there is no limit, and the line is true.
     lack_of_fit, constant_scatter : named tuple, or None
@@ -77,6 +81,7 @@ class WoehlerFit(Shown):
     constant_scatter: Check | None = None
     notes: tuple[Note, ...] = ()
     limit_pvalue: float | None = None
+    limit_interval: tuple[float, float] | None = None
 
     def quantile(self, load: Any, probability: Any = 0.5) -> Any:
         """Estimate the life by which a share of specimens fails.
@@ -133,7 +138,7 @@ class WoehlerFit(Shown):
         Returns
         -------
         float or ndarray
-            The bound. It is 0 where the data give none.
+            The bound. Where the data give none it is 0, with a `DataWarning`.
 
         Notes
         -----
@@ -162,13 +167,16 @@ class WoehlerFit(Shown):
         if not x.size:
             return np.empty(x.shape)
         series = Series(np.log(self.load), np.log(self.cycles), ~self.censored)
-        if (distribution := self._limit_distribution()) is not None:
-            return _lives(
-                FatigueLimit(series).lower_bound(distribution, x.ravel(), share.ravel(), confidence), x.shape
-            )
-        return _lives(
-            Line(series, FAMILY_NAMED[self.family]).lower_bound(x.ravel(), share.ravel(), confidence), x.shape
+        model = (
+            fatigue_limit_of(series)
+            if self.model == "fatigue_limit"
+            else Line(series, FAMILY_NAMED[self.family])
         )
+        bound = model.lower_bound(x.ravel(), share.ravel(), confidence)
+        if (is_useless := ~(bound > np.log(_USELESS * self.cycles.min()))).any():
+            doubt = f"the data give no lower bound on the life at load {np.exp(x.ravel()[is_useless][0]):g}"
+            warn([Caution(f"{doubt}, so the design life is 0. Add specimens.")])
+        return _lives(np.where(is_useless, -np.inf, bound), x.shape)
 
     def to_frame(self) -> pd.DataFrame:
         """Give the fit as a table.
