@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 import heteroanova as ha
-from heteroanova.reports._families import family_fits, family_warning
+from heteroanova.inference._misfit import family_fits, family_warning
 
 FAMILIES = ("normal", "weibull", "lognormal")
 SEED = 2024

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from ._common.checks import Array, finite_numbers
+from ._common.checks import Array, as_frame, finite_numbers, is_foreign_table
 from ._common.tables import Shown
 from .errors import InputError, UndefinedError
 
@@ -382,6 +382,8 @@ def _fit(method: str, x: Any, y: Any, covariance: Array | None, intercept: bool)
 
 
 def _design(x: Any, rows: int, intercept: bool) -> tuple[tuple[str, ...], Array]:
+    if is_foreign_table(x):
+        x = as_frame(x)
     if np.ndim(x) not in (1, 2) or not np.size(x):
         raise InputError("x must be a sequence of numbers, or a table with a column for each predictor.")
     frame = pd.DataFrame(x)

@@ -103,3 +103,22 @@ def listed(items: Iterable[Any], most: int = 8) -> str:
     shown = [repr(item) for item in items]
     text = ", ".join(shown[:most])
     return f"{text} and {len(shown) - most:,} more" if len(shown) > most else text
+
+
+def is_foreign_table(item: Any) -> bool:
+    """Whether this is a table of another library, such as polars or Arrow."""
+    return not isinstance(item, pd.DataFrame) and (hasattr(item, "column_names") or hasattr(item, "columns"))
+
+
+def as_frame(table: Any) -> pd.DataFrame:
+    if isinstance(table, pd.DataFrame):
+        return table
+    try:
+        if is_foreign_table(table):
+            names = getattr(table, "column_names", None) or table.columns
+            table = {name: np.asarray(table[name]) for name in names}
+        return pd.DataFrame(dict(table.items()))
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(
+            f"Expected a table, not {type(table).__name__}. Give a DataFrame, or a dict of columns."
+        ) from None

@@ -69,9 +69,18 @@ def parts_as_text(parts: Iterable[Part], width: int | None = None) -> str:
 
 
 def parts_as_html(parts: Iterable[Part]) -> str:
+    """A table that is wider than the screen scrolls by itself."""
     return "".join(
-        f"<p>{html.escape(part)}</p>" if isinstance(part, str) else as_html(part) for part in parts
+        f"<p>{prose_as_html(part)}</p>"
+        if isinstance(part, str)
+        else f'<div style="overflow-x:auto">{as_html(part)}</div>'
+        for part in parts
     )
+
+
+def prose_as_html(text: str) -> str:
+    """An option between backticks is set as code."""
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text))
 
 
 def without_formulas(markup: str) -> str:
@@ -187,13 +196,13 @@ table { border-collapse: collapse; font-size: 0.8rem; font-variant-numeric: tabu
 th, td { padding: 0.2rem 0.5rem; text-align: right; vertical-align: top; border-bottom: 1px solid #ddd }
 th { border-bottom: 2px solid #555; vertical-align: bottom }
 img { max-width: 100%; height: auto }
-h2 { margin-top: 2rem }
+h2, p { overflow-wrap: anywhere }
 """
 
 
-def as_page(title: str, body: str, style: str = "") -> str:
+def as_page(title: str, body: str) -> str:
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    head += f"<title>{html.escape(title)}</title><style>{_STYLE}{style}</style>"
+    head += f"<title>{html.escape(title)}</title><style>{_STYLE}</style>"
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
 
 

@@ -100,6 +100,11 @@ def _html(options: argparse.Namespace) -> None:
     print(f"Wrote {build_site(options.source, options.out, force=options.force)}")
 
 
+def _path(text: str) -> Path:
+    """A shell leaves the tilde of `--out=~/report` as it is."""
+    return Path(os.path.expanduser(text))
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
@@ -146,7 +151,7 @@ def _force_argument(parser: argparse.ArgumentParser) -> None:
 
 def _reading_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=Path)
+    add("file", type=_path)
     add("--censored", metavar="COL", help="marks run-outs")
     add("--event", metavar="COL", help="marks failures")
     add("--runout", metavar="CODE", help="the code of a run-out, where the coding is ambiguous")
@@ -172,7 +177,7 @@ def _analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add("--log", action="store_true", help="take logs, and so compare geometric means")
     add("--skewed", action="store_true", help="data of this kind are known to be strongly skewed")
     add("--family", choices=FAMILIES, default="normal", help="what likelihood methods fit")
-    add("--pairwise", metavar="M", help="pb, games_howell, or a method for censored data")
+    add("--pairwise", metavar="M", help="pb, games_howell, residual_bootstrap, or a method for censored data")
     add("--control", metavar="LABEL", help="compare each group only with this one")
     _report_arguments(parser)
 
@@ -192,7 +197,7 @@ def _woehler_arguments(parser: argparse.ArgumentParser) -> None:
 def _report_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--json", action="store_true", help="print JSON")
-    add("--out", type=Path, metavar="DIR", help="also save the report with its figures and tables")
+    add("--out", type=_path, metavar="DIR", help="also save the report with its figures and tables")
     _force_argument(parser)
 
 
@@ -202,7 +207,11 @@ def _power_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sd", type=float, nargs="+", required=True, help="one for each group, or one for all")
     add("--n", type=int, nargs="+", help="the group sizes; with --target, their proportions")
     add("--target", type=float, metavar="POWER", help="find the smallest sizes with this power")
-    add("--family", default="normal", help="normal, weibull, lognormal or shifted_exponential")
+    add(
+        "--family",
+        default="normal",
+        help="normal, weibull or lognormal, which the test then fits; or shifted_exponential",
+    )
     add("--censor-at", type=float, metavar="TIME", help="when the test stops")
     add("--runs", type=int, help="simulated data sets")
     _test_arguments(parser)
@@ -213,7 +222,7 @@ def _replicate_arguments(parser: argparse.ArgumentParser) -> None:
     add("notebooks", nargs="*", metavar="NOTEBOOK", help="by default, all")
     add(
         "--out",
-        type=Path,
+        type=_path,
         metavar="DIR",
         help="by default the checkout, or output/ if a parameter is changed",
     )
@@ -231,16 +240,19 @@ def _replicate_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, help="processes (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster")
     add(
-        "--cache", type=Path, metavar="DIR", help="keep finished blocks here, to resume after an interruption"
+        "--cache",
+        type=_path,
+        metavar="DIR",
+        help="keep finished blocks here, to resume after an interruption",
     )
 
 
 def _verify_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="the --out folder of a rerun")
+    parser.add_argument("folder", type=_path, metavar="DIR", help="the --out folder of a rerun")
 
 
 def _html_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--out", type=Path, metavar="DIR", default=Path("site"), help="default: site")
-    add("--source", type=Path, metavar="DIR", help="a rerun to use in place of the archive")
+    add("--out", type=_path, metavar="DIR", default=Path("site"), help="default: site")
+    add("--source", type=_path, metavar="DIR", help="a rerun to use in place of the archive")
     _force_argument(parser)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .._common.checks import MAX_GROUPS, MAX_ROWS, Array, listed, numbers_of, read_only, whole
+from .._common.checks import MAX_GROUPS, MAX_ROWS, Array, as_frame, listed, numbers_of, read_only, whole
 from .._common.remedies import entry_point
 from .._common.tables import Shown
 from ..errors import InputError, UndefinedError
@@ -17,6 +17,7 @@ from ._labels import by_label, check_labels, numbered
 from ._notes import Dropped, Note, Source, Transformed, warn
 from ._runouts import decode_runouts, status_column
 from ._sample import clean_sample
+from ._unused_columns import dependence_cautions
 
 _LARGEST_SUMMARISED_GROUP = 10**12
 
@@ -103,7 +104,7 @@ class Groups(Shown):
     @entry_point()
     def from_frame(
         cls,
-        frame: pd.DataFrame,
+        frame: Any,
         value: Hashable,
         group: Hashable,
         censored: Hashable | None = None,
@@ -117,7 +118,7 @@ class Groups(Shown):
         Parameters
         ----------
         frame : DataFrame
-            The observations.
+            The observations. A polars or Arrow table will do, and so will a dict of columns.
         value, group : column names
             Where the values and their labels are.
         censored, event : column name, optional
@@ -139,7 +140,7 @@ class Groups(Shown):
         >>> g.labels, g.unlabelled
         (('b', 'a'), 1)
         """
-        status = status_column(censored, event, runout)
+        frame, status = as_frame(frame), status_column(censored, event, runout)
         if value == group:
             raise InputError(f"Column {value!r} cannot be both the value and the group.")
         values = numbers_of(_column(frame, value), f"Column {value!r}")
@@ -155,6 +156,13 @@ class Groups(Shown):
             )
             values[np.isnan(flags)] = np.nan
             runouts = flags == 1
+        unused = {
+            name: cells.astype(object)
+            for name, cells in frame.items()
+            if name not in (value, group, status, count)
+            and not (cells.dtype.kind == "f" and (cells % 1 > 0).any())
+        }
+        notes += dependence_cautions(values, labels, unused)
         if count is not None:
             counts = numbers_of(_column(frame, count), f"Column {count!r}")
             values, labels, runouts, note = repeated_rows(values, labels, runouts, counts, count, frame.index)

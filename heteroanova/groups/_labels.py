@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common.checks import MAX_GROUPS, listed, whole
+from .._common.checks import MAX_GROUPS, as_frame, is_foreign_table, listed, whole
 from ..errors import InputError
 from ._notes import Caution, warn
 
@@ -18,6 +18,8 @@ def numbered(count: int) -> list[Hashable]:
 
 def by_label(items: Any, name: str, labels: list[Hashable] | None = None) -> dict[Hashable, Any]:
     """A mapping, a table or a list as a dict. A list takes `labels`, or else numbers."""
+    if is_foreign_table(items):
+        items = as_frame(items)
     if isinstance(items, Mapping | pd.DataFrame | pd.Series):
         pairs = [(key.item() if isinstance(key, np.generic) else key, x) for key, x in items.items()]
         _check_unique([label for label, _ in pairs])

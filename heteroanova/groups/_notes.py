@@ -47,6 +47,10 @@ class Caution(Note):
         return (self.message,)
 
 
+class MixedSeries(Caution):
+    """A log of fatigue tests holds series whose lives clearly differ."""
+
+
 def warn(notes: Iterable[Note]) -> None:
     """Raise each `Caution` among these notes as a `DataWarning`, from the user's own line of code."""
     frame, level = inspect.currentframe(), 1

@@ -1,5 +1,6 @@
 """Testing one data set: validate, statistic, p-value."""
 
+import dataclasses
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from .._common.checks import Array, Seed, listed, one_of, seed_of
 from .._common.progress import counted, working_on
-from .._common.remedies import entry_point
+from .._common.remedies import entry_point, remedy
 from .._numerics.batch import Batch, Options, Outcome, Samples, Summaries
 from .._numerics.integration import RELATIVE_ERROR, SMALLEST_PRECISE_P, precise_pvalue
 from .._numerics.monte_carlo import default_resamples, pivot_draws, resampled_draws, share_reaching
@@ -16,10 +17,11 @@ from ..errors import UndefinedError
 from ..groups._groups import Groups, dropped_notes, require_groups
 from ..groups._notes import Note
 from ..methods._table import METHODS, Method, Need
-from ._arguments import default_method, refuse_unused
+from ._arguments import checked_arguments, default_method
 from ._batches import canonical_order, samples_of, subset, summaries_of, unit_of
 from ._calibration import undefined_notes
-from ._fit import fit_censored
+from ._fit import plain_fit
+from ._misfit import misfit_cautions
 from ._requirements import fitted_groups, no_spread, require_suitable
 from ._results import AnovaResult
 
@@ -122,7 +124,10 @@ def anova(
     require_groups(groups)
     chosen = METHODS[default_method(groups) if method is None else one_of(method, METHODS, "method")]
     options = Options(family, equal_var, upto, round_df)
-    return run_test(groups, chosen, options, n_resamples, rng, ignore_censoring=ignore_censoring)
+    result = run_test(groups, chosen, options, n_resamples, rng, ignore_censoring=ignore_censoring)
+    if chosen.fits_a_family:
+        return dataclasses.replace(result, notes=(*result.notes, *misfit_cautions(groups, options)))
+    return result
 
 
 def run_test(
@@ -130,7 +135,7 @@ def run_test(
 ) -> AnovaResult:
     """`run_tests` for one data set, with its arguments checked. It raises the error if there is no result."""
     seed = None if rng is None else seed_of(rng)
-    refuse_unused(method, options, n_resamples)
+    n_resamples = checked_arguments(method, options, n_resamples)
     [result] = run_tests([groups], method, options, n_resamples, seed, **how)
     if isinstance(result, UndefinedError):
         raise result
@@ -160,7 +165,7 @@ def run_tests(
             results[index] = error
 
     # Only raw values are joined into batches.
-    batches = _batches(tested, int(n_resamples or 1)) if method.raw else [[index] for index in tested]
+    batches = _batches(tested, n_resamples or 1) if method.raw else [[index] for index in tested]
     for batch in counted("tests", batches) if len(many) > 1 else batches:
         members = [tested[index] for index in batch]
         data = Samples.joined(list(map(samples_of, members))) if method.raw else summaries_of(members[0])
@@ -172,7 +177,7 @@ def run_tests(
             try:
                 _require_defined(outcome.statistic, groups, method, options)
                 if draws is not None:
-                    _require_defined(draws[row], groups, method, options)
+                    _require_draws(draws[row], method)
                     found = _counted(draws[row], float(outcome.statistic))
                 elif method.pivot and isinstance(data, Summaries):
                     found = _integrated(method.pivot(data), float(outcome.statistic), seed, small_budget)
@@ -194,7 +199,7 @@ def _null_draws(
         return None
     cost = int(data.n.sum()) if method.raw else data.n.size
     count, seed = (
-        default_resamples(cost) if count is None else int(count),
+        default_resamples(cost) if count is None else count,
         seed_of(None) if seed is None else seed,
     )
     if method.pivot and isinstance(data, Summaries):
@@ -222,8 +227,7 @@ def _result(
     ]
     if chosen.censored:
         notes += [*unfailed_notes(groups, options.equal_var), *ends_notes(groups, chosen, options)]
-    if groups.runouts.any() and not chosen.censored:
-        notes.append(Note("Run-outs were taken for failures."))
+    notes += ignored_censoring_notes(groups, chosen)
     unit = unit_of(groups) if chosen.in_squared_units else 1.0
     return AnovaResult(
         method=chosen.name,
@@ -265,16 +269,24 @@ def _counted(draws: Array, statistic: float) -> _PValue:
     )
 
 
-def _require_defined(statistics: Array, groups: Groups, method: Method, options: Options) -> None:
-    """Raise an error unless at least one of the statistics is finite."""
-    if np.isfinite(statistics).any():
+def _require_defined(statistic: Array, groups: Groups, method: Method, options: Options) -> None:
+    if np.isfinite(statistic):
         return
     if method.fits_a_family:  # a fit that fails names its group
         for equal_means in (False, True):
-            fit_censored(groups, options.family, equal_var=options.equal_var, equal_means=equal_means)
+            plain_fit(groups, options, equal_means)
     raise UndefinedError(
         f"{method.name} is not finite on groups {listed(groups.labels)}. Check them for gross errors."
     )
+
+
+def _require_draws(draws: Array, method: Method) -> None:
+    if np.isnan(draws).all():
+        other = remedy("Or use {}.", method=method.chi_square_limit or "lr") if method.censored else ""
+        raise UndefinedError(
+            f"None of the {draws.size:,} resamples has a statistic, since too few specimens fail in them "
+            f"or too many values are tied. Add data.{other}"
+        )
 
 
 def _batches(tested: dict[int, Groups], resamples: int) -> list[list[int]]:
@@ -287,6 +299,10 @@ def _batches(tested: dict[int, Groups], resamples: int) -> list[list[int]]:
         step = max(1, VALUES_AT_ONCE // (sum(sizes) * resamples))
         batches += [members[start : start + step] for start in range(0, len(members), step)]
     return batches
+
+
+def ignored_censoring_notes(groups: Groups, method: Method) -> list[Note]:
+    return [Note("Run-outs were taken for failures.")] if groups.runouts.any() and not method.censored else []
 
 
 def unfailed_notes(groups: Groups, equal_var: bool = False) -> list[Note]:

@@ -27,13 +27,14 @@ def family_for(name: str, family: str) -> str:
     return family if name in METHODS and METHODS[name].fits_a_family else "normal"
 
 
-def refuse_unused(method: Method, options: Options, n_resamples: int | None) -> None:
-    """An argument that would have no effect is a misunderstanding."""
+def checked_arguments(method: Method, options: Options, n_resamples: int | None) -> int | None:
+    """Return `n_resamples` as an int. An argument that would have no effect is refused."""
     for option, default in vars(Options()).items():
         if getattr(options, option) != default and option not in method.options:
             users = [other.name for other in METHODS.values() if option in other.options]
             raise InputError(f"{option} has no effect on {method.name}. It applies to: {', '.join(users)}.")
     if n_resamples is not None:
-        whole(n_resamples, "n_resamples", 1, MAX_RESAMPLES)
+        n_resamples = whole(n_resamples, "n_resamples", 1, MAX_RESAMPLES)
         if not (method.pivot or method.resampler):
             raise InputError(f"n_resamples has no effect on {method.name}, whose p-value has a formula.")
+    return n_resamples

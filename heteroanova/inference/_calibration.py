@@ -6,7 +6,7 @@ import numpy as np
 
 from .._common.checks import Array
 from ..errors import InputError
-from ..groups._notes import Note
+from ..groups._notes import Caution, Note
 from ..methods._classical import satterthwaite_df
 
 
@@ -61,4 +61,14 @@ def undefined_notes(draws: Array) -> tuple[Note, ...]:
     if not failures:
         return ()
     left = draws.size - failures
-    return (Note(f"The statistic was undefined on {failures:,} of the resamples; {left:,} remain."),)
+    note = Note(f"The statistic was undefined on {failures:,} of the resamples; {left:,} remain.")
+    return (note, *filter(None, [few_resamples_caution(left, failures)]))
+
+
+def few_resamples_caution(defined: int, failures: int) -> Caution | None:
+    if failures <= defined:
+        return None
+    return Caution(
+        "most resamples have no statistic, so the p-value rests on an unusual few and may be far off. "
+        "The groups have too few failures or different values for this test; add data."
+    )

@@ -9,9 +9,11 @@ from .._numerics.batch import Options
 from .._numerics.monte_carlo import default_resamples
 from ..errors import UndefinedError
 from ..groups._groups import Groups, require_groups
+from ..groups._notes import warn
 from ..methods._table import METHODS
 from ._anova import run_test
 from ._arguments import LARGE, family_for, is_large
+from ._misfit import misfit_cautions
 from ._results import AnovaResult
 
 # If no test applies, the reason to give is that of the test that needs the least.
@@ -37,7 +39,7 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
     DataFrame
         One row for each method, with `method`, `statistic`, `df`, `pvalue` and `mc_error`. `attrs["skipped"]`
         says why each other method is undefined on these data. `attrs["bounds"]` lists the methods whose
-        p-value is only an upper bound.
+        p-value is only an upper bound. `attrs["warnings"]` says if `family` does not suit the data.
 
     Examples
     --------
@@ -53,7 +55,10 @@ def compare(groups: Groups, *, family: str = "normal", rng: Seed = None) -> pd.D
         raise UndefinedError(
             skipped[_LEAST_NEEDED_CENSORED if groups.runouts.any() else _LEAST_NEEDED_COMPLETE]
         )
-    return _table(results, skipped)
+    table = _table(results, skipped)
+    table.attrs["warnings"] = misfit_cautions(groups, Options(family)) if groups.runouts.any() else []
+    warn(table.attrs["warnings"])  # a table has no place to show them
+    return table
 
 
 def other_tests(done: AnovaResult, family: str, rng: Seed) -> pd.DataFrame:

@@ -51,7 +51,7 @@ def bootstrap(groups: Groups, pairs: Pairs, alpha: float, count: int | None, see
         )
         is_bound = far_out & ((pairs.size > 1) | (pvalue == SMALLEST_P))  # the sum over one pair is exact
     else:
-        draws = pivot_draws(pivot, int(count), seed, ordered.n.size + pairs.size // _PAIRS_PER_DRAWN_GROUP)
+        draws = pivot_draws(pivot, count, seed, ordered.n.size + pairs.size // _PAIRS_PER_DRAWN_GROUP)
         critical = critical_draw(draws, alpha) / TIE
         pvalue, error = share_reaching(draws, observed)
         is_bound = at_floor(pvalue, draws)

@@ -1,5 +1,6 @@
 """Censored maximum likelihood for a user's groups."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass
 from typing import Any
@@ -12,13 +13,14 @@ from .._common.progress import working_on
 from .._common.remedies import entry_point
 from .._common.tables import Shown
 from .._numerics.batch import Options
-from .._numerics.families import LOG_ROOT_TWO_PI, WEIBULL
-from .._numerics.likelihood import Likelihood, fits_of
-from ..errors import InputError, UndefinedError
+from .._numerics.families import WEIBULL
+from ..errors import InputError
 from ..groups._groups import Groups, dropped_notes
 from ..groups._notes import Note
 from ..groups._sample import clean_sample
-from ._batches import samples_of, subset, unit_of
+from ._batches import subset
+from ._maximum import maximum_likelihood
+from ._misfit import misfit_cautions
 from ._profile import mean_limits
 from ._requirements import fitted_groups, has_no_spread, no_spread
 
@@ -150,11 +152,20 @@ def fit_censored(
     """
     groups = _as_groups(groups, censored)
     options, level = Options(family, equal_var), probability(confidence_level, "confidence_level")
+    fit = plain_fit(groups, options, equal_means, level)
+    return dataclasses.replace(fit, notes=(*fit.notes, *misfit_cautions(groups, options, equal_means)))
+
+
+def plain_fit(
+    groups: Groups, options: Options, equal_means: bool = False, level: float = 0.95
+) -> CensoredFit:
+    """The fit, without the checks of whether it suits the data."""
+    family, equal_var = options.family, options.equal_var
     fitted = fitted_groups(groups, options)
     mean, sd, log_scale = np.full((3, len(groups.labels)), np.nan)
     loglik = 0.0
     if fitted.size:
-        mean[fitted], sd[fitted], log_scale[fitted], loglik = _fit(
+        mean[fitted], sd[fitted], log_scale[fitted], loglik = maximum_likelihood(
             subset(groups, fitted), options, equal_means
         )
 
@@ -172,8 +183,6 @@ def fit_censored(
     ]:
         note = f"There are only run-outs in {listed(unbounded)}; the mean then has just a lower bound."
         notes.append(Note(note))
-    if equal_var and not equal_means and family != "normal":
-        notes += _long_tail_notes(groups, mean)
 
     shape = scale = None
     if family == "weibull":
@@ -183,16 +192,6 @@ def fit_censored(
     return CensoredFit(
         family, mean, sd, shape, scale, loglik, groups, level, equal_var, equal_means, tuple(notes)
     )
-
-
-def _long_tail_notes(groups: Groups, mean: Array) -> list[Note]:
-    """A group that scatters far more than the others is likeliest as the tail of a much smaller mean."""
-    assert groups.samples is not None
-    labels = [label for label, m, values in zip(groups.labels, mean, groups.samples) if m < values.min() / 2]
-    if not labels:
-        return []
-    note = f"The fitted mean of {listed(labels)} is far below every value, because equal variances do not "
-    return [Note(note + "suit these data. Do not rely on it; fit again with equal_var=False.")]
 
 
 def _as_groups(given: Any, censored: Any) -> Groups:
@@ -210,36 +209,3 @@ def _as_groups(given: Any, censored: Any) -> Groups:
     return Groups(
         ("1",), n, read_only([mean]), read_only([sd]), (sample.values,), (sample.censored,), missing
     )
-
-
-def _fit(groups: Groups, options: Options, equal_means: bool) -> tuple[Array, Array, Array, float]:
-    """Means, standard deviations, log scales and the log-likelihood."""
-    data, unit = samples_of(groups), unit_of(groups)
-    with np.errstate(all="ignore"):
-        fits = fits_of(data, options)
-        model, fit = fits.model, fits.null if equal_means else fits.full
-        mean, sd = (unit * x[:, 0] for x in model.moments(fit))
-    if not np.isfinite([mean, sd])[:, groups.runouts < groups.n].all():
-        raise UndefinedError(
-            f"The {options.family} fit did not converge for group {listed(_culprits(groups, options))}. "
-            "Check its values for gross errors."
-        )
-    failed = np.concatenate([x[~flags] for x, flags in zip(data.values, data.censored)])
-    loglik = fit.loglik[0] - failed.size * np.log(unit)
-    if model.log_family:
-        loglik -= np.log(failed).sum()  # the fit is of the logs
-    if model.family is not WEIBULL:
-        loglik -= failed.size * LOG_ROOT_TWO_PI
-    unknown = np.isnan(mean) if options.equal_var else groups.runouts == groups.n
-    return mean, np.where(unknown, np.nan, sd), np.where(unknown, np.nan, fit.log_scale[:, 0]), float(loglik)
-
-
-def _culprits(groups: Groups, options: Options) -> list[object]:
-    """The groups whose own fit fails, or all of them if only the joint fit does."""
-    data, failing = samples_of(groups), []
-    for i in np.flatnonzero(groups.runouts < groups.n).tolist():
-        with np.errstate(all="ignore"):
-            alone = Likelihood(data.only(i), Options(options.family))
-            if not np.isfinite(alone.moments(alone.full())).all():
-                failing.append(groups.labels[i])
-    return list(failing or groups.labels)

@@ -13,11 +13,13 @@ from ..errors import InputError, UndefinedError
 from ..groups._groups import Groups, dropped_notes, require_groups
 from ..groups._notes import Note
 from ..methods._table import METHODS, Method, Need
-from ._arguments import default_method, refuse_unused
+from ._anova import ignored_censoring_notes
+from ._arguments import checked_arguments, default_method
 from ._batches import subset, unit_of
 from ._calibration import Pairs
 from ._censored_pairs import holm
 from ._complete_pairs import bootstrap, games_howell
+from ._misfit import misfit_cautions
 from ._requirements import (
     has_no_spread,
     no_spread,
@@ -106,7 +108,7 @@ def pairwise(
     name = default_method(groups) if method is None else one_of(method, _PROCEDURES, "pairwise method")
     chosen, options = _PROCEDURES[name], Options(family)
     alpha, seed = 1 - probability(confidence_level, "confidence_level"), seed_of(rng)
-    refuse_unused(chosen, options, n_resamples)
+    n_resamples = checked_arguments(chosen, options, n_resamples)
     asked = _pairs(groups, control)
     require_censoring_allowed(groups, chosen, ignore_censoring)
     usable, pairs, kept, notes = defined_pairs(groups, chosen, options, asked)
@@ -130,6 +132,9 @@ def pairwise(
         result[kept] = values
         return result
 
+    notes += ignored_censoring_notes(groups, chosen)
+    if chosen.fits_a_family:
+        notes += misfit_cautions(usable, options)
     unit, (i, j), critical = unit_of(usable), pairs, found.critical_value
     difference = unit * (found.mean[i] - found.mean[j])
     if found.limits is None:
@@ -153,6 +158,7 @@ def pairwise(
         pvalue=placed(found.pvalue),
         mc_error=placed(found.mc_error),
         groups=groups,
+        control=None if control is None else groups.labels[asked.second[0]],
         draws=found.draws,
         notes=(*dropped_notes(groups), *found.notes, *notes),
         _is_bound=None if found.is_bound is None else placed(found.is_bound) == 1,

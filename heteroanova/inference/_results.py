@@ -109,6 +109,8 @@ class PairwiseResult(Shown):
         The simulated maxima, where `pb` ran with `n_resamples`.
     method, title : str
         The procedure's name as an argument, and in words.
+    control : label, or None
+        The group with which every other was compared, if not all pairs were.
     confidence_level : float
         Of all the intervals together.
     groups : Groups
@@ -133,6 +135,7 @@ class PairwiseResult(Shown):
     notes: tuple[Note, ...] = ()
     _is_bound: Array | None = None
     _open_at_zero: Array | None = None
+    control: Hashable | None = None
 
     @property
     def open_at_zero(self) -> Array:
@@ -202,7 +205,8 @@ class PairwiseResult(Shown):
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
     def _heading(self) -> str:
-        return f"{self.title}, {100 * self.confidence_level:g}% simultaneous intervals"
+        against = "" if self.control is None else f" against the control {self.control!r}"
+        return f"{self.title}{against}, {100 * self.confidence_level:g}% simultaneous intervals"
 
     def _table(self) -> pd.DataFrame:
         table = self.to_frame()

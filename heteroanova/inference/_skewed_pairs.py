@@ -26,7 +26,7 @@ def residual_bootstrap(
         count = max(count, int(np.ceil(2 / alpha)))  # leaves room for undefined resamples
     with np.errstate(all="ignore"):
         resampler = residual_resampler(data, Options(), largest_pair(first, second))
-        [draws] = resampled_draws(resampler, 1, int(count), seed, cost=int(groups.n.sum()))
+        [draws] = resampled_draws(resampler, 1, count, seed, cost=int(groups.n.sum()))
     defined = draws[~np.isnan(draws)]
     critical = critical_draw(defined, alpha) / TIE
 

@@ -1,4 +1,4 @@
-"""What every plot shares: its axes, colours and labels, and how it is rendered."""
+"""What every plot shares: its axes and colours, and how it is rendered."""
 
 import io
 import warnings
@@ -10,10 +10,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._common.checks import Array
-from .._common.tables import printable
 
 POINTS, ACCENT = "#4477AA", "#BB5566"
-_LABEL_START, _LABEL_END = 14, 9  # the characters that a shortened label keeps
 _DPI = 110
 
 
@@ -57,13 +55,6 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (6, 3.8)) -> Axes:
         return plt.subplots(figsize=size, layout="constrained")[1]
     except (ImportError, RuntimeError):  # the user's backend cannot start here, but saving needs none
         return Figure(figsize=size, layout="constrained").subplots()
-
-
-def short_label(label: object) -> str:
-    text = printable(str(label))
-    if len(text) <= _LABEL_START + 1 + _LABEL_END:
-        return text
-    return f"{text[:_LABEL_START]}…{text[-_LABEL_END:]}"
 
 
 def mark_lives(ax: Axes, x: Array, y: Array, censored: Array, arrow: str) -> None:

@@ -9,7 +9,7 @@ from ..regression import LinearFit
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from ._canvas import ACCENT, POINTS, axes_for, mark_lives
 
-_CURVE_LOADS, _DESIGN_LOADS = 60, 9  # each design life takes a search
+_CURVE_LOADS, _DESIGN_LOADS = 60, 20
 _NARROW = 4  # a ratio of loads that holds too few logarithmic ticks
 _MARGIN = 50  # the factor by which a curve may pass the lives before the plot cuts it off
 

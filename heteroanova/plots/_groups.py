@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from .._common.checks import Array
 from ..groups._groups import Groups
 from ..inference._results import PairwiseResult
-from ._canvas import ACCENT, POINTS, axes_for, mark_lives, short_label
+from ._canvas import ACCENT, POINTS, axes_for, mark_lives
+from ._labels import axis_name, numbering_key, short_labels
 
 _MOST_POINTS, _MOST_PAIRS, _MOST_TICKS = 5000, 40, 60
 _FURTHEST = 3  # times the range of the estimates, to which an interval is drawn
@@ -65,12 +66,13 @@ def plot_groups(
     if means is not None:
         _mark_means(ax, means)
     ticks = range(0, k, math.ceil(k / _MOST_TICKS))
-    labels = [short_label(groups.labels[i]) for i in ticks]
+    drawn = short_labels(groups.labels)
+    labels = [drawn[groups.labels[i]] for i in ticks]
     crowded = len(labels) * max(map(len, labels)) > _CHARACTERS_ACROSS
     ax.set_xticks(ticks, labels, parse_math=False, rotation=90 if crowded else 0)
     ax.set_xlim(-0.6, k - 0.4)
-    ax.set_xlabel(group, parse_math=False)
-    ax.set_ylabel(value, parse_math=False)
+    ax.set_xlabel(axis_name(group, "group") + numbering_key(drawn), parse_math=False)
+    ax.set_ylabel(axis_name(value, "value"), parse_math=False)
     ax.legend(fontsize=8)
     return ax
 
@@ -127,7 +129,8 @@ def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: boo
     sign, what = ("/", "ratio of geometric means") if ratios else ("−", "difference in means")
     if ratios:
         _as_ratios(ax)
-    labels = [f"{short_label(result.first[i])} {sign} {short_label(result.second[i])}" for i in shown]
+    drawn = short_labels(result.groups.labels)
+    labels = [f"{drawn[result.first[i]]} {sign} {drawn[result.second[i]]}" for i in shown]
     ax.set_yticks(rows, labels, parse_math=False)
     ax.set_ylim(shown.size - 0.4, -0.6)
     ax.set_xlabel(f"{what}, with {100 * result.confidence_level:g}% simultaneous interval")

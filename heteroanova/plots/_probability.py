@@ -7,10 +7,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from scipy import special
 
 from .._common.checks import Array
-from ..groups._groups import Groups
-from ..inference._fit import CensoredFit, fit_censored
+from .._numerics.batch import Options
+from ..groups._groups import Groups, require_groups
+from ..inference._fit import CensoredFit, plain_fit
 from ..inference._survival import kaplan_meier
-from ._canvas import axes_for, short_label
+from ._canvas import axes_for
+from ._labels import axis_name, short_labels
 
 _PERCENTS = np.array([0.01, 0.1, 1, 5, 10, 25, 50, 75, 90, 99, 99.9])
 _MARKERS = "osDv^PX<>*"
@@ -40,7 +42,8 @@ def plot_probability(
     -------
     Axes
     """
-    fit = fit_censored(groups, family)
+    require_groups(groups)
+    fit, drawn = plain_fit(groups, Options(family)), short_labels(groups.labels)
     assert groups.samples is not None and groups.censored is not None
     ax = axes_for(ax, (7, 4.2))
     shown = np.sort(np.argsort(groups.runouts - groups.n, kind="stable")[:_MOST_GROUPS])
@@ -51,7 +54,7 @@ def plot_probability(
     for place, (i, colour) in enumerate(zip(shown, colours)):
         time, share = _positions(groups.samples[i], groups.censored[i])
         heights.append(_paper(family, share))
-        label = short_label(groups.labels[i]) + ("" if time.size else " (only run-outs)")
+        label = drawn[groups.labels[i]] + ("" if time.size else " (only run-outs)")
         marker = _MARKERS[place % len(_MARKERS)]
         ax.plot(time, heights[-1], marker, color=colour, markersize=4, alpha=0.8, label=f" {label}")
         if np.isfinite(fit.sd[i]):
@@ -61,7 +64,7 @@ def plot_probability(
         _log_axis(ax)
     ax.set_yticks(_paper(family, _PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
     ax.set_ylim(np.concatenate(heights).min() - _MARGIN, np.concatenate(heights).max() + _MARGIN)
-    ax.set_xlabel(value, parse_math=False)
+    ax.set_xlabel(axis_name(value, "value"), parse_math=False)
     ax.set_ylabel("percent failed")
     title = f"{family.capitalize()} probability plot, with each group's fitted line"
     if shown.size < len(groups.labels):

@@ -1,7 +1,6 @@
 """A report on a user's data as part of a notebook, with numbered tables and figures."""
 
 import contextlib
-import html
 import inspect
 import os
 import pkgutil
@@ -19,6 +18,7 @@ import pandas as pd
 import yaml
 
 from .._common.remedies import Caller, called_from
+from .._common.tables import prose_as_html
 from ..errors import DataWarning, InputError
 from ..methods._table import SIMULATED
 from ..reports._report import Report
@@ -102,7 +102,7 @@ def _points(report: Report) -> dict[str, str]:
 
 def _show(tag: str, text: str) -> None:
     """Not as Markdown, since the text holds the user's labels."""
-    page = f'<{tag} class="prose tex2jax_ignore mathjax_ignore">{html.escape(text)}</{tag}>'
+    page = f'<{tag} class="prose tex2jax_ignore mathjax_ignore">{prose_as_html(text)}</{tag}>'
     display({"text/html": page, "text/plain": text})
 
 

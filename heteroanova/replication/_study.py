@@ -169,6 +169,7 @@ class Study:
         run: Any = size_adjusted_power if adjusted else simulate
         rng = np.random.default_rng([self.parameters.seed, stream]) if stream else self.parameters.seed
         table = run(labels.pop("design").tolist(), methods, rng=rng, **settings | options)
+        table = table.drop(columns="fitted_family")  # a notebook says in its text what it fits
         for name in ("n", "sd", "mean"):
             table[name] = [" ".join(f"{x:.12g}" for x in vector) for vector in table[name]]
         if table.censor_at.isna().all() and (table.family == "normal").all():

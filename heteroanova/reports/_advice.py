@@ -9,6 +9,8 @@ from .._numerics.batch import Options
 from ..errors import InputError
 from ..groups._groups import Groups
 from ..inference._arguments import default_method, has_many_failures, is_large
+from ..inference._calibration import few_resamples_caution
+from ..inference._pairwise import pairwise
 from ..inference._requirements import require_suitable
 from ..inference._results import AnovaResult, PairwiseResult
 from ..methods._table import METHODS
@@ -82,6 +84,8 @@ def caveats(result: AnovaResult, means: pd.DataFrame | None, alpha: float) -> li
     found = []
     if result.mc_error and abs(result.pvalue - alpha) < _ERRORS * result.mc_error:
         found.append(f"The p-value is within its numerical error of {alpha:g}, so the result is borderline.")
+    if result.draws is not None and (few := few_resamples_caution(result.draws.size, result.failures)):
+        found.append(few.message)
     groups = result.groups
     if "upto" in METHODS[result.method].options and groups.runouts.any():
         found.append(
@@ -120,13 +124,41 @@ def overlooked_pair(pairs: PairwiseResult | None, means: pd.DataFrame | None) ->
     if pairs.method == "pb":
         other = option(pairwise="games_howell") or option(pairwise_method="games_howell")
         why = f"The smallest groups widen the intervals of all pairs; with {other} each pair has its own."
-    elif pairs.method == "residual_bootstrap":
-        why = "Groups borrow each other's shapes, so one very long tail leaves this test little power."
-        if not is_logged(pairs.groups) and all(x.min() > 0 for x in pairs.groups.samples or ()):
-            why += remedy("{} compares geometric means instead.", "Logs compare geometric means.", log=True)
     return (
         f"Groups {pair['first']!r} and {pair['second']!r} are not shown to differ, though their own "
         f"intervals lie far apart. Do not read that as equal means. {why}"
+    )
+
+
+def unsettled(result: AnovaResult, pairs: PairwiseResult | None, others: pd.DataFrame, alpha: float) -> str:
+    """What the residual bootstrap leaves open where a test for normal data finds a difference, if anything.
+
+    Small groups borrow each other's shapes, so one long tail can hide even a tenfold difference.
+    """
+    groups, question = result.groups, ""
+    if pairs is not None and pairs.method == "residual_bootstrap":
+        found = [
+            pairwise(groups, name, confidence_level=1 - alpha, control=pairs.control)
+            for name in ("pb", "games_howell")
+        ]
+        missed = np.flatnonzero(
+            (found[0].differs | found[1].differs) & ~pairs.differs & np.isfinite(pairs.pvalue)
+        )
+        if missed.size:
+            clearest = missed[np.argmin(found[1].pvalue[missed])]
+            question = f"whether {str(pairs.first[clearest])!r} and {str(pairs.second[clearest])!r} differ"
+            question += f", nor {missed.size - 1:,} more of the pairs" if missed.size > 1 else ""
+    if result.method == "residual_bootstrap" and result.pvalue > alpha and not question:
+        question = "whether the means differ" if (others.pvalue[others.method == "pb"] <= alpha).any() else ""
+    if not question:
+        return ""
+    how = "To settle it, collect more values."
+    if not is_logged(groups) and all(x.min() > 0 for x in groups.samples or ()):
+        how = f"To settle it, collect more values, or {taking_logs()} and so compare geometric means."
+    return (
+        f"This test cannot settle {question}. A test for normal data finds a difference, which skew could "
+        "fake. But this one can miss even a large difference in small groups, so do not conclude that the "
+        f"means are equal. {how}"
     )
 
 

@@ -20,7 +20,7 @@ from ..inference._pairwise import pairwise
 from ..inference._results import AnovaResult, PairwiseResult
 from ..methods._table import METHODS
 from ..simulation._rates import level_doubt
-from ._advice import caveats, fallback_warning, overlooked_pair, recommend, skewness_warning
+from ._advice import caveats, fallback_warning, overlooked_pair, recommend, skewness_warning, unsettled
 from ._effect import corrected_effect, plain_effect
 from ._families import judged_families
 from ._means import is_logged, means_table, ratios_table, unlogged
@@ -132,7 +132,8 @@ def analyze(
     effect = None if effect_size is None else corrected_effect(tested, family, alpha)
 
     warnings += caveats(result, means, alpha)
-    warnings += filter(None, [overlooked_pair(pairs, means)])
+    left_open = unsettled(result, pairs, others, alpha)
+    warnings += filter(None, [None if left_open else overlooked_pair(pairs, means)])
     families = None
     if METHODS[name].fits_a_family:
         families, misfit = judged_families(groups, family)
@@ -149,8 +150,9 @@ def analyze(
     notes = [note for note in (*groups.notes, *result.notes) if not isinstance(note, Caution | Dropped)]
     notes += _not_run(others.attrs["skipped"])
     value, group = _axis_names(groups, value, group)
+    found = answer(result, pairs, alpha, unlogged(value) if is_logged(groups) else value, group)
     return Report(
-        answer=answer(result, pairs, alpha, unlogged(value) if is_logged(groups) else value, group),
+        answer=f"{found} {left_open}".strip(),
         result=result,
         recommended=recommended,
         reason=reason,

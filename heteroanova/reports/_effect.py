@@ -9,7 +9,7 @@ from .._numerics.batch import Options
 from ..errors import UndefinedError
 from ..groups._groups import Groups
 from ..inference._batches import summaries_of
-from ..inference._fit import fit_censored
+from ..inference._fit import plain_fit
 from ..inference._requirements import own_variances
 from ..methods._classical import between_squares, welch
 
@@ -50,7 +50,7 @@ def corrected_effect(groups: Groups, family: str, alpha: float) -> Effect:
 def _moments(groups: Groups, family: str) -> Groups:
     if groups.runouts.any():
         failures = groups.n - groups.runouts
-        fit = fit_censored(groups, family)
+        fit = plain_fit(groups, Options(family))
         if (lacking := (failures < 2) | np.isnan(fit.sd)).any():
             label = groups.labels[np.argmax(lacking)]
             raise UndefinedError(f"Group {label!r} has too few different failures to give a spread.")

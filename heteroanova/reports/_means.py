@@ -7,9 +7,10 @@ import pandas as pd
 from scipy import special
 
 from .._common.checks import Array
+from .._numerics.batch import Options
 from ..groups._groups import Groups
 from ..groups._notes import Transformed
-from ..inference._fit import fit_censored
+from ..inference._fit import plain_fit
 from ..inference._results import PairwiseResult
 from ..inference._survival import kaplan_meier
 from ..methods._table import METHODS
@@ -87,7 +88,7 @@ def _unskewed(t: Array, skew: Array) -> Array:
 
 
 def _fitted(groups: Groups, family: str, alpha: float) -> _Estimates:
-    fit = fit_censored(groups, family, confidence_level=1 - alpha)
+    fit = plain_fit(groups, Options(family), level=1 - alpha)
     how = f"Means are those of a {family.replace('weibull', 'Weibull')} distribution fitted to each group"
     how += ", which allows for the run-outs." if groups.runouts.any() else "."
     return _Estimates(fit.mean, fit.low, fit.high, fit.sd, " ".join([how, *fit.notes]), "fitted mean")

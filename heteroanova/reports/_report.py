@@ -59,7 +59,7 @@ class Report(Document):
         The level of the tests.
     """
 
-    _TITLE, _FILES = "Comparison of means", ANALYSIS_FILES
+    _FILES = ANALYSIS_FILES
 
     result: AnovaResult
     recommended: str
@@ -98,6 +98,10 @@ class Report(Document):
             tables["pairwise"] = self.pairwise.to_frame()
         optional = {"size": self.size, "means": self.means, "ratios": self.ratios, "families": self.families}
         return tables | {name: table for name, table in optional.items() if table is not None}
+
+    def _title(self) -> str:
+        file = self.result.groups.source.file
+        return "Comparison of means" + (f": {file}" if file else "")
 
     def _sections(self) -> Iterator[Section]:
         return sections(self)

@@ -9,7 +9,7 @@ import pandas as pd
 from .._common.formatting import number, pvalue_text, to_match
 from .._common.tables import Part, as_text, heading_of, with_numbers
 from ..groups._groups import Groups, dropped_rows
-from ..groups._notes import Dropped
+from ..groups._notes import Caution, Dropped
 from ..inference._results import BOUND_NOTE, with_open_ends
 from ..methods._table import METHODS
 from ._means import is_logged
@@ -97,7 +97,7 @@ def _intervals(name: str, *columns: pd.Series) -> dict[str, Sequence[str]]:
 def _pairs(report: "Report") -> Section:
     pairs = report.pairwise
     assert pairs is not None
-    notes: list[str] = [note for note in pairs.notes if not isinstance(note, Dropped)]
+    notes: list[str] = [note for note in pairs.notes if not isinstance(note, Dropped | Caution)]
     table, name = (pairs.to_frame(), "difference") if report.ratios is None else (report.ratios, "ratio")
     shown = _intervals(name, table[name], table.low, table.high)
     shown["from"], shown["to"] = with_open_ends(

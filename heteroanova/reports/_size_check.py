@@ -14,7 +14,7 @@ from .._numerics.batch import Options
 from ..errors import UndefinedError
 from ..groups._groups import Groups
 from ..inference._batches import samples_of, unit_of
-from ..inference._fit import fit_censored
+from ..inference._fit import plain_fit
 from ..inference._requirements import own_variances
 from ..methods._censored_bootstrap import censoring_limits
 from ..methods._table import METHODS, Method
@@ -120,7 +120,7 @@ def _null_design(groups: Groups, population: str) -> Design:
     if not groups.runouts.any() and not is_life:
         own_variances(groups, Options())
         return Design(groups.n, _rounded(groups.sd / groups.sd.max()), 0, population)
-    fit, unfailed = fit_censored(groups, population), groups.runouts == groups.n
+    fit, unfailed = plain_fit(groups, Options(population)), groups.runouts == groups.n
     has_spread = np.isfinite(fit.sd)
     tested = has_spread | (unfailed & (groups.n > 1))
     if tested.sum() < 2:

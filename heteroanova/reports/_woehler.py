@@ -11,10 +11,10 @@ import pandas as pd
 from .._common.checks import Array
 from .._common.formatting import number, plain
 from .._common.progress import working_on
-from .._common.tables import printable, with_numbers
+from .._common.tables import with_numbers
 from .._version import __version__
 from ..errors import InputError, UndefinedError
-from ..groups._notes import Caution
+from ..groups._notes import Caution, MixedSeries
 from ..woehler._fit import fit_woehler
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from . import _woehler_wording as wording
@@ -34,7 +34,7 @@ _LIVES = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WoehlerReport(Document):
-    _TITLE, _FILES = "Woehler curve", WOEHLER_FILES
+    _FILES = WOEHLER_FILES
 
     source: Lives
     fit: WoehlerFit
@@ -55,6 +55,9 @@ class WoehlerReport(Document):
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"fit": self.fit.to_frame(), "lives": self.lives}
 
+    def _title(self) -> str:
+        return f"Woehler curve: {self.source.file}"
+
     def _sections(self) -> Iterator[Section]:
         fit, source = self.fit, self.source
         yield Section("Answer", [self.answer, *(f"Warning: {text}" for text in self.warnings)], "woehler")
@@ -69,20 +72,24 @@ class WoehlerReport(Document):
         yield Section("Data", [f"File {source.file}, {columns}. Units are the file's.", counts, *self.notes])
         shown = self.lives.assign(**{name: self.lives[name].map(number) for name in _LIVES})
         shown = shown.assign(load=shown.load.map("{:g}".format))
+        shown.loc[~shown.pop("has_bound"), "design_life"] = "no bound"
         if (self.lives.specimens < 2).all():  # the loads stand for a range, and not for levels
             shown = shown.drop(columns=["specimens", "runouts", "observed_median"])
         shown = shown.rename(columns=_LIVES | {"runouts": "run-outs"})
-        key = f"Design to the design life, {wording.DESIGN_LIFE}. The other fitted lives have no margin."
+        key = wording.advice(wording.objections(fit, source.notes), bool(self.warnings))
         yield Section("Lives", [with_numbers(shown, shown.columns), key])
         yield Section("Curve", wording.curve(fit))
-        yield Section("Tests: a small p-value speaks against the statement", wording.tests(fit))
+        yield Section("Checks", wording.checks(fit))
 
     def _draw(self) -> dict[str, Any]:
         from ..plots import plot_woehler  # Matplotlib is slow to import
+        from ..plots._labels import axis_name
 
         ax = plot_woehler(self.fit)
-        ax.set_xlabel(printable(self.source.cycles_column or "cycles"), parse_math=False)
-        ax.set_ylabel(printable(self.source.load_column or "load"), parse_math=False)
+        ax.set_xlabel(axis_name(self.source.cycles_column, "cycles"), parse_math=False)
+        ax.set_ylabel(axis_name(self.source.load_column, "load"), parse_math=False)
+        if against := wording.objections(self.fit, self.source.notes):
+            ax.set_title(f"Not for design: {against[0]}", fontsize=9)
         return {"woehler": ax.figure}
 
 
@@ -100,16 +107,25 @@ def woehler_report(
         )
     except UndefinedError as error:  # a slip in reading may be its cause
         raise UndefinedError(" ".join([str(error), *cautions])) from None
-    cautions += [note for note in fit.notes if isinstance(note, Caution)]
+    if not any(isinstance(note, MixedSeries) for note in cautions):  # which explains any misfit
+        cautions += [note for note in fit.notes if isinstance(note, Caution)]
     cautions += _doubts(fit, at)
     table = _lives(fit, np.array(at, float) if at else _tested_loads(fit))
-    if not table.design_life.all():
-        cautions.append(Caution("a design life of 0 means that no bound was found. Add specimens."))
+    if unbounded := [f"{load:g}" for load in table.load[~table.has_bound]]:
+        doubt = f"the data are too few to bound the life from below at load {', '.join(unbounded)}"
+        cautions.append(Caution(f"{doubt}, so there is no design life there. Add specimens."))
     warnings = tuple(wording.sentence_of(caution.message) for caution in cautions)
     notes = tuple(note for note in lives.notes if not isinstance(note, Caution))
     supported = table[table.load.between(fit.load[~fit.censored].min(), fit.load.max())]
     quoted = (supported if len(supported) else table).iloc[0 if at else -1]
-    return WoehlerReport(lives, fit, table, wording.curve_answer(fit, quoted), warnings, notes)
+    return WoehlerReport(
+        lives,
+        fit,
+        table,
+        wording.curve_answer(fit, quoted, wording.objections(fit, lives.notes)),
+        warnings,
+        notes,
+    )
 
 
 def _tested_loads(fit: WoehlerFit) -> Array:
@@ -121,7 +137,7 @@ def _tested_loads(fit: WoehlerFit) -> Array:
 
 
 def _lives(fit: WoehlerFit, loads: Array) -> pd.DataFrame:
-    here = fit.load == loads[:, None]
+    here, design = fit.load == loads[:, None], fit.design_life(loads)
     return pd.DataFrame(
         {
             "load": loads,
@@ -130,7 +146,8 @@ def _lives(fit: WoehlerFit, loads: Array) -> pd.DataFrame:
             "observed_median": [_observed_median(fit.cycles[row], fit.censored[row]) for row in here],
             "median": fit.quantile(loads),
             "life_10": fit.quantile(loads, DESIGN_SHARE),
-            "design_life": fit.design_life(loads),
+            "design_life": np.where(design > 0, design, np.nan),
+            "has_bound": design > 0,
         }
     )
 

@@ -1,12 +1,16 @@
 """The fit in words, with the digits that it deserves."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from .._common.formatting import number
+from ..groups._notes import MixedSeries
 from ..woehler._checks import LEVEL, approximate_pvalue
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 
+_CURVED, _UNEVEN = "the lives depart from a straight line", "the scatter changes with load"
 DESIGN_LIFE = f"which {1 - DESIGN_SHARE:.0%} of specimens outlast with {DESIGN_CONFIDENCE:.0%} confidence"
 
 
@@ -14,17 +18,42 @@ def sentence_of(message: str) -> str:
     return message[:1].upper() + message[1:]
 
 
-def curve_answer(fit: WoehlerFit, lives: pd.Series) -> str:
+def objections(fit: WoehlerFit, notes: Iterable[str]) -> list[str]:
+    """The findings that speak against designing to this curve. `notes` are on how the file was read."""
+    if any(isinstance(note, MixedSeries) for note in notes):
+        return ["the file mixes series whose lives differ"]
+    found = []
+    if fit.lack_of_fit is not None and fit.lack_of_fit.pvalue < LEVEL:
+        found.append(_CURVED)
+    if fit.constant_scatter is not None and fit.constant_scatter.pvalue < LEVEL:
+        found.append(_UNEVEN)
+    if fit.limit_pvalue is not None and fit.limit_pvalue > LEVEL:
+        found.append("the lives do not clearly show a fatigue limit")
+    if fit.exponent < 0:
+        found.append("the fitted life rises with load")
+    return found
+
+
+def advice(against: list[str], has_warnings: bool) -> str:
+    """It stands under the table of lives."""
+    if against:
+        return (
+            f"Do not design to this table: {' and '.join(against)}. The design life, {DESIGN_LIFE}, "
+            "holds only if the curve is right."
+        )
+    first = "Once the warnings above are settled, design" if has_warnings else "Design"
+    return f"{first} to the design life, {DESIGN_LIFE}. The other fitted lives have no margin."
+
+
+def curve_answer(fit: WoehlerFit, lives: pd.Series, against: list[str]) -> str:
     """The curve, and what it means at the load of one row of the table."""
-    low, high = fit.exponent_interval
-    interval = f"{100 * fit.confidence_level:g}% interval {number(low)} to {number(high)}"
-    exponent = f"exponent {number(fit.exponent)} ({interval.replace('infinite', 'infinity')})"
-    if fit.limit_mean is not None:
-        limit = number(np.exp(fit.limit_mean))
+    exponent = f"exponent {_with_interval(fit, fit.exponent, fit.exponent_interval)}"
+    if fit.limit_mean is not None and fit.limit_interval is not None:
+        limit = _with_interval(fit, np.exp(fit.limit_mean), fit.limit_interval)
         curve = f"The median fatigue limit is {limit}; above it, life falls with {exponent}."
         if fit.limit_pvalue is not None and fit.limit_pvalue > LEVEL:
             curve = f"These tests do not clearly show a fatigue limit. The best fit puts it at {limit}."
-    elif low <= 0 <= high:
+    elif fit.exponent_interval[0] <= 0 <= fit.exponent_interval[1]:
         curve = f"These tests do not show that life depends on load: the line has {exponent}."
     elif fit.exponent < 0:
         curve = f"Life rises with load, with {exponent}."
@@ -32,16 +61,23 @@ def curve_answer(fit: WoehlerFit, lives: pd.Series) -> str:
         curve = (
             f"Life falls with load, with {exponent}: 10% more load costs {_cost(fit.exponent)} of the life."
         )
+    if against:
+        return f"{curve} Do not design to this curve: {' and '.join(against)}."
     median = f"the median life is {number(lives['median'])}"
     if np.isinf(lives["median"]):
         median = "most specimens never fail"
     design = f"the design life, {DESIGN_LIFE}, is {number(lives.design_life)}"
-    if not lives.design_life:
+    if not lives.has_bound:
         design = "the data are too few for a design life"
     where = f"At load {lives.load:g}"
     if not fit.load[~fit.censored].min() <= lives.load <= fit.load.max():
         where += ", by an extrapolation that the data cannot check,"
     return f"{curve} {where} {median}, and {design}."
+
+
+def _with_interval(fit: WoehlerFit, estimate: float, ends: tuple[float, float]) -> str:
+    interval = " to ".join(map(number, ends)).replace("infinite", "infinity")
+    return f"{number(estimate)} ({100 * fit.confidence_level:g}% interval {interval})"
 
 
 def _cost(exponent: float) -> str:
@@ -68,26 +104,27 @@ def curve(fit: WoehlerFit) -> list[str]:
     ]
 
 
-def tests(fit: WoehlerFit) -> list[str]:
-    ratio = f"likelihood ratio {number(fit.statistic)}"
-    lines = [f"Life does not depend on load: {approximate_pvalue(fit.pvalue)} ({ratio})."]
-    checks = {"The line is straight": fit.lack_of_fit, "The scatter is constant": fit.constant_scatter}
-    for claim, check in checks.items():
+def _finding(what: str, pvalue: float, detail: str = "") -> str:
+    """`what` is what a small p-value shows."""
+    found = sentence_of(what) if pvalue < LEVEL else f"These tests do not show that {what}"
+    return f"{found} ({approximate_pvalue(pvalue)}{detail and '; '}{detail})."
+
+
+def checks(fit: WoehlerFit) -> list[str]:
+    lines = [_finding("life depends on load", fit.pvalue, f"likelihood ratio {number(fit.statistic)}")]
+    for what, check in ((_CURVED, fit.lack_of_fit), (_UNEVEN, fit.constant_scatter)):
         if check is None:
             continue
         if np.isnan(check.pvalue):
-            lines.append(f"{claim}: {check.against}.")
+            lines.append(f"Whether {what} was {check.against}.")
         else:
             ratio = f"likelihood ratio {number(check.statistic)} on {check.df} df, against {check.against}"
-            lines.append(f"{claim}: {approximate_pvalue(check.pvalue)} ({ratio}).")
+            lines.append(_finding(what, check.pvalue, ratio))
     if fit.limit_pvalue is not None:
-        return [
-            *lines,
-            f"There is no limit: {approximate_pvalue(fit.limit_pvalue)}.",
-            "P-values and bounds are approximate.",
-        ]
+        limit = _finding("a curve with a fatigue limit fits better than a line", fit.limit_pvalue)
+        return [*lines, limit, "P-values and bounds are approximate. The curve itself has no test of fit."]
     if fit.family == "lognormal" and not fit.censored.any():
         how = "For complete lognormal lives, all but the test of scatter are exact, as are the bounds."
     else:
         how = "P-values and bounds are approximate, with a correction for small samples."
-    return [*lines, f"{how} A short series can pass these tests and still follow a curve."]
+    return [*lines, f"{how} A short series can pass these checks and still follow a curve."]

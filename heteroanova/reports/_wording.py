@@ -55,27 +55,40 @@ def compared(groups: Groups, method: str) -> str:
 
 
 def _which(pairs: PairwiseResult, overall: bool) -> str:
-    tested = np.flatnonzero(np.isfinite(pairs.pvalue))
-    differing = np.flatnonzero(pairs.differs)
+    """It speaks only of the pairs that were tested."""
+    tested, differing = np.flatnonzero(np.isfinite(pairs.pvalue)), np.flatnonzero(pairs.differs)
     level = f"{100 * pairs.confidence_level:g}% interval"
+    has_control = _has_control(pairs)
+    kind, versus = ("group", " from the control") if has_control else ("pair", "")
+    which = "" if tested.size == pairs.pvalue.size else " that can be compared"
+    opening = "" if overall else "Compared as a pair, though, "
     if not differing.size:
         largest = int(tested[np.argmax(np.nan_to_num(np.abs(pairs.difference[tested]), nan=-1))])
         gap = _gap(pairs, largest, level)
-        if tested.size == 1:
-            return f"In these samples {gap}."
-        return f"{'But no' if overall else 'No'} single pair differs clearly; at the widest gap, {gap}."
-    opening = "" if overall else "Compared as a pair, though, "
-    if differing.size <= _MOST_PAIRS_NAMED:
+        none = f"{'But no' if overall else 'No'} single {kind}{which} differs clearly{versus}"
+        text = f"In these samples {gap}." if pairs.pvalue.size == 1 else f"{none}; at the widest gap, {gap}."
+    elif differing.size <= _MOST_PAIRS_NAMED:
         gaps = "; ".join(_gap(pairs, int(at), level if at == differing[0] else "") for at in differing)
-        rest = "" if differing.size == tested.size else "; no other pair differs clearly"
-        return f"{opening}{'group' if opening else 'Group'} {gaps}{rest}."
-    # The gap that is surely largest: a wide interval should not win on its estimate.
-    surest = int(differing[np.argmax(np.maximum(pairs.low, -pairs.high)[differing])])
-    count = f"{differing.size:,} of the {tested.size:,}"
-    if differing.size == tested.size:
-        count = f"{'all' if opening else 'All'} {tested.size:,}"
-    which = "pairs" if tested.size == pairs.pvalue.size else "pairs that can be compared"
-    return f"{opening}{count} {which} differ; most clearly, {_gap(pairs, surest, level)}."
+        rest = "" if differing.size == tested.size else f"; no other {kind}{which} differs clearly{versus}"
+        text = f"{opening}{'group' if opening else 'Group'} {gaps}{rest}."
+    else:
+        # The gap that is surely largest: a wide interval should not win on its estimate.
+        surest = int(differing[np.argmax(np.maximum(pairs.low, -pairs.high)[differing])])
+        count = f"{differing.size:,} of the {tested.size:,}"
+        if differing.size == tested.size:
+            count = f"{'all' if opening else 'All'} {tested.size:,}"
+        kinds = "other groups" if has_control else "pairs"
+        text = f"{opening}{count} {kinds}{which} differ{versus}; most clearly, {_gap(pairs, surest, level)}."
+    if has_control:
+        text += (
+            f" Each group was compared with the control {str(pairs.control)!r} only, and not with the others."
+        )
+    return text
+
+
+def _has_control(pairs: PairwiseResult) -> bool:
+    """With two groups, a control leaves no pair out."""
+    return pairs.control is not None and len(pairs.groups.labels) > 2
 
 
 def _gap(pairs: PairwiseResult, at: int, level: str) -> str:
@@ -131,11 +144,15 @@ def methods_sentence(
         f"The {means} of {tested.sum()} groups ({data}) were compared in heteroanova {__version__} "
         f"with the {test}: {'; '.join(figures)}."
     )
-    if pairs is not None and pairs.method in _PROCEDURES:
-        sentences.append(f"Simultaneous intervals for pairs come from {_PROCEDURES[pairs.method]}.")
-    elif pairs is not None:
-        test = in_a_sentence(METHODS[pairs.method].title)
-        sentences.append(f"Pairs were compared by the {test}, with Holm's adjustment.")
+    if pairs is not None:
+        which = (
+            f"each group against the control {str(pairs.control)!r}" if _has_control(pairs) else "all pairs"
+        )
+        how = (
+            _PROCEDURES.get(pairs.method)
+            or f"the {in_a_sentence(METHODS[pairs.method].title)}, with Holm's adjustment"
+        )
+        sentences.append(f"Simultaneous intervals for {which} come from {how}.")
     return " ".join(sentences)
 
 

@@ -54,8 +54,10 @@ class Section(NamedTuple):
 class Document(ABC):
     """A report, which prints as text, shows with its figures in Jupyter, and saves itself."""
 
-    _TITLE: str
     _FILES: tuple[str, ...]  # all that it may write
+
+    @abstractmethod
+    def _title(self) -> str: ...
 
     @abstractmethod
     def _sections(self) -> Iterator[Section]: ...
@@ -100,7 +102,7 @@ class Document(ABC):
         try:
             destination = report_folder(Path(folder).expanduser(), self._FILES, force)
             images = self._images()
-            page = as_page(self._TITLE, self._html(images))
+            page = as_page(self._title(), self._html(images))
             with destination.writing(_WRITER) as staged:
                 for name, text in zip(_TEXTS, (page, self, self.to_json())):
                     (staged / name).write_text(f"{text}\n", encoding="utf-8")
@@ -123,7 +125,7 @@ class Document(ABC):
         return self._html(self._images())
 
     def _html(self, images: dict[str, bytes]) -> str:
-        blocks = []
+        blocks = [f"<h2>{html.escape(self._title())}</h2>"]
         for title, parts, figure, _ in self._sections():
             blocks += [f"<h3>{html.escape(title)}</h3>", parts_as_html(parts)]
             if figure in images:

@@ -27,7 +27,7 @@ class Cache:
     """One small file for each task, named by a hash of everything its counts depend on."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self.folder = Path(folder)
+        self.folder = Path(folder).expanduser()
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:

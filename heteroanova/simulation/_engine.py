@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._common.checks import MAX_RESAMPLES, MAX_ROWS, MAX_RUNS, MAX_WORKERS, Seed, probability, seed_of, whole
+from .._common.choices import FAMILIES
 from .._common.progress import working_on
 from .._common.remedies import entry_point, remedy
 from .._numerics.batch import Options
@@ -77,7 +78,8 @@ def simulate(
     progress : bool, optional
         Whether a long run shows how far it is. By default it does so only in a terminal.
     family : {"normal", "weibull", "lognormal"}, optional
-        What likelihood methods fit. By default Weibull for a Weibull design, and otherwise normal.
+        What likelihood methods fit. By default it is the design's own family, if all groups have the same
+        one of these three and no logs are taken. Otherwise it is the normal.
     equal_var, upto, round_df, ignore_censoring
         As in `anova`. Each applies to the methods that take it.
     paired : bool
@@ -88,8 +90,9 @@ def simulate(
     -------
     DataFrame
         One row for each design, method and level: the design's fields, `method`, `alpha`, `rate`,
-        `mc_error`, `runs`, `failures` and `all_censored`. A failure is a run without a p-value; it
-        stays in `runs` and is no rejection. `all_censored` counts runs where a group had only run-outs.
+        `mc_error`, `runs`, `failures`, `all_censored` and `fitted_family`. A failure is a run without a
+        p-value; it stays in `runs` and is no rejection. `all_censored` counts runs where a group had only
+        run-outs. `fitted_family` is missing for a method that fits none.
 
     Notes
     -----
@@ -170,7 +173,9 @@ def simulate(
         found = [
             row
             for method_set in method_sets
-            for row in _rows(design, method_set, levels, runs, totals[design, method_set[0].name])
+            for row in _rows(
+                design, options[design].family, method_set, levels, runs, totals[design, method_set[0].name]
+            )
         ]
         rows += sorted(found, key=lambda row: names.index(row["method"]))
     table = pd.DataFrame(rows)
@@ -206,7 +211,12 @@ def _refuse_silent_functions(table: pd.DataFrame, methods: tuple[Method, ...]) -
 
 
 def _rows(
-    design: Design, methods: tuple[Method, ...], levels: tuple[float, ...], runs: int, counts: Counts
+    design: Design,
+    family: str,
+    methods: tuple[Method, ...],
+    levels: tuple[float, ...],
+    runs: int,
+    counts: Counts,
 ) -> Iterator[dict[str, Any]]:
     """One row of the result for each method and level."""
     rates = counts.rejections / runs
@@ -222,6 +232,7 @@ def _rows(
                 "runs": runs,
                 "failures": counts.failures[i],
                 "all_censored": int(counts.all_censored),
+                "fitted_family": family if method.fits_a_family else None,
             }
             if counts.both_reject.size:
                 # A run adds 1, 0 or -1 to a difference, so its square is 1 where the two tests disagree.
@@ -247,7 +258,8 @@ def _several(items: Any, name: str, unique: bool = True) -> list[Any]:
 
 
 def _own_family(design: Design) -> str:
-    return "weibull" if design.family == "weibull" and design.transform is None else "normal"
+    """The design's family if we can fit it, and otherwise the normal. Logs of lognormal lives are normal."""
+    return str(design.family) if design.family in FAMILIES and design.transform is None else "normal"
 
 
 def _check(design: Design, methods: tuple[Method, ...], ignore_censoring: bool) -> None:

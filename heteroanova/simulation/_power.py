@@ -42,6 +42,8 @@ class PowerResult(Shown):
         What was simulated.
     runs, failures : int
         The simulated data sets, and those among them that gave no p-value.
+    fitted_family : str, or None
+        The distribution that the test fits, if it fits one.
     """
 
     design: Design
@@ -52,6 +54,7 @@ class PowerResult(Shown):
     runs: int
     failures: int
     _is_function: bool = False
+    fitted_family: str | None = None
 
     @property
     def n(self) -> tuple[int, ...]:
@@ -71,10 +74,24 @@ class PowerResult(Shown):
 
     def _heading(self) -> str:
         title = self.method if self._is_function else SIMULATED[self.method].title
+        if self.fitted_family:
+            title += f" ({self.fitted_family} family)"
         return f"{title} at level {self.alpha:g}: simulated power"
 
     def _footnotes(self) -> list[str]:
-        return [Caution(doubt)] if (doubt := level_doubt(self.alpha)) else []
+        doubts = [level_doubt(self.alpha)]
+        if self.fitted_family not in (None, _drawn_family(self.design)):
+            doubts.append(
+                f"the test fits the {self.fitted_family} family, which these populations do not all follow. "
+                "It can then reject equal means too often. Simulate the design with equal means to see."
+            )
+        return [Caution(doubt) for doubt in doubts if doubt]
+
+
+def _drawn_family(design: Design) -> object:
+    if design.transform is None:
+        return design.family
+    return "normal" if design.family == "lognormal" else None
 
 
 @entry_point("ignore_censoring")
@@ -137,6 +154,7 @@ def power(
         runs=runs,
         failures=int(row.failures),
         _is_function=is_function(chosen),
+        fitted_family=row.fitted_family if chosen.fits_a_family else None,
     )
 
 

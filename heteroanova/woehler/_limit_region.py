@@ -38,8 +38,8 @@ _FAR_BEYOND = np.log(1000)  # the longest life tested; no precision is sought th
 # tested range, and at these distances below and above it.
 _TESTED_LOADS, _BELOW, _ABOVE = 3, np.array([4, 2, 0.7, 0.2]), np.array([0.3, 1.5])
 
-# Of a point and a value v: a function that is at least 0 where v is at least the quantity at that point, with
-# its gradient in both. Also the log-likelihood and its gradient, since one pass computes all four.
+# A search lowers a value v, which must not fall below some quantity of the point. Given the point and v, a
+# problem returns a margin that is negative if v does, and the log-likelihood; each with its gradient.
 _Problem = Callable[[Array, float], tuple[float, Array, float, Array]]
 
 
@@ -60,9 +60,9 @@ class Region:
             return value - signed @ point, np.append(-signed, 1), *self._likelihood.at(point)
 
         for start in self._starts:
-            self._search(problem, start, weights @ start)
+            self._search(problem, start, float(weights @ start))
         furthest = min(self._points, key=lambda point: weights @ point)
-        self._search(problem, furthest, weights @ furthest)
+        self._search(problem, furthest, float(weights @ furthest))
         return float((np.array(self._points) @ weights).min())
 
     def explore_lives(self, share: float) -> None:

@@ -70,6 +70,7 @@ def read_lives(
         keep=list(keep or ()),
         omit=list(omit or ()),
         decimal=decimal,
+        as_lives=True,
     )
     table = open_table(path, request, sheet, encoding, delimiter)
     if layout in ("wide", "rows") or columns:
@@ -82,7 +83,7 @@ def read_lives(
     stated_layout(request)  # refuses options that contradict each other
     needed, at_cycles, at_load = needed_columns(table, request), table.position(cycles), table.position(load)
     found = dict(zip(needed, table.columns(needed)))
-    values, loads, runouts = long_rows(table, found, at_cycles, at_load, request, as_lives=True)
+    values, loads, runouts = long_rows(table, found, at_cycles, at_load, request)
     names = table.header[at_load], table.header[at_cycles]
     return Lives(loads.to_numpy(), values, runouts, Path(path).name, *names, table.notes)
 

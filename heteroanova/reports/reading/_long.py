@@ -11,14 +11,16 @@ from ...errors import InputError
 from ...groups._groups import Groups, groups_by_label, repeated_rows
 from ...groups._notes import Caution, Note, Source
 from ...groups._runouts import decode_runouts, looks_like_status
-from ._cells import Column, as_text, is_blank
+from ...groups._unused_columns import dependence_cautions, series_cautions
+from ._cells import Cell, Column, as_text, is_blank
 from ._numbers import is_missing, is_number, read_numbers, refuse_uncalculated
 from ._request import Request, labels_in
 from ._table import Table
-from ._words import is_count, is_ditto, is_frequency
+from ._words import is_count, is_ditto, is_frequency, is_remark
 
 PLUS = Note("A trailing + was read as a run-out.")
 _MANY_UNLABELLED = 1 / 3  # of the rows
+_MOST_FACTORS, _MOST_FRACTIONS = 20, 12  # unused columns that are read; and different fractions in one
 _SAMPLED = 1000  # cells of an unused column that are looked at
 
 
@@ -26,7 +28,18 @@ def needed_columns(table: Table, request: Request) -> list[int]:
     """Those that the request names, and those that may have been forgotten."""
     named = [table.position(name) for name in request.named_columns()]
     doubtful = [i for i, name in enumerate(table.header) if is_count(name) or looks_like_status(name)]
-    return list(dict.fromkeys(named + doubtful))
+    # Blocks and series go by names or whole numbers. Other measurements would only fill the memory.
+    factors = [
+        i for i in range(len(table.header)) if i not in named and not _is_measured(table.first_cells(i))
+    ]
+    return list(dict.fromkeys(named + doubtful + factors[:_MOST_FACTORS]))
+
+
+def _is_measured(cells: list[Cell]) -> bool:
+    fractions = {
+        cell for cell in cells if is_number(cell) and not as_text(cell).strip().lstrip("-").isdigit()
+    }
+    return len(fractions) > _MOST_FRACTIONS
 
 
 def read_long(
@@ -44,10 +57,8 @@ def long_rows(
     value_at: int,
     group_at: int,
     request: Request,
-    *,
-    as_lives: bool = False,
 ) -> tuple[Array, pd.Series, Array | None]:
-    """Each observation's value, label and run-out flag. `as_lives` reads both as positive numbers."""
+    """Each observation's value, label and run-out flag."""
     used = [value_at, group_at, *map(table.position, request.named_columns())]
     labels = labels_in(columns[group_at])
     if request.keep or request.omit:
@@ -56,11 +67,11 @@ def long_rows(
         labels, columns = [labels[i] for i in rows], {at: column.take(rows) for at, column in columns.items()}
     _check_labels(columns[group_at], labels, table.notes)
 
-    numeric = [columns[value_at], columns[group_at]] if as_lives else [columns[value_at]]
+    numeric = [columns[value_at], columns[group_at]] if request.as_lives else [columns[value_at]]
     numbers, [runouts, *_], notes = read_numbers(numeric, request.decimal, table.delimiter)
     values = numbers[0]
     table.notes += notes
-    if as_lives:
+    if request.as_lives:
         for column, found in zip(numeric, numbers):
             _require_positive(column, found)
     if runouts.any():
@@ -77,7 +88,21 @@ def long_rows(
     table.note_unused(used, "no option names them")
     table.notes += _forgotten([column for at, column in columns.items() if at not in used], request)
 
-    series = pd.Series(numbers[1] if as_lives else labels, name=columns[group_at].name)
+    series = pd.Series(numbers[1] if request.as_lives else labels, name=columns[group_at].name)
+    unused = {
+        column.name: pd.Series(
+            [None if is_missing(cell) else as_text(cell).strip() for cell in column.cells], dtype=object
+        )
+        for at, column in columns.items()
+        if at not in used
+        and not looks_like_status(column.name)
+        and not is_remark(column.name)
+        and not is_frequency(column.name)
+    }
+    if request.as_lives:
+        table.notes += series_cautions(numbers[1], values, runouts, unused)
+    else:
+        table.notes += dependence_cautions(values, series, unused)
     if request.counts is None:
         return values, series, runouts
     column = columns[table.position(request.counts)]

@@ -25,6 +25,7 @@ class Request(NamedTuple):
     keep: list[str]
     omit: list[str]
     decimal: str | None
+    as_lives: bool = False  # the groups are loads, and loads and values are positive numbers
 
     def named_columns(self) -> list[str]:
         """An empty name is a name too: that of the column in which pandas saves its index."""

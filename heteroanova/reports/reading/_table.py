@@ -110,6 +110,10 @@ class Table:
         self._warn_of_hidden_rows(numbers)
         return [Column(self.header[position], cells, numbers) for position, cells in zip(positions, kept)]
 
+    def first_cells(self, position: int) -> list[Cell]:
+        """The top of a column, which is known before the rows are read."""
+        return [row.cells[position] for row in self._body if position < len(row.cells)]
+
     def note_row_names(self, position: int) -> None:
         name = f", {self.header[position]!r}," if self.header[position] else ""
         self.notes.append(Note(f"The first column{name} only names the rows, and was left out."))
@@ -120,8 +124,7 @@ class Table:
         used = {*used, *self._accounted}
         unused = []
         for position, name in enumerate(self.header):
-            filled = (row.cells[position] for row in self._body if position < len(row.cells))
-            if position not in used and (name or not all(map(is_blank, filled))):
+            if position not in used and (name or not all(map(is_blank, self.first_cells(position)))):
                 unused.append(name or f"column {position + 1}")
         if unused:
             self.notes.append(Note(f"Left out, since {reason}: {listed(unused)}."))

@@ -3,18 +3,20 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from ..._common.checks import MAX_GROUPS, Array, listed, whole
 from ..._common.remedies import remedy
 from ...errors import InputError
 from ...groups._groups import Groups
 from ...groups._notes import Caution, Note
+from ...groups._unused_columns import dependence_cautions
 from ._cells import Column, as_text, is_blank, rows_named
 from ._long import PLUS
 from ._numbers import is_missing, is_number, read_numbers
 from ._request import Request, labels_in
 from ._table import Table
-from ._words import is_statistic, is_total
+from ._words import is_identifier, is_statistic, is_total
 
 _FEWEST_SUMMED, _ROUNDED = 3, 0.005  # a last row is called a total if it is this near that of so many rows
 _MOST_NAMED_ROWS = 20  # from the end, in which a statistic's name is looked for
@@ -39,7 +41,23 @@ def read_wide(
     table.note_unused(groups_at, "they were not asked for" if request.columns else "they hold no values")
 
     table.notes.append(Note(f"Each column was read as a group: {listed(column.name for column in groups)}."))
-    return _as_groups(table, groups, request)
+    found = _as_groups(table, groups, request)
+    if names_at is None and 0 in columns and 0 not in groups_at and is_identifier(columns[0].name):
+        names_at = 0
+    if names_at is not None and not request.as_lives:
+        table.notes += _paired_rows(groups, columns[names_at].name, request.decimal, table.delimiter)
+    return found
+
+
+def _paired_rows(
+    groups: list[Column], name: str, decimal: str | None, delimiter: str | None
+) -> list[Caution]:
+    """A column of this name tells the rows apart, so it is crossed with the groups."""
+    values = np.array(read_numbers(groups, decimal, delimiter).values)
+    labels, rows = np.indices(values.shape).reshape(2, -1)
+    return dependence_cautions(
+        values.ravel(), pd.Series(labels), {name: pd.Series([f"row {i}" for i in rows])}
+    )
 
 
 def read_chosen_columns(table: Table, request: Request) -> Groups:
