@@ -1,10 +1,12 @@
 """Sizes, power and coverage of the methods for censored groups, on simulated data.
 
-Run `python benchmarks/censored.py [PART...]`; the parts are lognormal, runouts, power, means, pairs and
-families. docs/censored.md states the results.
+Run `python benchmarks/censored.py [PART...]`; each part is a function below.
+docs/censored.md states the results.
 """
 
+import contextlib
 import sys
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +14,11 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 import heteroanova as ha
+from heteroanova._numerics.batch import Options
+from heteroanova.inference._censored_pairs import _scaled_pvalue
 from heteroanova.inference._misfit import family_fits, family_warning
+from heteroanova.methods._likelihood_ratio import lr_statistic
+from heteroanova.simulation._design import draw_samples
 
 FAMILIES = ("normal", "weibull", "lognormal")
 SEED = 2024
@@ -110,7 +116,79 @@ def families() -> Iterator[dict[str, object]]:
             yield {"true": family, "groups": len(n), "n": n[0], "sd": sd} | warned
 
 
-PARTS = {part.__name__: part for part in (lognormal, runouts, power, means, pairs, families)}
+def many_pairs() -> Iterator[dict[str, object]]:
+    """How often some of the 190 pairs of 20 groups with equal means is found to differ."""
+    # Holm's rule first rejects at this level. To save time, only pairs with a large ratio get a bootstrap.
+    level, runs = 0.05 / 190, 1000
+    for family, n, sd, stop in [
+        ("normal", (4, 12), (20, 20), 120),
+        ("weibull", (4, 12), (20, 20), 125),
+        ("lognormal", (3, 15), (25, 25), 140),
+        ("weibull", (6, 6), (15, 30), 125),
+        ("normal", (5, 25), (25, 15), 140),
+        ("lognormal", (10, 30), (40, 20), 120),
+        ("normal", (4, 12), (30, 10), 120),
+    ]:
+        data = draw_samples(ha.Design(n * 10, sd * 10, 100, family, stop), runs, np.random.default_rng(SEED))
+        any_pair, with_failures = set(), set()
+        for i, j in zip(*np.triu_indices(20, 1)):
+            two = data.only(i, j)
+            with np.errstate(all="ignore"):
+                ratios = lr_statistic(two, Options(family, thorough=False)).statistic
+            for run in np.flatnonzero(ratios > special.chdtri(1, 4 * level)):
+                groups = ha.Groups.from_samples(*map(list, two.rows(run)))
+                test = ha.anova(groups, "lr_bootstrap", family=family, n_resamples=199)
+                if _scaled_pvalue(test)[0] <= level:
+                    any_pair.add(run)
+                    if (groups.runouts < groups.n).all():
+                        with_failures.add(run)
+        rates = {"any pair": len(any_pair) / runs, "a pair with failures in both": len(with_failures) / runs}
+        yield {"family": family, "n": n, "sd": sd, "stop": stop} | rates
+
+
+def singles() -> Iterator[dict[str, object]]:
+    """Size of `lr_bootstrap` beside groups of one specimen, as a staircase test has them."""
+    rng, runs = np.random.default_rng(SEED), 1000
+    for family, n, stop in [
+        ("lognormal", (15, 15, 1, 1), 130),
+        ("normal", (8, 8, 1, 1, 1, 1, 1), 110),
+        ("weibull", (6, 1, 1, 1), 105),
+        ("weibull", (4, 3, 2, 1, 1), 115),
+    ]:
+        lives, pvalues, undefined = population(family, 100, 30), [], []
+        for run in range(runs):
+            samples = [lives.rvs(size, random_state=rng) for size in n]
+            groups = ha.Groups.from_samples([x.clip(max=stop) for x in samples], [x > stop for x in samples])
+            with contextlib.suppress(ha.UndefinedError):
+                test = ha.anova(groups, "lr_bootstrap", family=family, n_resamples=199, rng=run)
+                pvalues.append(test.pvalue)
+                undefined.append(test.failures / 199)
+        rates = {"size": np.sum(np.array(pvalues) <= 0.05) / runs, "refused": 1 - len(pvalues) / runs}
+        yield {"family": family, "n": n, "stop": stop} | rates | {"most undefined": max(undefined)}
+
+
+def equal_variances() -> Iterator[dict[str, object]]:
+    """With `equal_var=True` and equal means: how often `lr` warns, and how often p < 0.001 comes without."""
+    for family in FAMILIES:
+        for n, sd in [
+            ((5, 20, 20), 15),
+            ((4,) * 6, 25),
+            ((5, 20, 20), (30, 10, 10)),
+            ((5, 20, 20), (80, 10, 10)),
+        ]:
+            warned, misled = [], []
+            for groups in data_sets(ha.Design(n, sd, 100, family, 250), 200):
+                with warnings.catch_warnings(record=True, action="always") as caught:
+                    pvalue = ha.anova(groups, "lr", family=family, equal_var=True).pvalue
+                warned.append(bool(caught))
+                misled.append(pvalue < 0.001 and not caught)
+            yield {"family": family, "n": n, "sd": sd, "warned": np.mean(warned), "misled": np.mean(misled)}
+
+
+PARTS = {
+    part.__name__: part
+    for part in (lognormal, runouts, power, means, pairs, families, many_pairs, singles, equal_variances)
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -1,6 +1,6 @@
-"""The residual bootstrap where which_test does not look: on counts, and in its intervals for pairs.
+"""The residual bootstrap where which_test does not look: on counts, and in its comparisons of pairs.
 
-All data are simulated, with equal means.
+All data are simulated.
 """
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 import heteroanova as ha
+from heteroanova.reports._advice import unsettled
 
 NAME, RUNS, PAIR_RUNS = "residual_bootstrap", 4000, 1500
 SIZES = [(5, 5), (10, 30), (30, 30), (5, 5, 5), (10,) * 4, (30,) * 4, (100,) * 4]
@@ -57,6 +58,23 @@ def on_pairs() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def on_large_differences() -> pd.DataFrame:
+    """Lognormal groups, of which the first two differ: what the report with `skewed=True` says of them."""
+    rng, rows, runs = np.random.default_rng(2), [], 150
+    for n, medians, sds in [(4, (10, 100, 10), (0.2, 0.2, 1)), (5, (10, 40, 20, 20), (0.3, 0.3, 1.2, 0.5))]:
+        count = dict.fromkeys(["missed", "missed without saying so", "found with logs"], 0)
+        for _ in range(runs):
+            groups = ha.Groups.from_samples([m * rng.lognormal(0, sd, n) for m, sd in zip(medians, sds)])
+            pairs = ha.pairwise(groups, NAME)
+            if not pairs.differs[0]:
+                said = unsettled(ha.anova(groups, NAME), pairs, ha.compare(groups), 0.05)
+                count["missed"] += 1
+                count["missed without saying so"] += not said
+                count["found with logs"] += bool(ha.pairwise(groups.transform("log"), "pb").differs[0])
+        rows.append({"n": n, "medians": medians, "log sds": sds, "runs": runs} | count)
+    return pd.DataFrame(rows)
+
+
 if __name__ == "__main__":
-    for table in (on_counts(), on_pairs()):
+    for table in (on_counts(), on_pairs(), on_large_differences()):
         print(table.round(3).to_string(index=False), end="\n\n")

@@ -14,9 +14,8 @@ from ._notes import Caution, MixedSeries
 _UNIT = (
     r"block|blk|subject|subj|participant|patient|person|animal|mouse|rat|donor|litter|pair|plot|(\b|_)id\b"
 )
-_COUNTER = (
-    r"(rep\w*|trial|run|obs\w*|specimen|sample|measurement|reading|index|row|unnamed\W*0|n[or]?|num\w*|#)?"
-)
+_COUNTER = r"(rep\w*|trial|run|obs\w*|specimen|sample|measurement|reading|position|order|index|row"
+_COUNTER += r"|unnamed\W*0|n[or]?|num\w*|#)?"
 _MOST_ROWS = 0.8  # the share of the rows that must follow a pattern
 _FEWEST_IN_A_SERIES = 3  # specimens
 _MOST_SERIES = 50
@@ -84,7 +83,7 @@ def series_cautions(
     loads: Array, cycles: Array, runouts: Array, unused: Mapping[Any, pd.Series]
 ) -> list[Caution]:
     """For a log of fatigue tests that holds several materials or conditions."""
-    cautions = []
+    cautions: list[Caution] = []
     for name, cells in unused.items():
         columns = {"load": loads, "cycles": cycles, "runout": runouts, "level": cells.to_numpy()}
         rows = pd.DataFrame(columns).dropna()

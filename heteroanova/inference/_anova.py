@@ -15,7 +15,7 @@ from .._numerics.monte_carlo import default_resamples, pivot_draws, resampled_dr
 from .._numerics.pivot import VALUES_AT_ONCE, Pivot
 from ..errors import UndefinedError
 from ..groups._groups import Groups, dropped_notes, require_groups
-from ..groups._notes import Note
+from ..groups._notes import Caution, Note
 from ..methods._table import METHODS, Method, Need
 from ._arguments import checked_arguments, default_method
 from ._batches import canonical_order, samples_of, subset, summaries_of, unit_of
@@ -28,6 +28,7 @@ from ._results import AnovaResult
 # What to suggest when a test is undefined: the defaults, then tests that need less and less of the data.
 _FALLBACKS = [METHODS[name] for name in ("pb", "lr_bootstrap", "brown_forsythe", "f")]
 _MOST_ENDS = 12
+_TINY_GROUP = 2  # specimens
 
 
 class _PValue(NamedTuple):
@@ -212,7 +213,9 @@ def _null_draws(
 def _groups_to_test(groups: Groups, chosen: Method, options: Options, ignore_censoring: bool) -> Groups:
     """The groups that enter the test, in an order that depends on the data alone."""
     require_suitable(groups, chosen, options, ignore_censoring, others=_FALLBACKS)
-    tested = subset(groups, np.delete(np.arange(len(groups.labels)), _left_out(groups, chosen, options)))
+    # A bootstrap needs every group, since one without a spread may have one in a resample.
+    left_out = [] if chosen.resampler else _left_out(groups, chosen, options)
+    tested = subset(groups, np.delete(np.arange(len(groups.labels)), left_out))
     return subset(tested, canonical_order(tested))
 
 
@@ -228,6 +231,7 @@ def _result(
     if chosen.censored:
         notes += [*unfailed_notes(groups, options.equal_var), *ends_notes(groups, chosen, options)]
     notes += ignored_censoring_notes(groups, chosen)
+    notes += filter(None, [few_runouts_caution(groups, chosen)])
     unit = unit_of(groups) if chosen.in_squared_units else 1.0
     return AnovaResult(
         method=chosen.name,
@@ -303,6 +307,18 @@ def _batches(tested: dict[int, Groups], resamples: int) -> list[list[int]]:
 
 def ignored_censoring_notes(groups: Groups, method: Method) -> list[Note]:
     return [Note("Run-outs were taken for failures.")] if groups.runouts.any() and not method.censored else []
+
+
+def few_runouts_caution(groups: Groups, method: Method) -> Caution | None:
+    """The chi-square takes a group with only run-outs for a rare event, which it is not in a tiny group."""
+    is_tiny = (groups.runouts == groups.n) & (groups.n <= _TINY_GROUP)
+    if method.name != "lr" or not is_tiny.any():
+        return None
+    labels = listed(label for label, tiny in zip(groups.labels, is_tiny) if tiny)
+    doubt = (
+        f"so few specimens as in {labels} often all run out by chance, which makes this p-value too small."
+    )
+    return Caution(doubt + remedy("Use {}.", method="lr_bootstrap"))
 
 
 def unfailed_notes(groups: Groups, equal_var: bool = False) -> list[Note]:

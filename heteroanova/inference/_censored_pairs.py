@@ -55,14 +55,23 @@ class _Plan(NamedTuple):
 
 
 def holm(
-    groups: Groups, method: Method, options: Options, pairs: Pairs, alpha: float, count: int | None, seed: int
+    groups: Groups,
+    method: Method,
+    options: Options,
+    pairs: Pairs,
+    alpha: float,
+    count: int | None,
+    seed: int,
+    untested: int,
 ) -> Calibration:
-    plan = _plan(groups, method, pairs, alpha, count)
+    """`untested` further pairs count in Holm's rule, as if their p-values were 1."""
+    plan = _plan(groups, method, pairs, alpha, count, untested)
     tests, notes = _test_each(groups, options, pairs, plan, seed)
     raw, error = np.transpose(
         [_scaled_pvalue(test) if plan.scaled else (test.pvalue, test.mc_error) for test in tests.values()]
     )
-    steps, done = holm_steps(raw), list(tests)
+    steps, done = holm_steps(raw, untested), list(tests)
+    family_size = len(done) + untested
     pvalue, mc_error, low, high = np.full((4, pairs.size), np.nan)
     pvalue[done], mc_error[done] = steps.pvalue, (steps.factor * error)[steps.source]
     at_floor = np.array([test.pvalue_is_bound and not plan.scaled for test in tests.values()])
@@ -77,16 +86,16 @@ def holm(
             interval = _by_profile(data, options, alpha)
         for index, p, factor in zip(done, raw, steps.factor):
             i, j, test = pairs.first[index], pairs.second[index], tests[index]
-            ends = interval(i, j, test, _critical(test, alpha / len(done), plan.scaled))
+            ends = interval(i, j, test, _critical(test, alpha / family_size, plan.scaled))
             rejected = pvalue[index] <= alpha + 1e-12
-            if rejected and p * len(done) > alpha + 1e-12:  # only a later step of Holm's rejects it
+            if rejected and p * family_size > alpha + 1e-12:  # only a later step of Holm's rejects it
                 near = interval(i, j, test, _critical(test, alpha / factor, plan.scaled))
                 ends = (near[0], ends[1]) if _first_is_larger(mean, i, j) else (ends[0], near[1])
             low[index], high[index] = _agreeing(*ends, rejected, _first_is_larger(mean, i, j))
         half_width = (high - low) / 2 / np.sqrt(variance[pairs.first] + variance[pairs.second])
 
     how = Note("P-values are adjusted by Holm's rule. Each interval inverts its pair's test.")
-    notes = [how, *plan.notes, *ends_notes(groups, method, options), *unfailed_notes(groups), *notes]
+    notes = [how, *plan.notes, *ends_notes(groups, method, options), *_unfailed_notes(groups), *notes]
     return Calibration(
         title=f"{method.title} of each pair",
         mean=mean,
@@ -99,6 +108,16 @@ def holm(
         is_bound=is_bound,
         open_at_zero=(pvalue <= alpha + 1e-12) & ((low == 0) | (high == 0)),
     )
+
+
+def _unfailed_notes(groups: Groups) -> list[Note]:
+    if not (groups.runouts == groups.n).any():
+        return []
+    risk = Note(
+        "In each of its pairs, a group with only run-outs is given the other group's spread. If it is small "
+        "and scatters more than that, its pairs are found to differ too often."
+    )
+    return [*unfailed_notes(groups), risk]
 
 
 def _test_each(
@@ -145,7 +164,9 @@ def _critical(test: AnovaResult, level: float, scaled: bool) -> float:
         assert test.df
         return special.fdtri(*test.df, 1 - level) if len(test.df) == 2 else limit
     if scaled:
-        return _scale(test.draws)[0] * limit
+        n = _smallest_size(test.groups)
+        t_squared = special.fdtri(1, n - 1, 1 - min(2 * level, 1) if one_sided else 1 - level)
+        return max(_scale(test.draws)[0] * limit, n * np.log1p(t_squared / (n - 1)))
     rank = int(level * (test.draws.size + 1) + 1e-9)
     critical = np.sort(test.draws)[-rank] / TIE if rank else np.inf
     # Run-outs that stop well before the other mean give draws of zero, which say nothing of the limit.
@@ -208,8 +229,10 @@ def _agreeing(low: float, high: float, rejected: bool, positive: bool) -> tuple[
     return low, (high if high < 0 else 0)
 
 
-def _plan(groups: Groups, method: Method, pairs: Pairs, alpha: float, count: int | None) -> _Plan:
-    needed = int(np.ceil(pairs.size / alpha))
+def _plan(
+    groups: Groups, method: Method, pairs: Pairs, alpha: float, count: int | None, untested: int
+) -> _Plan:
+    needed = int(np.ceil((pairs.size + untested) / alpha))
     if method.resampler and count is None:
         cost = int((groups.n[pairs.first] + groups.n[pairs.second]).sum())
         affordable = _BUDGET // cost
@@ -220,7 +243,8 @@ def _plan(groups: Groups, method: Method, pairs: Pairs, alpha: float, count: int
             why = f"Every group has {MANY_FAILURES} failures or more, so each pair uses the chi-square limit."
             return _Plan(method.chi_square_limit, None, notes=(Note(why),))
         if method.chi_square_limit and count < _TOO_COARSE * needed:
-            how = f"Each pair uses a chi-square scaled to the mean of {count:,} bootstrap statistics."
+            how = f"Each pair uses a chi-square scaled to the mean of {count:,} bootstrap statistics, "
+            how += "or Student's t for its smaller group if that gives a larger p-value."
             return _Plan(method.name, count, scaled=True, notes=(Note(how),))
     if count is not None and count + 1 < needed:
         fewer = remedy("Compare with one group only, as in {}.", control=groups.labels[0])
@@ -230,14 +254,25 @@ def _plan(groups: Groups, method: Method, pairs: Pairs, alpha: float, count: int
 
 
 def _scaled_pvalue(result: AnovaResult) -> tuple[float, float]:
-    """Bartlett's correction, and its error. It reaches the far tail, which a share of few draws cannot."""
+    """Bartlett's correction, and its error. It reaches the far tail, which a share of few draws cannot.
+
+    Far out, nearly all of the ratio comes from the smaller group, and its tail is then heavier than the mean
+    of the draws suggests. For that group alone it would be n log(1 + t^2 / (n - 1)), which sets a floor.
+    """
     assert result.draws is not None
     if result.statistic == 0:
         return 1.0, 0.0
-    scale, error = _scale(result.draws)
-    pvalue, above = special.chdtrc(1, result.statistic / np.array([scale, scale + error]))
+    (scale, error), n = _scale(result.draws), _smallest_size(result.groups)
+    with np.errstate(over="ignore"):
+        floor = special.fdtrc(1, n - 1, (n - 1) * np.expm1(result.statistic / n))
+    pvalue, above = special.chdtrc(1, result.statistic / np.array([scale, scale + error])).clip(min=floor)
     sides = 2 if (result.groups.runouts == result.groups.n).any() else 1
     return pvalue / sides, (above - pvalue) / sides
+
+
+def _smallest_size(pair: Groups) -> int:
+    """Among the groups that have failures."""
+    return int(pair.n[pair.runouts < pair.n].min())
 
 
 def _scale(draws: Array) -> tuple[float, float]:
@@ -254,13 +289,13 @@ class Holm(NamedTuple):
     factor: Array  # by which each raw p-value is multiplied
 
 
-def holm_steps(raw: Array) -> Holm:
+def holm_steps(raw: Array, untested: int = 0) -> Holm:
     order = np.argsort(raw, kind="stable")
-    factor = np.arange(raw.size, 0, -1)
+    factor = untested + np.arange(raw.size, 0, -1)
     stepped = factor * raw[order]
     adjusted = np.maximum.accumulate(stepped)
     source = np.maximum.accumulate(np.where(stepped == adjusted, np.arange(raw.size), 0))
     back = np.argsort(order)
     # Equal p-values share the first one's factor, so that the order of the groups has no effect.
-    factor = raw.size - np.searchsorted(raw[order], raw * _EQUAL)
+    factor = untested + raw.size - np.searchsorted(raw[order], raw * _EQUAL)
     return Holm(adjusted.clip(max=1)[back], order[source][back], factor)

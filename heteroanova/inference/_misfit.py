@@ -20,6 +20,7 @@ from ._requirements import fitted_groups, has_no_spread
 
 _CLEARLY_WORSE = 3.0  # in log-likelihood: the data are 20 times as likely under the better family
 _UNSUITED = "equal variances do not suit these data"
+_FAR_LARGER = 10  # times
 _LEVEL = 0.01  # at which the data contradict a constraint
 
 
@@ -31,8 +32,8 @@ def misfit_cautions(groups: Groups, options: Options, equal_means: bool = False)
             cautions += _against_equal_variances(groups, options)
             warn(cautions)
     with contextlib.suppress(UndefinedError):
-        if equal_means:
-            cautions += _against_equal_means(groups, options)
+        if equal_means and _means_pvalue(groups, options) < _LEVEL:
+            cautions.append(Caution("the means seem to differ, so one mean may describe none of the groups."))
     if not any(isinstance(note, Transformed) for note in groups.notes):  # the families describe lives
         cautions += filter(None, [family_warning(family_fits(groups), options.family)])
     return cautions
@@ -59,10 +60,17 @@ def _against_equal_variances(groups: Groups, options: Options) -> list[Caution]:
     n = np.maximum(varying.n - varying.runouts, 2)
     expected = _mean_deviance(n, n - 1).sum() - _mean_deviance(n.sum(), n.sum() - k)
     pvalue = special.chdtrc(k - 1, max(ratio, 0) * (k - 1) / expected)
-    if pvalue >= _LEVEL:
-        return []
-    doubt = f"{_UNSUITED}: the spreads differ ({pvalue_in_a_sentence(pvalue)})."
-    return [Caution(f"{doubt} Do not rely on this result.{how}")]
+    if pvalue < _LEVEL:
+        doubt = (
+            f"{_UNSUITED}: the spreads differ ({pvalue_in_a_sentence(pvalue)}). Do not rely on this result."
+        )
+        return [Caution(doubt + how)]
+    # A small group can scatter far more than the others without that being clear.
+    pooled, separate = (_means_pvalue(varying, Options(options.family, equal)) for equal in (True, False))
+    if pooled < _LEVEL and separate > _FAR_LARGER * pooled and separate > _LEVEL / 10:
+        doubt = "the evidence that the means differ rests on equal variances. With a spread for each group, "
+        return [Caution(f"{doubt}the likelihood ratio test gives {pvalue_in_a_sentence(separate)}.{how}")]
+    return []
 
 
 def _mean_deviance(n: Array, df: Array) -> Array:
@@ -70,13 +78,11 @@ def _mean_deviance(n: Array, df: Array) -> Array:
     return n * (np.log(n / 2) - special.digamma(df / 2))
 
 
-def _against_equal_means(groups: Groups, options: Options) -> list[Caution]:
+def _means_pvalue(groups: Groups, options: Options) -> float:
     if (k := fitted_groups(groups, options).size) < 2:
-        return []
+        return 1.0
     ratio = 2 * (_loglik(groups, options) - _loglik(groups, options, equal_means=True))
-    if special.chdtrc(k - 1, max(ratio, 0)) >= _LEVEL:
-        return []
-    return [Caution("the means seem to differ, so this common mean may describe none of the groups.")]
+    return float(special.chdtrc(k - 1, max(ratio, 0)))
 
 
 def _loglik(groups: Groups, options: Options, equal_means: bool = False) -> float:

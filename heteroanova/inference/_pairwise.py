@@ -117,7 +117,7 @@ def pairwise(
         raise UndefinedError(" ".join([*notes, "No pair is left. Choose another control."]))
 
     if chosen.censored:
-        found = holm(usable, chosen, options, pairs, alpha, n_resamples, seed)
+        found = holm(usable, chosen, options, pairs, alpha, n_resamples, seed, _passed_over(groups, asked))
     elif chosen.pivot:
         found = bootstrap(usable, pairs, alpha, n_resamples, seed)
     elif chosen.resampler:
@@ -163,6 +163,20 @@ def pairwise(
         notes=(*dropped_notes(groups), *found.notes, *notes),
         _is_bound=None if found.is_bound is None else placed(found.is_bound) == 1,
         _open_at_zero=None if found.open_at_zero is None else placed(found.open_at_zero) == 1,
+    )
+
+
+def _passed_over(groups: Groups, asked: Pairs) -> int:
+    """The pairs that would have been tested if a single specimen had run out, as another one did.
+
+    Otherwise the few that run out by chance would each be judged as if it had been the only one.
+    """
+    is_single, has_failures = groups.n == 1, groups.runouts < groups.n
+    if not (is_single & ~has_failures).any():
+        return 0
+    failed, ordinary = is_single & has_failures, has_failures & ~has_no_spread(groups)
+    return int(
+        (failed[asked.first] & ordinary[asked.second] | ordinary[asked.first] & failed[asked.second]).sum()
     )
 
 

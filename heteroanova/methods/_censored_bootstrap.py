@@ -8,17 +8,24 @@ from .._numerics.likelihood import fits_of
 from .._numerics.quick_ratios import QuickRatios
 from ._kaplan_meier import km_curve
 
+_EARLIER = 1e6  # times, than the shortest life
+
 
 class NullModel:
     """Each data set's fit with equal means and its pattern of censoring, as a source of resamples."""
 
     def __init__(self, data: Samples, options: Options) -> None:
-        fits = fits_of(data, options)
-        self._data, self.model, self.fit = data, fits.model, fits.null
-        self.observed = 2 * (fits.full.loglik - fits.null.loglik)
+        fits = fits_of(without_spreadless(data, options), options)
+        self._data, self.observed = data, 2 * (fits.full.loglik - fits.null.loglik)
+        # A single specimen counts only if it runs out, so it would pull the common mean up. The resamples come
+        # from the fit to the other groups, and every single specimen is drawn again, with their widest spread.
+        left_out = (_spreadless(data) | (data.n == 1)[:, None]) & (not options.equal_var)
+        if (data.n == 1).any():
+            fits = fits_of(_without(data, left_out, options), options)
+        self.model, self.fit = fits.model, fits.null
         # A group of run-outs that this fit leaves with no spread never fails.
         self.never_fails = self.model.unfailed & (self.fit.centre >= self.model.longest)
-        self.never_fails &= not options.equal_var
+        self.never_fails &= ~left_out & (not options.equal_var)
         self.limits = censoring_limits(data)
         if all((limit == limit[:, :1]).all() for limit in self.limits):
             self.limits = [limit[:, :1] for limit in self.limits]
@@ -63,3 +70,25 @@ def _counts_below(rows: Array, levels: Array) -> Array:
     first_above = np.searchsorted(levels, rows, side="right") + width * np.arange(len(rows))[:, None]
     counts = np.bincount(first_above.ravel(), minlength=len(rows) * width).reshape(-1, width)
     return np.cumsum(counts[:, :-1], axis=1)
+
+
+def without_spreadless(data: Samples, options: Options) -> Samples:
+    """Leave out each group that has no value above its first failure, since its likelihood has no maximum."""
+    return data if options.equal_var else _without(data, _spreadless(data), options)
+
+
+def _without(data: Samples, left_out: Array, options: Options) -> Samples:
+    """The groups that are `left_out` become run-outs so early that they count for nothing."""
+    if not left_out.any():
+        return data
+    pooled = np.hstack(data.values)
+    least = pooled.min(axis=1, keepdims=True)
+    early = least - np.ptp(pooled, axis=1, keepdims=True) if options.family == "normal" else least / _EARLIER
+    values = [np.where(is_out[:, None], early, x) for is_out, x in zip(left_out, data.values)]
+    censored = [is_out[:, None] | flags for is_out, flags in zip(left_out, data.censored)]
+    return Samples(tuple(values), tuple(censored))
+
+
+def _spreadless(data: Samples) -> Array:
+    """Of shape (groups, data sets)."""
+    return np.array([np.where(flags, np.inf, x).min(axis=1) == x.max(axis=1) for x, flags in zip(*data)])

@@ -6,11 +6,10 @@ from scipy import special
 from .._common.checks import Array
 from .._numerics.batch import Options, Outcome, Resampler, Samples, Summaries
 from .._numerics.likelihood import Fit, Likelihood, fits_of
-from ._censored_bootstrap import NullModel
+from ._censored_bootstrap import NullModel, without_spreadless
 from ._classical import welch
 
 _NO_RATIO = 1e-7  # a likelihood ratio that is zero, but for the tolerance of its fits
-_EARLIER = 1e6  # times, than the shortest life
 _SAFELY_BELOW = 0.999  # of the observed ratio: too far from it to count as a tie
 
 
@@ -25,7 +24,7 @@ def lr_statistic(data: Samples, options: Options) -> Outcome:
 
     `_numerics.families` has log f and log S, and `_numerics.likelihood` finds the two maxima.
     """
-    fits = fits_of(data, options)
+    fits = fits_of(without_spreadless(data, options), options)
     return Outcome(_ratio(fits.full, fits.null))
 
 
@@ -40,7 +39,8 @@ def lr(data: Samples, options: Options) -> Outcome:
     Groups with only run-outs are our extension; Li counts such a data set as a rejection. With b of them,
     the p-value is the mean of the chi-square tails on k - b and k - b - 1 degrees of freedom.
     """
-    statistic, df = lr_statistic(data, options).statistic, len(data.values) - 1
+    fits = fits_of(data, options)
+    statistic, df = _ratio(fits.full, fits.null), len(data.values) - 1
     pvalue = special.chdtrc(df, statistic)
     unfailed = np.sum([flags.all(axis=1) for flags in data.censored], axis=0)
     if unfailed.any() and not options.equal_var:
@@ -65,7 +65,7 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
     needs_values = options.cutoff >= 1  # a simulation asks only whether a resample reaches the observed LR
 
     def by_full_fits(rows: Array, noise: Array) -> Array:
-        model = Likelihood(_without_spreadless(null.draw(rows, noise), options), options)
+        model = Likelihood(without_spreadless(null.draw(rows, noise), options), options)
         full = model.full()
         # Any fit with equal means bounds LR from above, so it can stop once that is below the observed LR.
         enough = None if needs_values else full.loglik - _SAFELY_BELOW * null.observed[rows] / 2
@@ -86,24 +86,6 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
         return np.where(ratios < _NO_RATIO, 0, ratios)
 
     return Resampler(null.noise, by_quick_fits)
-
-
-def _without_spreadless(data: Samples, options: Options) -> Samples:
-    """Leave out each group that has no value above its first failure, as `anova` does with a user's data.
-
-    A single specimen that fails is such a group. It becomes run-outs so early that they count for nothing.
-    """
-    if options.equal_var:
-        return data
-    pooled = np.hstack(data.values)
-    least = pooled.min(axis=1, keepdims=True)
-    early = least - np.ptp(pooled, axis=1, keepdims=True) if options.family == "normal" else least / _EARLIER
-    values, censored = [], []
-    for x, flags in zip(*data):
-        has_no_spread = (np.where(flags, np.inf, x).min(axis=1) == x.max(axis=1))[:, None]
-        values.append(np.where(has_no_spread, early, x))
-        censored.append(flags | has_no_spread)
-    return Samples(tuple(values), tuple(censored))
 
 
 def welch_mle(data: Samples, options: Options) -> Outcome:

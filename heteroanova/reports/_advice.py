@@ -8,6 +8,7 @@ from .._common.remedies import option, remedy
 from .._numerics.batch import Options
 from ..errors import InputError
 from ..groups._groups import Groups
+from ..inference._anova import few_runouts_caution
 from ..inference._arguments import default_method, has_many_failures, is_large
 from ..inference._calibration import few_resamples_caution
 from ..inference._pairwise import pairwise
@@ -87,6 +88,8 @@ def caveats(result: AnovaResult, means: pd.DataFrame | None, alpha: float) -> li
     if result.draws is not None and (few := few_resamples_caution(result.draws.size, result.failures)):
         found.append(few.message)
     groups = result.groups
+    if tiny := few_runouts_caution(groups, METHODS[result.method]):
+        found.append(tiny.message)
     if "upto" in METHODS[result.method].options and groups.runouts.any():
         found.append(
             "A Kaplan-Meier mean ends at its group's last failure. It is not the mean life, and where many "

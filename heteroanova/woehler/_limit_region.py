@@ -34,8 +34,8 @@ _SMALLEST_SHARE = 1e-12
 _TOLERANCE, _MOST_ROUNDS = 0.005, 7  # in a log life; and the rounds in which more loads are searched
 _FAR_BEYOND = np.log(1000)  # the longest life tested; no precision is sought there
 
-# Where lives are searched first, in the log of the load's excess over the least limit: at so many loads in the
-# tested range, and at these distances below and above it.
+# Where lives are searched first, in the log of the load's excess over the least limit: at so many loads
+# in the tested range, and at these distances below and above it.
 _TESTED_LOADS, _BELOW, _ABOVE = 3, np.array([4, 2, 0.7, 0.2]), np.array([0.3, 1.5])
 
 # A search lowers a value v, which must not fall below some quantity of the point. Given the point and v, a

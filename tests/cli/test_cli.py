@@ -41,7 +41,7 @@ def test_the_command_passes_on_its_options(capsys, tmp_path):
     assert main(["analyze", *DOUGHNUTS, "--method", "welch", *options]) == 0
     text = capsys.readouterr().out
     assert "natural log" in text
-    assert "Games-Howell comparisons, 90%" in text
+    assert "Games-Howell comparisons against the control '4', 90%" in text
     assert pd.read_csv(tmp_path / "report_pairwise.csv").second.tolist() == [4, 4, 4]
 
 

@@ -136,7 +136,7 @@ def test_under_equal_variances_a_scattered_group_can_take_a_small_mean_and_a_lon
     assert long_tail.fun < usual.fun - 5
     assert fit.loglik == pytest.approx(-long_tail.fun, abs=1e-3)
     assert fit.low[10] < fit.mean[10] < fit.high[10]
-    assert "'11' is far below every value" in str(fit)
+    assert "the mean of '11' below all its values" in str(fit)
     assert not ha.fit_censored(ha.Groups.from_samples(lives[:10]), "weibull", equal_var=True).notes
     null = ha.fit_censored(groups, "weibull", equal_var=True, equal_means=True)
     found = ha.anova(groups, "lr", family="weibull", equal_var=True)

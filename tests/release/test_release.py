@@ -174,5 +174,8 @@ def test_todays_woehler_json_holds_all_of_a_released_one(model, capsys):
         json.loads(capsys.readouterr().out),
     )
     assert set(was) <= set(now) and len(now["warnings"]) == len(was["warnings"])
+    if model == "fatigue_limit":  # its search for a bound was corrected, and is precise to half a per cent
+        for old, new in zip(was["lives"], now["lives"]):
+            assert new["design_life"] == pytest.approx(old.pop("design_life"), rel=0.005)
     worded_anew = ("version", "answer", "warnings")
     assert [key for key in was if key not in worded_anew and not is_within(was[key], now[key])] == []

@@ -87,7 +87,7 @@ def test_size_check_does_not_depend_on_units_or_rounding(groups):
 
 def test_skewed_values_draw_a_warning():
     report = ha.analyze(ha.read_groups(RAW / "kuehl_hermit_crabs.csv", "count", "site"), "welch")
-    assert "`skewed=True`" in report.warnings[0]
+    assert any("`skewed=True`" in warning for warning in report.warnings)
     assert list(report.size.population) == ["normal", "shifted_exponential"]
 
 

@@ -84,11 +84,12 @@ def verify(folder: Path) -> pd.DataFrame:
         findings = []
         if changes:
             findings.append(_Finding("run.json", "note", "; ".join(changes.values())))
-        if ledger_of_run(folder, name) is None and folder.resolve() != ARCHIVE:
+        if changes and ledger_of_run(folder, name) is None:
             findings.append(
                 _Finding("", "note", "no checksums, so an edit of a figure or LaTeX file can go unseen")
             )
-        findings += _tables(folder, name, old, new, resampled=bool(settings & _SAMPLING))
+        fewer = max(_fewer_runs(*pair) for pair in (runs.values() if name == "overview" else [(old, new)]))
+        findings += _tables(folder, name, old, new, bool(settings & _SAMPLING), fewer)
         findings += _latex(folder, name, old, new, comparable=not settings)
         findings += _figures(folder, name, old, new, comparable=not changes and not settings)
         if harm := _notebook_damage(folder, name):
@@ -129,7 +130,14 @@ def _differences(was: Mapping[str, object], now: Mapping[str, object]) -> dict[s
     return {key: f"{key} is {now[key]}, not {was[key]}" for key in was if key in now and was[key] != now[key]}
 
 
-def _tables(folder: Path, name: str, old: Record, new: Record, resampled: bool) -> Iterator[_Finding]:
+def _fewer_runs(old: Record, new: Record) -> float:
+    """How many times fewer runs the rerun has."""
+    return old["parameters"].get("runs", 1) / max(new["parameters"].get("runs", 1), 1)
+
+
+def _tables(
+    folder: Path, name: str, old: Record, new: Record, resampled: bool, fewer: float
+) -> Iterator[_Finding]:
     release = _release_of(new)
     for table, entry in (new["tables"] | old["tables"]).items():
         file = f"{table}.csv"
@@ -150,7 +158,7 @@ def _tables(folder: Path, name: str, old: Record, new: Record, resampled: bool) 
         except (OSError, ValueError):
             yield _Finding(file, "changed", _UNREADABLE)
             continue
-        status, detail = compare_tables(was, now, resampled)
+        status, detail = compare_tables(was, now, resampled, fewer)
         if status != "same" and (revision := _revision_since(release, f"{name}/{table}")):
             status, detail = "version", f"revised in heteroanova {revision}; this run is from {release}"
         elif entry["derived"] and resampled and status != "same":
