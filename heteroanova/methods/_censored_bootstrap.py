@@ -17,8 +17,8 @@ class NullModel:
     def __init__(self, data: Samples, options: Options) -> None:
         fits = fits_of(without_spreadless(data, options), options)
         self._data, self.observed = data, 2 * (fits.full.loglik - fits.null.loglik)
-        # A single specimen counts only if it runs out, so it would pull the common mean up. The resamples come
-        # from the fit to the other groups, and every single specimen is drawn again, with their widest spread.
+        # A single specimen counts only if it runs out, so it would pull the common mean up. Resamples come
+        # from the fit to the other groups. Every single specimen is drawn again, with their widest spread.
         left_out = (_spreadless(data) | (data.n == 1)[:, None]) & (not options.equal_var)
         if (data.n == 1).any():
             fits = fits_of(_without(data, left_out, options), options)

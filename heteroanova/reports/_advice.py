@@ -22,6 +22,7 @@ _NOTABLE_SKEWNESS, _SKEWNESS_ERRORS = 0.75, 2.5
 
 _SKEW_FADES = 1000  # values in every group
 _ERRORS = 2  # numerical standard errors, within which a p-value could lie on either side of the level
+_SMALL_GROUP = 10  # values, up to which a group takes most of its shape from the others
 _FAR_BEYOND = 2  # times a group's longest time
 
 
@@ -140,15 +141,13 @@ def unsettled(result: AnovaResult, pairs: PairwiseResult | None, others: pd.Data
     """
     groups, question = result.groups, ""
     if pairs is not None and pairs.method == "residual_bootstrap":
-        found = [
-            pairwise(groups, name, confidence_level=1 - alpha, control=pairs.control)
-            for name in ("pb", "games_howell")
-        ]
-        missed = np.flatnonzero(
-            (found[0].differs | found[1].differs) & ~pairs.differs & np.isfinite(pairs.pvalue)
-        )
+        rivals = [(groups, "pb"), (groups, "games_howell")]
+        if _has_logs(groups) and groups.n.min() <= _SMALL_GROUP:
+            rivals.append((groups.transform("log"), "games_howell"))
+        least = np.fmin.reduce([pairwise(*rival, control=pairs.control).pvalue for rival in rivals])
+        missed = np.flatnonzero((least <= alpha) & ~pairs.differs & np.isfinite(pairs.pvalue))
         if missed.size:
-            clearest = missed[np.argmin(found[1].pvalue[missed])]
+            clearest = missed[np.argmin(least[missed])]
             question = f"whether {str(pairs.first[clearest])!r} and {str(pairs.second[clearest])!r} differ"
             question += f", nor {missed.size - 1:,} more of the pairs" if missed.size > 1 else ""
     if result.method == "residual_bootstrap" and result.pvalue > alpha and not question:
@@ -156,13 +155,17 @@ def unsettled(result: AnovaResult, pairs: PairwiseResult | None, others: pd.Data
     if not question:
         return ""
     how = "To settle it, collect more values."
-    if not is_logged(groups) and all(x.min() > 0 for x in groups.samples or ()):
+    if _has_logs(groups):
         how = f"To settle it, collect more values, or {taking_logs()} and so compare geometric means."
     return (
-        f"This test cannot settle {question}. A test for normal data finds a difference, which skew could "
-        "fake. But this one can miss even a large difference in small groups, so do not conclude that the "
-        f"means are equal. {how}"
+        f"This test cannot settle {question}. A test that assumes normal values or normal logs finds a "
+        "difference, which skew could fake. But this one can miss even a large difference in small groups, "
+        f"so do not conclude that the means are equal. {how}"
     )
+
+
+def _has_logs(groups: Groups) -> bool:
+    return not is_logged(groups) and all(x.min() > 0 for x in groups.samples or ())
 
 
 def _extrapolated(groups: Groups, means: pd.DataFrame) -> list[object]:

@@ -90,3 +90,22 @@ def test_a_caution_is_the_same_text_after_a_copy():
         groups = ha.Groups.from_samples({"a": [1, 2], "A": [3, 4]})
     assert groups.notes[0].startswith("Warning: labels")
     assert pickle.loads(pickle.dumps(groups)).notes == groups.notes
+
+
+class OtherLibrarysFrame:
+    """As much of polars's interface as is used."""
+
+    def __init__(self, **columns):
+        self.columns, self._cells = list(columns), columns
+
+    def __getitem__(self, name):
+        return self._cells[name]
+
+
+def test_a_table_need_not_be_from_pandas():
+    columns = {"y": [1.0, 2, 4, 5, 9], "g": [*"aabbb"]}
+    for table in (OtherLibrarysFrame(**columns), columns):
+        assert ha.Groups.from_frame(table, "y", "g").mean.tolist() == [1.5, 6]
+    assert ha.Groups.from_samples(OtherLibrarysFrame(a=[1, 2], b=[3, 5])).labels == ("a", "b")
+    with pytest.raises(ha.InputError, match="Expected a table, not list"):
+        ha.Groups.from_frame([1, 2], "y", "g")

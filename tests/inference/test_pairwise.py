@@ -158,7 +158,8 @@ def test_a_scaled_chi_square_has_the_mean_of_the_pairs_own_draws_without_their_z
     for i, j in zip(*np.triu_indices(4, 1)):
         two = ha.Groups.from_samples([values[i], values[j]], [flags[i], flags[j]])
         test = ha.anova(two, "lr_bootstrap", family=family, n_resamples=199, rng=1)
-        raw.append(stats.chi2(1).sf(test.statistic / test.draws[test.draws > 0].mean()))
+        floor = stats.f(1, 5).sf(5 * np.expm1(test.statistic / 6))
+        raw.append(max(stats.chi2(1).sf(test.statistic / test.draws[test.draws > 0].mean()), floor))
         zeros += np.count_nonzero(test.draws == 0)
     assert zeros > 20 and 6 * min(raw) < 1
     assert result.pvalue.min() == pytest.approx(6 * min(raw), rel=1e-4)
@@ -222,3 +223,21 @@ def test_a_hundred_groups():
 def test_unknown_control_is_refused():
     with pytest.raises(ha.InputError, match="'z' is not among"):
         ha.pairwise(GROUPS, control="z")
+
+
+def test_a_scaled_chi_square_is_never_below_students_t_for_the_smaller_group(monkeypatch):
+    monkeypatch.setattr("heteroanova.inference._censored_pairs._BUDGET_IF_SCALABLE", 1)
+    small, large = np.array([1.0, 1.5, 2.5, 3]), np.linspace(9.99, 10.01, 12)
+    result = ha.pairwise(
+        ha.Groups.from_samples([small, large, large + 0.001]), "lr_bootstrap", confidence_level=0.99
+    )
+    assert any("scaled" in note for note in result.notes)
+    # The large group's mean is as good as known, so the one-sample test is the exact one.
+    assert result.pvalue[:2] == pytest.approx(3 * stats.ttest_1samp(small, 10).pvalue, rel=0.01)
+    assert (result.high[:2] < 0).all()
+
+
+def test_pairs_take_the_arguments_that_anova_takes():
+    groups = ha.Groups.from_samples([[1, 2, 4, 9], [5, 7, 9, 9]], [[0, 0, 0, 1], [0, 0, 1, 1]])
+    assert ha.pairwise(groups, n_resamples=1e2).pvalue == ha.pairwise(groups, n_resamples=100).pvalue
+    assert "Run-outs were taken for failures." in ha.pairwise(groups, "pb", ignore_censoring=True).notes

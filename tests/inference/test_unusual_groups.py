@@ -150,3 +150,24 @@ def test_an_interval_that_only_excludes_zero_says_so_in_any_unit(unit):
     assert result.differs[0] and result.open_at_zero[0] and result.high[0] < 0
     assert "< 0 " in repr(result)
     assert not ha.pairwise(ha.Groups.from_samples([[1, 2, 3], [7, 8, 9]])).open_at_zero.any()
+
+
+@pytest.mark.parametrize("count", [2, 5])
+def test_single_runouts_leave_every_resample_a_statistic(count):
+    groups = ha.read_groups(INPUTS / f"single_runouts_{count}.csv")
+    result = ha.anova(groups, family="lognormal", n_resamples=999)
+    assert result.failures == 0 and result.pvalue < 0.01
+    assert "makes this p-value too small" in repr(ha.anova(groups, "lr", family="lognormal"))
+
+
+def test_single_specimens_that_failed_count_against_those_that_ran_out():
+    """Two run-outs are remarkable among two specimens, but not among twelve."""
+    lives, flags = [WEAK, [max(WEAK)], [max(WEAK)]], [[0] * 7, [1], [1]]
+    alone = ha.Groups.from_samples(lives, flags)
+    among = ha.Groups.from_samples(
+        [*lives, *[[life] for life in np.resize(WEAK, 10) - 0.01]], flags + [[0]] * 10
+    )
+    first, second = (ha.anova(groups, n_resamples=999) for groups in (alone, among))
+    assert first.statistic == pytest.approx(second.statistic)
+    assert second.pvalue > 2 * first.pvalue
+    assert ha.pairwise(among, "lr").pvalue[0] > 2 * ha.pairwise(alone, "lr").pvalue[0]

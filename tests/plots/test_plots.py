@@ -1,5 +1,7 @@
 """Pictures."""
 
+import warnings
+
 import pytest
 
 import heteroanova as ha
@@ -21,3 +23,24 @@ def test_plots_draw_what_they_are_given():
     ]
     assert lines[1].get_xydata().tolist() == [[9, 1]]
     assert len({plots.method_style(method)["color"] for method in ha.METHODS}) == len(ha.METHODS)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [f"Annealed specimens, batch {name}, tested in dry air" for name in ("A", "B", "AB")],
+        [f"{'x' * 30}{a}{'y' * 30}{b}{'z' * 30}" for a, b in ("11", "12", "21")],
+        ["对照组", "低剂量", "高剂量"],
+    ],
+)
+def test_labels_stay_distinct_and_can_be_drawn(labels):
+    groups = ha.Groups.from_samples({label: [1, 2, 4 + i] for i, label in enumerate(labels)})
+    for ax, drawn in [
+        (ha.plots.plot_groups(groups), lambda ax: ax.get_xticklabels()),
+        (ha.plots.plot_pairwise(ha.pairwise(groups, "games_howell")), lambda ax: ax.get_yticklabels()),
+        (ha.plots.plot_probability(groups), lambda ax: ax.get_legend().get_texts()),
+    ]:
+        assert len({text.get_text() for text in drawn(ax)}) == 3
+        with warnings.catch_warnings(action="error"):  # of a missing glyph
+            ax.figure.canvas.draw()
+        ha.plots.png_bytes(ax.figure)

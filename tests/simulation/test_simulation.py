@@ -213,3 +213,25 @@ def test_size_adjusted_power_matches_an_empirical_critical_value():
 def test_bad_input(call, message):
     with pytest.raises(ha.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
+def test_a_design_is_fitted_by_its_own_family_and_the_result_says_so(family):
+    design = ha.Design((30, 30), (400, 1200), 1000, family, 1500)
+    result = ha.power(design, "lr", runs=2000)
+    assert result.power < 0.08  # the means are equal
+    assert f"({family} family)" in repr(result) and "Warning" not in repr(result)
+    table = ha.simulate(design, ["lr", "km_f"], runs=10)
+    assert table.fitted_family[0] == family and pd.isna(table.fitted_family[1])
+
+
+def test_a_family_that_is_not_the_designs_draws_a_warning():
+    design = ha.Design((9, 9), 4, 10, "shifted_exponential", 15)
+    assert "fits the normal family, which these populations do not" in repr(ha.power(design, "lr", runs=10))
+
+
+def test_a_tilde_in_the_cache_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    ha.simulate(SMALL, "f", runs=10, cache="~/cache")
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]

@@ -118,3 +118,28 @@ def test_a_limit_is_seldom_claimed_for_a_true_line():
             pvalues.append(fit.limit_pvalue)
     assert len(pvalues) > 5
     assert sum(pvalue <= 0.05 for pvalue in pvalues) <= 3
+
+
+def short_series(seed):
+    """Simulated from the laminate's fit, with four specimens at each of its loads."""
+    if seed is None:
+        return pd.read_csv(INPUTS / "fatigue_limit_20.csv").to_numpy().T
+    rng, load = np.random.default_rng(seed), np.repeat(STRESSES, 4)
+    excess = load - np.exp(rng.normal(5.366, 0.031, 20))
+    lives = np.exp(30.272 - 5.1 * np.log(excess) + rng.normal(0, 0.289, 20))
+    return load, lives.clip(max=20_000), lives > 20_000
+
+
+@pytest.mark.parametrize("seed", [None, 1, 2])
+def test_a_short_series_has_a_design_life_that_falls_with_load_whatever_the_order_and_units(seed):
+    load, cycles, runout = short_series(seed)
+    fit, loads = ha.fit_woehler(load, cycles, runout, model="fatigue_limit"), np.arange(270, 381)
+    design = fit.design_life(loads)
+    assert (design > 0).all() and (design < fit.quantile(loads, 0.1)).all()
+    assert (np.diff(design) < 0).all()
+    assert fit.design_life(301) == design[31]
+    other = ha.fit_woehler(load[::-1] / 6.895, cycles[::-1] * 1000, runout[::-1], model="fatigue_limit")
+    assert other.design_life(loads / 6.895) == pytest.approx(1000 * design, rel=0.005)
+    low, high = fit.limit_interval
+    assert 0 <= low < np.exp(fit.limit_mean) < high
+    assert other.limit_interval == pytest.approx((low / 6.895, high / 6.895), rel=0.005)
