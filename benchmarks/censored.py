@@ -154,6 +154,8 @@ def singles() -> Iterator[dict[str, object]]:
         ("normal", (8, 8, 1, 1, 1, 1, 1), 110),
         ("weibull", (6, 1, 1, 1), 105),
         ("weibull", (4, 3, 2, 1, 1), 115),
+        ("lognormal", (3, 1), 125),
+        ("normal", (5, 5, 1, 1, 1, 1), 145),
     ]:
         lives, pvalues, undefined = population(family, 100, 30), [], []
         for run in range(runs):
@@ -175,6 +177,8 @@ def equal_variances() -> Iterator[dict[str, object]]:
             ((4,) * 6, 25),
             ((5, 20, 20), (30, 10, 10)),
             ((5, 20, 20), (80, 10, 10)),
+            ((8, 30), (45, 15)),  # the rule was chosen without this design and the next
+            ((3, 6, 9, 12), (50, 30, 20, 10)),
         ]:
             warned, misled = [], []
             for groups in data_sets(ha.Design(n, sd, 100, family, 250), 200):

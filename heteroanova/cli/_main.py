@@ -67,7 +67,10 @@ def _power(options: argparse.Namespace) -> None:
     if options.n is None and options.target is None:
         raise InputError("Give the group sizes (--n), or a power to reach (--target).")
     sd = options.sd[0] if len(options.sd) == 1 else options.sd
-    design = Design(options.n or [2] * len(options.mean), sd, options.mean, options.family, options.censor_at)
+    n = options.n or [2]
+    design = Design(
+        n * len(options.mean) if len(n) == 1 else n, sd, options.mean, options.family, options.censor_at
+    )
     settings = {"alpha": options.alpha, "runs": options.runs, "rng": options.seed}
     if options.target is None:
         print(power(design, options.method, **settings))
@@ -205,7 +208,7 @@ def _power_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--mean", type=float, nargs="+", required=True, help="one for each group")
     add("--sd", type=float, nargs="+", required=True, help="one for each group, or one for all")
-    add("--n", type=int, nargs="+", help="the group sizes; with --target, their proportions")
+    add("--n", type=int, nargs="+", help="the group sizes, or one for all; with --target, their proportions")
     add("--target", type=float, metavar="POWER", help="find the smallest sizes with this power")
     add(
         "--family",

@@ -157,10 +157,10 @@ class Groups(Shown):
             values[np.isnan(flags)] = np.nan
             runouts = flags == 1
         unused = {
-            name: cells.astype(object)
+            name: cells.astype(str).where(cells.notna())
             for name, cells in frame.items()
             if name not in (value, group, status, count)
-            and not (cells.dtype.kind == "f" and (cells % 1 > 0).any())
+            and not (cells.dtype.kind == "f" and cells.mod(1).any())
         }
         notes += dependence_cautions(values, labels, unused)
         if count is not None:

@@ -11,12 +11,12 @@ from scipy import special
 from .._common.checks import Array, listed
 from ._notes import Caution, MixedSeries
 
-_UNIT = (
-    r"block|blk|subject|subj|participant|patient|person|animal|mouse|rat|donor|litter|pair|plot|(\b|_)id\b"
-)
+_UNIT = r"(?<![a-z])(block|blk|subject|subj|participant|patient|person|animal|mouse|rat|donor|litter|pair"
+_UNIT += r"|(sub)?plot|id)s?(id|n[or]|num\w*)?(?![a-z])"
 _COUNTER = r"(rep\w*|trial|run|obs\w*|specimen|sample|measurement|reading|position|order|index|row"
 _COUNTER += r"|unnamed\W*0|n[or]?|num\w*|#)?"
 _MOST_ROWS = 0.8  # the share of the rows that must follow a pattern
+_SOME_ROWS = 0.1
 _FEWEST_IN_A_SERIES = 3  # specimens
 _MOST_SERIES = 50
 _LEVEL, _CLEARLY = 0.05, 0.01
@@ -30,19 +30,18 @@ def dependence_cautions(values: Array, labels: pd.Series, unused: Mapping[Any, p
         if len(rows) < _MOST_ROWS * np.isfinite(values).sum() or not 1 < rows.level.nunique() < len(rows):
             continue
         names_a_unit = bool(re.search(_UNIT, str(name).casefold()))
-        if _is_crossed(rows, names_a_unit):
-            # Numbers that only count each group's replicates are crossed too, but mean nothing.
-            if not _names_a_counter(name) or _has_an_effect(rows):
-                crossed.append(name)
-        elif names_a_unit and rows.duplicated(["group", "level"], keep=False).mean() >= _MOST_ROWS:
+        if names_a_unit and rows.duplicated(["group", "level"], keep=False).mean() >= _SOME_ROWS:
             nested.append(name)
+        # Numbers that only count each group's replicates are crossed too, but mean nothing.
+        if _is_crossed(rows, names_a_unit) and (not _names_a_counter(name) or _has_an_effect(rows)):
+            crossed.append(name)
     cautions = []
     if crossed:
         cautions.append(
             Caution(
                 f"column {listed(crossed)} is crossed with the groups: its values recur from group to group. "
-                "If it marks blocks, repeated subjects or a second factor, this test ignores that, and can "
-                "miss a real difference. Use a two-way or repeated-measures ANOVA then."
+                "If it marks blocks, repeated subjects or a second factor, this test ignores that. It can "
+                "miss a real difference, or find a false one. Use a two-way or repeated-measures ANOVA then."
             )
         )
     if nested:
@@ -85,9 +84,13 @@ def series_cautions(
     """For a log of fatigue tests that holds several materials or conditions."""
     cautions: list[Caution] = []
     for name, cells in unused.items():
-        columns = {"load": loads, "cycles": cycles, "runout": runouts, "level": cells.to_numpy()}
+        # People name a series in its first row only, or mark only the rows of the unusual one.
+        is_sparse = cells.notna().mean() < _MOST_ROWS
+        is_heading = pd.notna(cells.iloc[0]) and 1 < cells.nunique() == cells.count()
+        levels = (cells.ffill() if is_heading else cells).to_numpy(na_value="")
+        columns = {"load": loads, "cycles": cycles, "runout": runouts, "level": levels}
         rows = pd.DataFrame(columns).dropna()
-        if len(rows) < _MOST_ROWS * loads.size or _names_a_counter(name) or not _splits_into_series(rows):
+        if _names_a_counter(name) or not _splits_into_series(rows):
             continue
         found = f"the specimens differ in column {name!r} ({listed(rows.level.unique())})"
         how = "put each one's rows in a file of its own."
@@ -95,7 +98,7 @@ def series_cautions(
             cautions.append(
                 MixedSeries(f"{found}, and so do their lives. One curve describes none of them, so {how}")
             )
-        else:
+        elif not is_sparse:
             doubt = "but one curve was fitted to them all. Are they different materials or conditions?"
             cautions.append(Caution(f"{found}, {doubt} If so, {how}"))
     return cautions
@@ -111,14 +114,14 @@ def _splits_into_series(rows: pd.DataFrame) -> bool:
 
 
 def _lives_differ(rows: pd.DataFrame) -> bool:
-    """By the F test of a shift for each series, around one parabola in the failures' logs."""
+    """By the F test of a shift and a slope for each series, around one parabola in the failures' logs."""
     failures = rows[~rows.runout]
     if len(failures) < 2 * _FEWEST_IN_A_SERIES:
         return False
     x, y = np.log(failures.load.to_numpy()), np.log(failures.cycles.to_numpy())
     curve = np.vander(x - x.mean(), 3)
-    squares, ranks = [], []
-    for design in (curve, np.hstack([curve, pd.get_dummies(failures.level).to_numpy(float)])):
+    shifts, squares, ranks = pd.get_dummies(failures.level).to_numpy(float), [], []
+    for design in (curve, np.hstack([curve, shifts, shifts * curve[:, [1]]])):
         coefficients, _, rank, _ = np.linalg.lstsq(design, y)
         squares.append(((y - design @ coefficients) ** 2).sum())
         ranks.append(rank)

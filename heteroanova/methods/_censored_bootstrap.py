@@ -8,6 +8,7 @@ from .._numerics.likelihood import fits_of
 from .._numerics.quick_ratios import QuickRatios
 from ._kaplan_meier import km_curve
 
+_TAIL = 0.8  # the quantile at which a fit's tail begins
 _EARLIER = 1e6  # times, than the shortest life
 
 
@@ -38,7 +39,23 @@ class NullModel:
         fit = self.fit._replace(centre=np.where(self.never_fails, np.inf, self.fit.centre))
         # Sums over a group are fastest with resamples side by side in memory.
         lives = self.model.lives(fit, rows, self._data.split(np.asfortranarray(noise)))
-        return Samples.stopped(lives, [limit.T.take(rows, axis=1).T for limit in self.limits])
+        limits = [limit.T.take(rows, axis=1).T for limit in self.limits]
+        for i in np.flatnonzero(self._data.n == 1).tolist():
+            limits[i] = self._single_limit(i, rows, lives[i], limits[i])
+        return Samples.stopped(lives, limits)
+
+    def _single_limit(self, group: int, rows: Array, life: Array, limit: Array) -> Array:
+        """When the resamples stop a single specimen.
+
+        If it ran out far in the fit's tail, no resample would last as long, although a fit to a few values
+        can be far too narrow. So each resampled life then counts as a run-out at its own end. That gives the
+        p-value of predicting one more life, which allows for the errors of the fit.
+        """
+        fit, family = self.fit, self.model.family
+        location = fit.centre - family.centre_offset(fit.log_scale)
+        tails = self.model.mean_at(location + np.exp(fit.log_scale) * family.quantile(_TAIL))
+        is_far_out = self._data.censored[group][rows] & (limit > tails[group, rows, None])
+        return np.where(is_far_out, np.nextafter(life, -np.inf), limit)
 
     def quick_ratios(self) -> QuickRatios:
         return QuickRatios(self.model, self.fit, self.never_fails, self.limits, self._data.n)

@@ -71,7 +71,7 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
         enough = None if needs_values else full.loglik - _SAFELY_BELOW * null.observed[rows] / 2
         return _ratio(full, model.null(full, enough))
 
-    if options.equal_var:
+    if options.equal_var or (data.n == 1).any():
         return Resampler(null.noise, by_full_fits)
     quick = null.quick_ratios()
     if not needs_values:

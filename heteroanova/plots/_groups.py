@@ -115,7 +115,9 @@ def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: boo
     """
     defined = np.flatnonzero(np.isfinite(result.pvalue))
     shown = np.sort(defined[np.argsort(result.pvalue[defined], kind="stable")[:_MOST_PAIRS]])
-    ax = axes_for(ax, (6, 1.3 + 0.22 * shown.size))
+    drawn = short_labels(result.groups.labels)
+    width = max(6, 4.5 + 0.16 * max(map(len, drawn.values())))  # inches, with two labels beside the axes
+    ax = axes_for(ax, (width, 1.3 + 0.22 * shown.size))
     rows, colours = np.arange(shown.size), np.where(result.differs[shown], ACCENT, POINTS)
     middle, low, high = result.difference[shown], result.low[shown], result.high[shown]
     left, right = _range_to_draw(middle, low, high)
@@ -129,7 +131,6 @@ def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: boo
     sign, what = ("/", "ratio of geometric means") if ratios else ("−", "difference in means")
     if ratios:
         _as_ratios(ax)
-    drawn = short_labels(result.groups.labels)
     labels = [f"{drawn[result.first[i]]} {sign} {drawn[result.second[i]]}" for i in shown]
     ax.set_yticks(rows, labels, parse_math=False)
     ax.set_ylim(shown.size - 0.4, -0.6)

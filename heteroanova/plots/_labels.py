@@ -41,7 +41,9 @@ def numbering_key(drawn: dict[Hashable, str]) -> str:
 
 def axis_name(name: str | None, otherwise: str) -> str:
     text = printable(name or "")
-    return text if text and _drawable(text) == text else otherwise
+    if text and _drawable(text) == text:
+        return text
+    return f"log({otherwise})" if text.startswith("log(") else otherwise
 
 
 def _shortened(text: str) -> str:
@@ -54,6 +56,7 @@ def _drawable(text: str) -> str:
         return text
     families = font_manager.FontProperties().get_family()
     fonts = [
-        font_manager.get_font(font_manager.findfont(font_manager.FontProperties([name]))) for name in families
+        font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[name])))
+        for name in families
     ]
     return "".join(letter for letter in text if any(font.get_char_index(ord(letter)) for font in fonts))

@@ -114,6 +114,11 @@ def woehler_report(
     if unbounded := [f"{load:g}" for load in table.load[~table.has_bound]]:
         doubt = f"the data are too few to bound the life from below at load {', '.join(unbounded)}"
         cautions.append(Caution(f"{doubt}, so there is no design life there. Add specimens."))
+    if endless := [f"{load:g}" for load in table.load[np.isinf(table.design_life)]]:
+        doubt = f"the infinite design life at load {', '.join(endless)} rests on the lower tail of the limit"
+        cautions.append(
+            Caution(f"{doubt}, which the tests hardly show. Do not design to it without tests there.")
+        )
     warnings = tuple(wording.sentence_of(caution.message) for caution in cautions)
     notes = tuple(note for note in lives.notes if not isinstance(note, Caution))
     supported = table[table.load.between(fit.load[~fit.censored].min(), fit.load.max())]

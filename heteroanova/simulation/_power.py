@@ -26,6 +26,7 @@ from ._rates import level_doubt
 _LEVELS = np.concatenate([np.geomspace(1e-20, 1e-3, 35)[:-1], np.geomspace(1e-3, 0.25, 50)]).tolist()
 
 _RUNS = 20_000
+_FEW_FAILURES = 0.01  # of the runs
 _ENOUGH_FOR_ANY_TEST = 100  # values in a group; a reader's function may decline fewer
 _SLOW_RUNS, _SLOW_RESAMPLES = 2000, 200  # for a test that resamples raw values
 
@@ -80,6 +81,11 @@ class PowerResult(Shown):
 
     def _footnotes(self) -> list[str]:
         doubts = [level_doubt(self.alpha)]
+        if self.failures > _FEW_FAILURES * self.runs:
+            doubts.append(
+                f"{self.failures:,} of the simulated data sets gave no p-value, as when too few specimens "
+                "fail. The column failures counts them, and they count as not rejected."
+            )
         if self.fitted_family not in (None, _drawn_family(self.design)):
             doubts.append(
                 f"the test fits the {self.fitted_family} family, which these populations do not all follow. "

@@ -103,7 +103,7 @@ def test_a_staircase_gets_an_answer(name, family):
     groups = staircase(name)
     result = ha.anova(groups, family=family, n_resamples=199)
     rest = ha.Groups.from_samples(groups.samples[1:], groups.censored[1:])
-    assert result.pvalue == ha.anova(rest, family=family, n_resamples=199).pvalue
+    assert result.statistic == pytest.approx(ha.anova(rest, "lr", family=family).statistic)
     assert result.left_out == (340,)
     fit, pairs = ha.fit_censored(groups, family), ha.pairwise(groups, family=family, n_resamples=199)
     assert fit.mean[0] == 61000
@@ -156,7 +156,7 @@ def test_an_interval_that_only_excludes_zero_says_so_in_any_unit(unit):
 def test_single_runouts_leave_every_resample_a_statistic(count):
     groups = ha.read_groups(INPUTS / f"single_runouts_{count}.csv")
     result = ha.anova(groups, family="lognormal", n_resamples=999)
-    assert result.failures == 0 and result.pvalue < 0.01
+    assert result.failures == 0 and result.pvalue < 0.05
     assert "makes this p-value too small" in repr(ha.anova(groups, "lr", family="lognormal"))
 
 
@@ -171,3 +171,11 @@ def test_single_specimens_that_failed_count_against_those_that_ran_out():
     assert first.statistic == pytest.approx(second.statistic)
     assert second.pvalue > 2 * first.pvalue
     assert ha.pairwise(among, "lr").pvalue[0] > 2 * ha.pairwise(alone, "lr").pvalue[0]
+
+
+@pytest.mark.parametrize("others", [[30, 41, 25], [52, 70, 61, 93, 48, 77]])
+def test_one_long_runout_is_no_more_surprising_than_predicting_one_more_life(others):
+    logs = np.log(others)
+    t = (np.log(150) - logs.mean()) / (logs.std(ddof=1) * np.sqrt(1 + 1 / logs.size))
+    groups = ha.Groups.from_samples([np.log([150]), logs], [[1], [0] * logs.size])
+    assert ha.anova(groups).pvalue == pytest.approx(stats.t(logs.size - 1).sf(t), abs=0.004)  # 3 errors

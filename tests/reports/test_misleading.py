@@ -9,6 +9,7 @@ from helpers import INPUTS, RAW, normal_samples
 
 import heteroanova as ha
 from heteroanova.cli import main
+from heteroanova.reports.reading._lives import read_lives
 from heteroanova.woehler._checks import approximate_pvalue
 
 pytestmark = pytest.mark.filterwarnings("ignore::heteroanova.DataWarning")
@@ -64,6 +65,10 @@ def long_frame(effect=0):
         ("block", lambda unit, rng: (unit + 6 * (np.arange(36) // 12)) % 18, 0, "is crossed"),  # incomplete
         ("rep", lambda unit, rng: unit, 3, "is crossed"),
         ("animal", lambda unit, rng: np.arange(36) // 3, 0, "repeats within"),
+        ("patient", lambda unit, rng: np.arange(36) - (unit % 4 == 1), 0, "repeats within"),
+        ("mouse", lambda unit, rng: unit // 3, 0, "repeats within"),  # numbered anew in each group
+        ("heart rate", lambda unit, rng: rng.integers(55, 90, 36), 0, None),
+        ("tags", lambda unit, rng: [[1]] * 36, 0, None),
         ("rep", lambda unit, rng: unit, 0, None),
         ("id", lambda unit, rng: np.arange(36), 0, None),
         ("age", lambda unit, rng: rng.integers(20, 45, 36), 0, None),
@@ -113,6 +118,21 @@ def test_two_series_in_one_file_get_no_design_life(file, column, flags, capsys):
     assert f"differ in column {column!r}" in text
     assert "Do not design to this curve: the file mixes series" in text
     assert "fatigue_limit" not in text
+
+
+@pytest.mark.parametrize("style", ["filled", "first row", "only one"])
+@pytest.mark.parametrize(("factor", "exponent"), [(4, 6), (1, 2)])
+def test_series_are_found_however_they_are_marked_and_differ(style, factor, exponent, tmp_path):
+    rng, load = np.random.default_rng(0), np.repeat([200, 250, 310, 390], 3)
+    lives = np.concatenate([1e6 * (load / 280) ** -6.0, factor * 1e6 * (load / 280) ** -float(exponent)])
+    marks = {
+        "filled": [*"A" * 12, *"B" * 12],
+        "first row": ["A", *[""] * 11, "B", *[""] * 11],
+        "only one": [*[""] * 12, *"B" * 12],
+    }
+    columns = {"load": np.tile(load, 2), "cycles": lives * rng.lognormal(0, 0.2, 24), "steel": marks[style]}
+    pd.DataFrame(columns).to_csv(tmp_path / "log.csv", index=False)
+    assert any("so do their lives" in note for note in read_lives(tmp_path / "log.csv").notes)
 
 
 def test_a_missing_bound_is_said_in_words(tmp_path, capsys):
