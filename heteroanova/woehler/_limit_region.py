@@ -161,15 +161,16 @@ class Region:
         point = origin + axes[:5] @ steps
         if np.isfinite(point).all():
             point[[SIGMA, LIMIT_SD]] = np.abs(point[[SIGMA, LIMIT_SD]])
-            self._points.append(self._brought_back(point, start if self._excess(start) >= 0 else self._best))
+            self._points.append(self._brought_back(point, start))
 
     def _excess(self, point: Array) -> float:
         return float(np.nan_to_num(self._likelihood.at(point)[0] - self._floor + _SLACK, nan=-1))
 
-    def _brought_back(self, point: Array, inside: Array) -> Array:
+    def _brought_back(self, point: Array, start: Array) -> Array:
         """The point itself if it is in the region, and otherwise where the way to it leaves the region."""
         if self._excess(point) >= 0:
             return point
+        inside = start if self._excess(start) >= 0 else self._best
         way = point - inside
         return inside + way * optimize.brentq(
             lambda share: self._excess(inside + share * way), 0, 1, xtol=1e-4
