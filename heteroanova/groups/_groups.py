@@ -340,7 +340,10 @@ def dropped_notes(groups: Groups) -> list[Note]:
 
 def require_groups(groups: object) -> None:
     if not isinstance(groups, Groups):
-        raise InputError(f"Expected Groups, not {type(groups).__name__}. Use Groups.from_samples first.")
+        raise InputError(
+            f"Expected Groups, not {type(groups).__name__}. Use Groups.from_samples first, "
+            "or Groups.from_frame for a table with a column of labels."
+        )
 
 
 def require_samples(groups: Groups, purpose: str) -> tuple[Array, ...]:
