@@ -133,3 +133,12 @@ class Resampler(NamedTuple):
     shared: bool = False
     # A cheaper way to the same decisions, with the arguments of `statistic`.
     screen: Callable[[Array, Array], Screened] | None = None
+
+
+def keep_freed_memory() -> None:
+    """Let later arrays reuse the memory of earlier ones, which halves the time of a size-adjusted power.
+
+    The C library of Linux returns a large freed block to the system, which must clear it again for the
+    next array. But it keeps any block that is smaller than the largest that it has freed, up to 32 MB.
+    """
+    np.empty(31 * 2**20, np.uint8)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common.checks import Array
-from .._numerics.batch import Options, Samples, Summaries
+from .._numerics.batch import Options, Samples, Summaries, keep_freed_memory
 from ..methods._table import Method
 from ._counting import pivot_pvalues, resampled_pvalues
 from ._design import (
@@ -68,6 +68,7 @@ def runs_per_task(design: Design) -> int:
 
 
 def run_task(task: Task) -> Counts:
+    keep_freed_memory()
     with np.errstate(all="ignore"):  # an undefined run is a NaN, and is counted
         by_name, all_censored = task_pvalues(task)
     pvalues = np.array([by_name[method.name] for method in task.methods])

@@ -7,6 +7,7 @@ from scipy import special
 
 from .._common.checks import Array
 from .._common.remedies import remedy
+from .._numerics.batch import keep_freed_memory
 from ..errors import UndefinedError
 from ._calibration import Equivalent
 from ._likelihood import Series
@@ -37,6 +38,7 @@ class FatigueLimit:
     """
 
     def __init__(self, series: Series) -> None:
+        keep_freed_memory()
         self._x_origin, self._y_origin = series.x.max(), series.y.mean()
         x, y = (series.x - self._x_origin).round(_DECIMALS), (series.y - self._y_origin).round(_DECIMALS)
         order = np.lexsort((series.failed, y, x))

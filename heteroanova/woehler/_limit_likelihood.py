@@ -17,7 +17,6 @@ _TYPICAL_LOG_EXCESS = -1.0  # of load over limit; there the level and the expone
 _LARGEST_GRADIENT = 1e-3  # in standard errors, at a maximum
 _LARGEST = 30.0  # of any coordinate, so that no search overflows
 _LARGEST_LOG = 5.0  # of the exponent
-_BATCH = 128  # specimens integrated at once; with more, much of the time goes to getting fresh memory
 
 
 class LimitLikelihood:
@@ -89,8 +88,6 @@ def terms_at(point: Array, series: Series) -> tuple[Array, Array]:
     _, exponent, sigma, _, limit_sd = distribution
     jacobian = np.diag([1, exponent, point[SIGMA] / sigma, 1, point[LIMIT_SD] / limit_sd])
     jacobian[LEVEL_AT, LOG_EXPONENT] = exponent * _TYPICAL_LOG_EXCESS
-    x, y, failed = series
-    batches = [slice(first, first + _BATCH) for first in range(0, x.size, _BATCH)]
     with np.errstate(all="ignore"):  # a search may try absurd points
-        values, gradients = zip(*(distribution.terms(x[rows], y[rows], failed[rows]) for rows in batches))
-        return np.concatenate(values), np.concatenate(gradients) @ jacobian
+        values, gradients = distribution.terms(*series)
+        return values, gradients @ jacobian
