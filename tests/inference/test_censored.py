@@ -114,6 +114,7 @@ def test_a_data_set_of_many_small_groups_gets_the_highest_peak(groups):
     assert found.statistic == pytest.approx(profile.min(), abs=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore:equal variances do not suit")
 def test_under_equal_variances_a_scattered_group_can_take_a_small_mean_and_a_long_tail():
     lives = [np.array([82, 92.5, 100, 107.5, 118])] * 10 + [np.array([44, 68, 87, 144, 211])]
     runouts = [x > 200 for x in lives]

@@ -85,6 +85,7 @@ def test_size_check_does_not_depend_on_units_or_rounding(groups):
     pd.testing.assert_frame_equal(ha.analyze(groups).size, ha.analyze(rescaled).size)
 
 
+@pytest.mark.filterwarnings("ignore:column 'position' is crossed")
 def test_skewed_values_draw_a_warning():
     report = ha.analyze(ha.read_groups(RAW / "kuehl_hermit_crabs.csv", "count", "site"), "welch")
     assert any("`skewed=True`" in warning for warning in report.warnings)

@@ -55,7 +55,8 @@ def test_rows_under_a_row_of_means_are_left_out_too(read, names, options):
 
 
 def test_a_subject_named_max_is_no_statistic(read):
-    assert contents(read(wide("subject", ("Ann", "Max", "Noor", "Zoe")))) == GROUPS
+    with pytest.warns(ha.DataWarning, match="'subject' is crossed"):
+        assert contents(read(wide("subject", ("Ann", "Max", "Noor", "Zoe")))) == GROUPS
 
 
 def test_unnamed_means_are_known_by_their_numbers(read):

@@ -106,7 +106,8 @@ def test_lives_tied_at_the_maximum_draw_a_warning():
         ha.fit_woehler(lives.load, lives.cycles)
     with pytest.warns(ha.DataWarning, match="tied at the maximum"):
         read("unmarked_runouts.csv", value="cycles", group="load")
-    fit = ha.fit_woehler(lives.load, lives.cycles, lives.cycles == 10**7)
+    with pytest.warns(ha.DataWarning, match="scatter changes with load"):
+        fit = ha.fit_woehler(lives.load, lives.cycles, lives.cycles == 10**7)
     assert fit.exponent == pytest.approx(17.9231, abs=1e-4)
 
 

@@ -1,6 +1,7 @@
 """Sphinx's settings."""
 
 from importlib.metadata import version as _installed
+from pathlib import Path
 
 from heteroanova.replication.archive.site._contents import REFERENCE
 
@@ -41,7 +42,7 @@ add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 autodoc_typehints = "none"
-templates_path = ["templates"]
+templates_path = [str(Path(__file__).with_name("templates"))]  # autosummary would look beside the sources
 autosummary_generate = ["modules.rst"]
 exclude_patterns = ["modules.rst"]  # it only names the pages of the reference
 autosummary_ignore_module_all = False
