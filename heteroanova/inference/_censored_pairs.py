@@ -111,13 +111,13 @@ def holm(
 
 
 def _unfailed_notes(groups: Groups) -> list[Note]:
-    if not (groups.runouts == groups.n).any():
+    if not (notes := unfailed_notes(groups)):
         return []
     risk = Note(
         "In each of its pairs, a group with only run-outs is given the other group's spread. If it is small "
         "and scatters more than that, its pairs are found to differ too often."
     )
-    return [*unfailed_notes(groups), risk]
+    return [*notes, risk]
 
 
 def _test_each(
@@ -159,13 +159,14 @@ def _estimates(data: Samples, method: Method, options: Options) -> tuple[Array, 
 def _critical(test: AnovaResult, level: float, scaled: bool) -> float:
     """The value of a pair's statistic above which its p-value is at most `level`."""
     one_sided = bool((test.groups.runouts == test.groups.n).any())
-    limit = special.chdtri(1, min(2 * level, 1) if one_sided else level)
+    tail = min(2 * level, 1) if one_sided else level
+    limit = special.chdtri(1, tail)
     if test.draws is None:
         assert test.df
         return special.fdtri(*test.df, 1 - level) if len(test.df) == 2 else limit
     if scaled:
         n = _smallest_size(test.groups)
-        t_squared = special.fdtri(1, n - 1, 1 - min(2 * level, 1) if one_sided else 1 - level)
+        t_squared = special.fdtri(1, n - 1, 1 - tail)
         return max(_scale(test.draws)[0] * limit, n * np.log1p(t_squared / (n - 1)))
     rank = int(level * (test.draws.size + 1) + 1e-9)
     critical = np.sort(test.draws)[-rank] / TIE if rank else np.inf

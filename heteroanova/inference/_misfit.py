@@ -66,8 +66,11 @@ def _against_equal_variances(groups: Groups, options: Options) -> list[Caution]:
         )
         return [Caution(doubt + how)]
     # A small group can scatter far more than the others without that being clear.
-    pooled, separate = (_means_pvalue(varying, Options(options.family, equal)) for equal in (True, False))
-    if pooled < _LEVEL and separate > _FAR_LARGER * pooled and separate > _LEVEL / 10:
+    pooled = _means_pvalue(varying, options)
+    if pooled >= _LEVEL:
+        return []
+    separate = _means_pvalue(varying, Options(options.family))
+    if separate > _FAR_LARGER * pooled and separate > _LEVEL / 10:
         doubt = "the evidence that the means differ rests on equal variances. With a spread for each group, "
         return [Caution(f"{doubt}the likelihood ratio test gives {pvalue_in_a_sentence(separate)}.{how}")]
     return []
