@@ -85,6 +85,15 @@ class Destination:
             print(f"The earlier files had no checksums, so a copy of them is in {kept}", file=sys.stderr)
         self._ours |= ledgers
 
+    def keep_only(self, writer: str, names: Iterable[str]) -> None:
+        """Delete the writer's other files, unless they were edited."""
+        kept = set(names)
+        for name in self._ours[writer].keys() - kept:
+            if self._is_ours(name):
+                (self.root / name).unlink()
+        self._ours[writer] = {name: value for name, value in self._ours[writer].items() if name in kept}
+        write_ledger(self.root, writer, self._ours[writer])
+
     @contextlib.contextmanager
     def writing(self, writer: str, *, adding: bool = False) -> Iterator[Path]:
         """An empty folder, whose files are published when the block ends."""

@@ -13,18 +13,20 @@ from .._common.tables import DEVIATES
 from ..simulation._rates import among_answered, within_bradley
 from ._cells import agreement, judge_cells, judge_values, paper_layout, standardised_differences, with_printed
 from ._claims import VERDICTS, Claims
+from ._designs import grid, own_designs, runout_shares
 from ._estimates import average, distance, estimates, nominal
 from ._evidence import alike, exceeds, holds_level, nearer, percent
 from ._own_data import file_options, find_function, show_report
 from ._rate_figure import rate_figure
 from ._records import DATA, PAPERS
 from ._retired import above, as_in_thesis, claim, span
-from ._study import Study, grid
-from ._words import in_words
+from ._study import Study
+from ._words import in_words, with_error
 from .papers._choice import ALEXANDER_GOVERN, power_losses, shifted, standings, worst
 from .papers._choice_exhibits import decision_figure, power_map, size_map, size_strips
 from .papers._gokpinar2012 import cat_iteration_misses
-from .papers._li2007 import Thesis, ThesisClaims
+from .papers._li2007 import Thesis
+from .papers._li2007_claims import ThesisClaims
 from .papers._li2007_exhibits import summary_figure, thesis_figure, thesis_sizes, thesis_summary
 
 __all__ = [
@@ -58,11 +60,13 @@ __all__ = [
     "judge_values",
     "nearer",
     "nominal",
+    "own_designs",
     "paper_layout",
     "percent",
     "power_losses",
     "power_map",
     "rate_figure",
+    "runout_shares",
     "shifted",
     "show_report",
     "size_map",
@@ -74,6 +78,7 @@ __all__ = [
     "thesis_figure",
     "thesis_sizes",
     "thesis_summary",
+    "with_error",
     "with_printed",
     "within_bradley",
     "worst",

@@ -12,7 +12,7 @@ from .._common.tables import DEVIATES
 from ..simulation._design import Design
 from ..simulation._rates import fisher_pvalue
 from ._records import DATA
-from ._words import in_words
+from ._words import in_words, plus_minus
 
 _KEYS = ["table", "n", "sigma", "mu", "alpha", "method"]
 _CORRECTABLE = ["n", "mu", "method", "printed"]
@@ -201,7 +201,7 @@ def paper_layout(
     both, names = with_printed(rates, cells), {"sd": "σ", "mean": "μ", "alpha": "α"}
 
     def text(cell: pd.Series) -> str:
-        ours = f"{cell.rate:.4f}±{cell.mc_error:.4f}".replace("0.", ".")
+        ours = plus_minus(cell.rate, cell.mc_error, 4).replace(" ", "").replace("0.", ".")
         if pd.isna(cell.printed):
             return f"not printed\n{ours}"
         if cell.deviates:

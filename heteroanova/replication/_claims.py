@@ -10,10 +10,20 @@ from ._evidence import Grade, Statement
 from ._exhibits import display
 from ._study import Study
 
-VERDICTS = ("holds", "holds in part", "depends on the reading", "does not hold", "undecided", "not tested")
+VERDICTS = (
+    "holds",
+    "holds in part",
+    "depends on the reading",
+    "does not hold",
+    "undecided",
+    "not tested",
+    "reproduced on our designs",
+    "not reproduced on our designs",
+)
 """What a claim can be found to be."""
 
 _DECIDED = {Grade.HOLDS: "holds", Grade.IN_PART: "holds in part", Grade.FAILS: "does not hold"}
+_ON_OUR_DESIGNS = {"holds": "reproduced on our designs", "does not hold": "not reproduced on our designs"}
 _BETWEEN = {
     (Grade.IN_PART, Grade.HOLDS): "undecided, but holds at least in part",
     (Grade.FAILS, Grade.IN_PART): "undecided, but does not hold in full",
@@ -32,7 +42,7 @@ class _Reading(NamedTuple):
     @classmethod
     def of(cls, name: str, statements: Sequence[Statement]) -> "_Reading":
         lows, highs = zip(*(statement.grades() for statement in statements))
-        return cls(name, statements, _whole_sentence(lows), _whole_sentence(highs))
+        return cls(name, statements, _whole_sentence(statements, lows), _whole_sentence(statements, highs))
 
     @property
     def outcome(self) -> str:
@@ -44,7 +54,9 @@ class _Reading(NamedTuple):
 
     @property
     def evidence(self) -> list[str]:
-        return [statement.evidence() for statement in self.statements]
+        """A side clause is mentioned only where it weakens the verdict."""
+        weakens = self.high > Grade.FAILS
+        return [s.evidence() for s in self.statements if not s.aside or (weakens and s.true < len(s.cases))]
 
 
 class Claims:
@@ -57,13 +69,18 @@ class Claims:
     untested : str
         Why the designs that were run are not the paper's. If it is given, no claim gets a verdict, and the
         evidence is shown as our own result.
+    own_designs : bool
+        Whether the paper's designs are unknown, and ours only fit its hints. A claim is then reproduced on
+        our designs or not, and is never said to hold or to fail.
     """
 
-    def __init__(self, study: Study, untested: str = "") -> None:
-        self._study, self._untested = study, untested
+    def __init__(self, study: Study, untested: str = "", *, own_designs: bool = False) -> None:
+        self._study, self._untested, self._own_designs = study, untested, own_designs
         self._rows: dict[str, dict[str, str]] = {}
 
-    def judge(self, where: str, text: str, *statements: Statement, untested: str | None = None) -> None:
+    def judge(
+        self, where: str, text: str, *statements: Statement, untested: str | None = None, note: str = ""
+    ) -> None:
         """Judge one sentence of the paper, and show the verdict.
 
         Parameters
@@ -74,8 +91,12 @@ class Claims:
             What must be true for it to hold, from `exceeds`, `alike`, `nearer` or `holds_level`.
         untested : str, optional
             It replaces the reason that the class was given, for this claim.
+        note : str
+            What a reader should know beside the verdict.
         """
-        self.judge_readings(where, text, {"": statements}, untested=untested)
+        if self._own_designs:  # where nothing is reproduced in part
+            statements = tuple(statement._replace(strict=True) for statement in statements)
+        _show(self._add(where, text, {"": statements}, untested, note))
 
     def judge_readings(
         self,
@@ -94,21 +115,36 @@ class Claims:
         readings : mapping
             Each reading's name and its statements, the plainest first.
         """
+        _show(self._add(where, text, readings, untested))
+
+    def _add(
+        self,
+        where: str,
+        text: str,
+        readings: Mapping[str, Sequence[Statement]],
+        untested: str | None,
+        note: str = "",
+    ) -> dict[str, str]:
         reason = self._untested if untested is None else untested
         row = {"where": where, "claim": text} | verdict_on(readings, reason)
+        if self._own_designs:
+            row["verdict"] = _ON_OUR_DESIGNS.get(row["verdict"], row["verdict"])
+        if note:
+            row["evidence"] += f"\n{note}"
         self._rows[text] = row  # so that running a cell again replaces its claim
-        _show(row)
+        return row
 
-    def gather(self, caption: str) -> None:
+    def gather(self, caption: str, *, finding: str = "", shown: bool = True) -> None:
         """Save every claim with its evidence as the table `claims`, and show the verdicts.
 
         Parameters
         ----------
-        caption : str
-            The table's caption.
+        caption, finding, shown
+            As in `Study.table`.
         """
         table = pd.DataFrame(self._rows.values())
-        self._study.table("claims", table, caption, table[["where", "claim", "verdict"]], derived=True)
+        view = table[["where", "claim", "verdict"]] if shown else False
+        self._study.table("claims", table, caption, view, derived=True, finding=finding)
 
 
 def verdict_on(readings: Mapping[str, Sequence[Statement]], untested: str = "") -> dict[str, str]:
@@ -143,9 +179,11 @@ def verdict_on(readings: Mapping[str, Sequence[Statement]], untested: str = "") 
     return {"verdict": verdict, "cases": cases, "evidence": "\n".join(lines)}
 
 
-def _whole_sentence(grades: Sequence[Grade]) -> Grade:
-    """A sentence of several statements holds in part unless all of them hold or all fail."""
-    return grades[0] if len(set(grades)) == 1 else Grade.IN_PART
+def _whole_sentence(statements: Sequence[Statement], grades: Sequence[Grade]) -> Grade:
+    """A sentence fails with its main statements. It holds only if its side clauses hold too."""
+    if all(grade == Grade.FAILS for statement, grade in zip(statements, grades) if not statement.aside):
+        return Grade.FAILS
+    return Grade.HOLDS if min(grades) == Grade.HOLDS else Grade.IN_PART
 
 
 def _telling(readings: list[_Reading]) -> list[_Reading]:

@@ -46,6 +46,8 @@ class Statement(NamedTuple):
     cases: list[Case]
     sentence: str
     share: float = 1
+    strict: bool = False  # its words allow no exception, so it cannot hold in part
+    aside: bool = False  # a side clause, which can weaken a claim but not rescue it
 
     @property
     def true(self) -> int:
@@ -56,10 +58,14 @@ class Statement(NamedTuple):
         not_false = sum(not case.is_false for case in self.cases)
         return self._grade(self.true), self._grade(not_false)
 
+    def holds_as_simulated(self) -> bool:
+        """Whether it holds if every simulated rate is taken as exact."""
+        return self._grade(sum(nominal_value(case.margin) > 0 for case in self.cases)) == Grade.HOLDS
+
     def _grade(self, true: int) -> Grade:
         if true >= max(1, self.share * len(self.cases)):
             return Grade.HOLDS
-        return Grade.IN_PART if 2 * true >= len(self.cases) else Grade.FAILS
+        return Grade.IN_PART if 2 * true >= len(self.cases) and not self.strict else Grade.FAILS
 
     def evidence(self) -> str:
         total, true = len(self.cases), self.true
@@ -88,7 +94,14 @@ class Statement(NamedTuple):
 
 
 def exceeds(
-    first: Values, second: Values, sentence: str, *, share: float = 1, rates: bool = True
+    first: Values,
+    second: Values,
+    sentence: str,
+    *,
+    share: float = 1,
+    rates: bool = True,
+    by: float = 0,
+    strict: bool = False,
 ) -> Statement:
     """State that `first` is above `second`.
 
@@ -102,6 +115,10 @@ def exceeds(
         The share of the cases in which a hedged statement must be true. 0 means in one at least.
     rates : bool
         Whether the values print as percentages.
+    by : float
+        The gap that it must exceed. Where that is missed, the evidence names it as our limit.
+    strict : bool
+        Whether one exception refutes it, as with "at each point" or "at least".
 
     Returns
     -------
@@ -115,14 +132,21 @@ def exceeds(
     """
     labels, ones, others = _aligned(first, second)
     cases = [
-        Case(label, one - other, _against(*_in_order_of(sentence, one, other), rates))
+        Case(label, one - other - by, _against(*_in_order_of(sentence, one, other), rates))
         for label, one, other in zip(labels, ones, others)
     ]
-    return Statement(cases, _filled(sentence, ones, others, rates), share)
+    return Statement(cases, _filled(sentence, ones, others, rates) + _missed(by, cases, rates), share, strict)
 
 
 def alike(
-    first: Values, second: Values, within: float, sentence: str, *, share: float = 1, rates: bool = True
+    first: Values,
+    second: Values,
+    within: float,
+    sentence: str,
+    *,
+    share: float = 1,
+    rates: bool = True,
+    aside: bool = False,
 ) -> Statement:
     """State that two values differ by less than a limit.
 
@@ -132,6 +156,9 @@ def alike(
         As in `exceeds`.
     within : float
         The limit. The evidence names it as ours.
+    aside : bool
+        Whether this is a side clause, such as "a little". If it is false the claim holds only in part, and
+        if it is true it cannot rescue a false main comparison.
 
     Returns
     -------
@@ -143,18 +170,21 @@ def alike(
         Case(label, within - magnitude(one - other), _against(one, other, rates))
         for label, one, other in zip(labels, ones, others)
     ]
-    limit = f"{100 * within:g} points" if rates else f"{within:g}"
-    return Statement(cases, f"{_filled(sentence, ones, others, rates)} (our limit is {limit})", share)
+    return Statement(
+        cases, _filled(sentence, ones, others, rates) + _limit(within, rates), share, aside=aside
+    )
 
 
-def nearer(first: pd.Series, second: pd.Series, sentence: str, *, share: float = 1) -> Statement:
+def nearer(
+    first: pd.Series, second: pd.Series, sentence: str, *, share: float = 1, by: float = 0
+) -> Statement:
     """State that each size in `first` is nearer to its level than that in `second`.
 
     Parameters
     ----------
     first, second : Series
         Sizes from `estimates`. The level is the index's `alpha`, or else 0.05.
-    sentence, share
+    sentence, share, by
         As in `exceeds`.
 
     Returns
@@ -164,10 +194,10 @@ def nearer(first: pd.Series, second: pd.Series, sentence: str, *, share: float =
     """
     labels, ones, others = _aligned(first, second)
     cases = [
-        Case(label, magnitude(other - level) - magnitude(one - level), _against(one, other, rates=True))
+        Case(label, magnitude(other - level) - magnitude(one - level) - by, _against(one, other, rates=True))
         for label, one, other, level in zip(labels, ones, others, _levels(first))
     ]
-    return Statement(cases, _filled(sentence, ones, others, rates=True), share)
+    return Statement(cases, _filled(sentence, ones, others, rates=True) + _missed(by, cases, True), share)
 
 
 def holds_level(
@@ -219,6 +249,15 @@ def percent(rates: Sequence[Estimate] | pd.Series) -> str:
     '2.7% to 5.1%'
     """
     return _span([100 * rate for rate in rates], "{:.1f}%")
+
+
+def _limit(gap: float, rates: bool) -> str:
+    points = f"{100 * gap:g} point{'' if gap == 0.01 else 's'}"
+    return f" (our limit is {points if rates else format(gap, 'g')})"
+
+
+def _missed(gap: float, cases: list[Case], rates: bool) -> str:
+    return _limit(abs(gap), rates) if gap and not all(case.is_true for case in cases) else ""
 
 
 def _levels(sizes: pd.Series) -> pd.Series:

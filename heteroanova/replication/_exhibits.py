@@ -13,23 +13,23 @@ from .._common.tables import as_html, as_text, file_names
 from ._records import EXHIBIT_KEY
 
 _PAPERS_OWN = re.compile(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ")
-_OF_THE_DEFAULT_RUN = " (Any finding in this caption is that of the default parameters, not of this run.)"
 
 
 class Captions:
     """A paper's exhibits keep its numbers. Ours are numbered A1, A2 and so on, as they first appear."""
 
-    def __init__(self, is_other_run: bool = False) -> None:
-        self._ending = _OF_THE_DEFAULT_RUN if is_other_run else ""
+    def __init__(self) -> None:
         self._ours: dict[str, list[str]] = {"Table": [], "Figure": []}
 
-    def numbered(self, kind: str, name: str, caption: str) -> str:
-        caption += self._ending  # a caption travels with its LaTeX file, away from the notebook's notice
-        if _PAPERS_OWN.match(caption):
-            return caption
-        if name not in self._ours[kind]:  # a cell that runs again keeps its number
-            self._ours[kind].append(name)
-        return f"{kind} A{self._ours[kind].index(name) + 1}. {caption}"
+    def numbered(self, kind: str, name: str, caption: str, finding: str = "") -> str:
+        """The number, then the finding if there is one, then the rest of the caption."""
+        if own := _PAPERS_OWN.match(caption):
+            number, caption = own[0].strip(), caption[own.end() :]
+        else:
+            if name not in self._ours[kind]:  # a cell that runs again keeps its number
+                self._ours[kind].append(name)
+            number = f"{kind} A{self._ours[kind].index(name) + 1}."
+        return " ".join(filter(None, [number, finding, caption]))
 
 
 def show_table(name: str, view: pd.DataFrame, caption: str, data: Sequence[str]) -> None:
@@ -63,7 +63,7 @@ def _caption(text: str, data: Sequence[str]) -> str:
 
 
 def caption_words(text: str) -> str:
-    """As HTML. The number and the first sentence, which states the point, are bold."""
+    """As HTML. The number and the first sentence are bold."""
     number, dot, rest = text.partition(". ")
     point, *details = re.split(r"(?<!et al\.)(?<=\.) (?=[A-Z])", rest, maxsplit=1)
     return " ".join([f"<b>{html.escape(number + dot + point)}</b>", *map(html.escape, details)])

@@ -136,6 +136,8 @@ def file_options(parameters: SimpleNamespace) -> Iterator[dict[str, Any]]:
 
 def _words(name: str, text: str) -> list[str]:
     try:
+        if text.startswith("{"):  # papermill's help cannot show an example with an equals sign
+            return [f"{key}={column}" for key, column in yaml.load(text, yaml.BaseLoader).items()]
         if text.startswith("["):
             return [str(word) for word in yaml.load(text, yaml.BaseLoader)]  # which keeps 01 as text
         return shlex.split(text)

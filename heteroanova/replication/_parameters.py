@@ -1,17 +1,24 @@
 """A notebook's parameters. Each takes its type from its default, which is its value in the archived run."""
 
 import ast
+import difflib
 import json
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from .._common.checks import MAX_RESAMPLES, MAX_RUNS, whole
 from ..errors import InputError
-from ._records import ARCHIVE, notebook_path, read_record
+from ._records import ARCHIVE, notebook_names, notebook_path, read_record
 
 _COUNTS = {"seed": (0, float("inf")), "runs": (1, MAX_RUNS), "n_resamples": (1, MAX_RESAMPLES)}
 _NOT_RECORDED = {"out_dir": "output"}
+_INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
+_ASSIGNED = re.compile(r"^(\w[^\s:=]*)\s*(?::[^=\n]*)?=", re.MULTILINE)
+_EXAMPLE_DESIGNS = [{"n": [8, 8], "mean": 500, "sd": [200, 120]}]
 _Plain = str | bool | int | float | list | None
 
 
@@ -52,6 +59,37 @@ def saved_parameters(notebook: str, content: bytes) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name in assigned and not name.startswith("_")}
 
 
+def ignored_parameters(own: Collection[str], history: Sequence[str]) -> list[str]:
+    """The parameters that papermill gave, but that only other notebooks have. Any other stops the run.
+
+    `history` is the code of the cells that have run. Papermill itself only warns about an unknown name.
+    """
+    position = next((i for i, cell in enumerate(history) if cell.startswith(_INJECTED)), None)
+    if position is None:
+        return []
+    # A reader's copy of a notebook may declare more parameters than ours.
+    declared = {*own, *_ASSIGNED.findall("\n".join(history[:position]))}
+    given = [name for name in _ASSIGNED.findall(history[position]) if not name.startswith("PAPERMILL_")]
+    foreign = [name for name in given if name not in declared]
+    for name in foreign:
+        if not any(name in defaults(notebook) for notebook in notebook_names()):
+            [nearest] = difflib.get_close_matches(name.lower(), own, n=1, cutoff=0)
+            raise InputError(
+                f"Unknown parameter {name!r}. Did you mean {nearest!r}? This notebook has: {', '.join(own)}."
+            )
+    return foreign
+
+
+def located(key: str, file: str, folders: list[Path]) -> str:
+    """The full path of the file that a parameter names, in the first of these folders that has it."""
+    paths = [(folder / Path(file).expanduser()).resolve() for folder in folders]
+    for path in paths:
+        if path.is_file():
+            return str(path)
+    searched = " or ".join(dict.fromkeys(str(path.parent) for path in paths))
+    raise InputError(f"Parameter {key} names {file!r}, which is no file. It was looked for in {searched}.")
+
+
 def typed(name: str, value: Any, default: Any) -> Any:
     """`value` as the default's type. From a command line, `false`, `1e4` and `[4,6]` arrive as text."""
     if isinstance(default, str):
@@ -64,9 +102,8 @@ def typed(name: str, value: Any, default: Any) -> Any:
             value = yaml.load(value.replace("(", "[").replace(")", "]"), yaml.BaseLoader)
         shaped = _shaped_like(default, value)
     except (yaml.YAMLError, ValueError, TypeError):
-        raise InputError(
-            f"Parameter {name} cannot be {value!r}. Give a value like {json.dumps(default)}."
-        ) from None
+        example = json.dumps(_EXAMPLE_DESIGNS if name == "designs" else default)
+        raise InputError(f"Parameter {name} cannot be {value!r}. Give a value like {example}.") from None
     return whole(shaped, f"Parameter {name}", *_COUNTS[name]) if name in _COUNTS else shaped
 
 

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from .._common.saving import Destination, Ledger, current_ledger
 from ..errors import InputError
@@ -29,6 +29,7 @@ class Record(TypedDict):
     notebook: str
     seed: int | None
     parameters: dict[str, Any]
+    at_defaults: NotRequired[bool]  # whether it repeats the archived run; releases before 1.2.0 do not say
     versions: dict[str, str]
     tables: dict[str, dict[str, str | bool]]  # each one's caption, and whether it is derived
     figures: dict[str, dict[str, str]]  # each one's caption

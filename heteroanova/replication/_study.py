@@ -3,7 +3,6 @@
 import contextlib
 import html
 import importlib.metadata
-import itertools
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,6 +10,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+import IPython
 import matplotlib
 import numpy as np
 import pandas as pd
@@ -27,12 +27,13 @@ from ..simulation._engine import PAIRED_ERROR, simulate
 from ..simulation._power import size_adjusted_power
 from ._exhibits import Captions, display, show_figure, show_prose, show_table
 from ._latex import as_latex
-from ._parameters import defaults, typed
+from ._parameters import defaults, ignored_parameters, located, typed
 from ._records import (
     ARCHIVE,
     DATA,
     ENGINE_VARIABLE,
     EXHIBIT_KEY,
+    PAPERS,
     RECORD_FORMAT,
     STUDY_VARIABLE,
     Record,
@@ -40,47 +41,20 @@ from ._records import (
     expected_files,
     figures_folder,
     notebook_names,
+    notebook_path,
     read_record,
     record_path,
+    recorded_files,
     results_folder,
 )
 from ._words import for_reading, in_words
 
 _PACKAGES = ("heteroanova", "numpy", "scipy", "pandas", "matplotlib", "statsmodels", "joblib", "papermill")
 _STORED_DIGITS = 6
+_CHECK_ERRORS, _CHECK_DIGITS = 5, 1e-6  # how far a notebook's plain code may be from the library
 _ENOUGH_RESAMPLES = 1000  # with fewer inner draws, a resampled test has another size than the paper's
-_COMPUTED_THROUGHOUT = ("your_data", "your_test")  # their captions and comments describe any run
-_OTHER_RUN = (
-    "**This run changes {}.** Its tables, figures, verdicts and computed sentences are its own. "
-    "The abstract, the points of the captions and the fixed comments describe the default run."
-)
 _STYLE = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "figure.constrained_layout.use": True}
 _STYLE |= {"axes.spines.top": False, "axes.spines.right": False}
-
-
-def grid(sizes: Iterable[Any], sigmas: Iterable[Any], means: Iterable[Any] = (0,)) -> list[Design]:
-    """Combine vectors into designs. Vectors of different lengths are not combined.
-
-    Parameters
-    ----------
-    sizes, sigmas, means : sequence of vectors
-        The group sizes, standard deviations and means to combine.
-
-    Returns
-    -------
-    list of Design
-
-    Examples
-    --------
-    >>> [d.sd for d in grid([[4, 4], [5, 5, 5]], [[1, 2], [3, 2, 1]])]
-    [(1.0, 2.0), (3.0, 2.0, 1.0)]
-    """
-    combined = list(itertools.product(sizes, sigmas, means))
-    fitting = [parts for parts in combined if len({len(part) for part in parts if np.ndim(part)}) == 1]
-    used = [n for n, _, _ in fitting]
-    if unused := [n for n, _, _ in combined if n not in used]:
-        raise InputError(f"The sizes {unused[0]} match no other vectors in length. Change those too.")
-    return [Design(*parts) for parts in fitting]
 
 
 class Study:
@@ -102,21 +76,35 @@ class Study:
     """
 
     def __init__(self, name: str, variables: Mapping[str, Any]) -> None:
+        _show_input_errors_without_traceback()
         one_of(name, notebook_names(), "notebook")
         runner = json.loads(os.environ.get(STUDY_VARIABLE, "{}"))
         self._name, self._defaults = name, runner.get("defaults") or defaults(name)
+        ignored = ignored_parameters(self._defaults, variables.get("In", ()))
         given = {key: typed(key, variables.get(key, value), value) for key, value in self._defaults.items()}
+        for key, value in given.items():
+            if key.endswith("file") and value != self._defaults[key] and value:
+                located(key, value, [Path()])
         self.parameters = SimpleNamespace(**given)
         out_dir = given.pop("out_dir")
         self._root = Path(runner.get("out_dir", out_dir)).expanduser().resolve()
         if self._root == ARCHIVE:
             raise InputError("out_dir is the archive, which only `heteroanova replicate` may update.")
         versions = {package: importlib.metadata.version(package) for package in _PACKAGES}
+        changed = [f"`{key}`" for key, value in given.items() if value != self._defaults[key]]
+        if name == "overview":  # which has no parameters of its own
+            sources = {each: read_record(self._root, each) for each in (*PAPERS, "which_test")}
+            changed = [
+                f"the results of {each}"
+                for each, record in sources.items()
+                if record and not (record.get("at_defaults") and record["versions"] == versions)
+            ]
         self._record = Record(
             format=RECORD_FORMAT,
             notebook=name,
             seed=given.get("seed"),
             parameters=given,
+            at_defaults=not changed,
             versions=versions,
             tables={},
             figures={},
@@ -124,18 +112,16 @@ class Study:
         self._destination = Destination(self._root, "Move them, or set out_dir to another folder.")
         claim_run(self._destination, name)
         self._destination.check(expected_files(name))
-        with self._destination.writing(name, adding=True):
-            pass  # the ledger must list the last run's files before its record goes
-        record_path(self._root, name).unlink(missing_ok=True)  # only a finished run has a record
+        self._has_written = False
         for place in (results_folder, figures_folder):
             place(self._root, name).mkdir(parents=True, exist_ok=True)
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)  # type: ignore[arg-type]
-        changed = [f"`{key}`" for key, value in given.items() if value != self._defaults[key]]
-        is_other_run = bool(changed) and name not in _COMPUTED_THROUGHOUT
-        self._captions = Captions(is_other_run)
-        if is_other_run:
-            self.say(_OTHER_RUN.format(", ".join(changed)))
+        self._captions = Captions()
+        if changed:
+            self.say(f"**This is not the archived run.** It differs in {', '.join(changed)}.")
+        if ignored:
+            self.say(f"This notebook has no parameter {' or '.join(f'`{key}`' for key in ignored)} to set.")
 
     def simulate(
         self, plan: Any, methods: Any, *, adjusted: bool = False, stream: int = 0, **options: Any
@@ -215,13 +201,14 @@ class Study:
         derived: bool = False,
         headers: Mapping[str, str] | None = None,
         decimals: Mapping[str, int] | None = None,
+        finding: str = "",
     ) -> None:
         """Save a table as CSV and as LaTeX, and show it under a numbered caption.
 
         Parameters
         ----------
         name, caption : str
-            The files' name, and the caption. Its first sentence states the point.
+            The files' name, and a caption that is true under any parameters.
         data : DataFrame
             What the CSV file holds.
         shown : DataFrame or bool
@@ -231,11 +218,13 @@ class Study:
             Whether the table depends on the seed but has no Monte Carlo errors of its own.
         headers, decimals : mapping, optional
             A column's own header, and its decimals.
+        finding : str
+            What the table shows in the archived run. There it opens the caption; other runs leave it out.
         """
         data = data.loc[:, ~data.columns.astype(str).str.startswith(PAIRED_ERROR)]
         view = for_reading(shown if isinstance(shown, pd.DataFrame) else data, headers or {}, decimals or {})
         if shown is not False:
-            caption = self._captions.numbered("Table", name, caption)
+            caption = self._captions.numbered("Table", name, caption, self._if_archived(finding))
         with self._writing(results_folder) as folder:
             write_csv(data, folder / f"{name}.csv", digits=_STORED_DIGITS)
             (folder / f"{name}.tex").write_text(as_latex(view, caption), encoding="utf-8", newline="\n")
@@ -251,12 +240,13 @@ class Study:
         shown: bool = True,
         *,
         data: str | Sequence[str] = (),
+        finding: str = "",
     ) -> None:
         """Save a figure as PNG, show it over a numbered caption, and close it.
 
         Parameters
         ----------
-        name, caption : str
+        name, caption, finding : str
             As in `table`.
         figure : Figure
             A Matplotlib figure.
@@ -267,7 +257,7 @@ class Study:
         """
         image = png_bytes(figure, few_colours=True)
         if shown:
-            caption = self._captions.numbered("Figure", name, caption)
+            caption = self._captions.numbered("Figure", name, caption, self._if_archived(finding))
         with self._writing(figures_folder) as folder:
             (folder / f"{name}.png").write_bytes(image)
         self._record["figures"][name] = {"caption": caption}
@@ -275,7 +265,7 @@ class Study:
             show_figure(name, image, caption, self._paths(data))
 
     def say(self, text: str) -> None:
-        """Show prose. Use it wherever a sentence holds a number that a rerun could change.
+        """Show prose that is computed, and so true of any run.
 
         Parameters
         ----------
@@ -283,6 +273,42 @@ class Study:
             The prose, in Markdown.
         """
         show_prose(text)
+
+    def finding(self, text: str) -> None:
+        """Show prose about the results of the archived run, in that run alone.
+
+        Parameters
+        ----------
+        text : str
+            The prose, in Markdown.
+        """
+        if self._if_archived(text):
+            show_prose(text)
+
+    def _if_archived(self, finding: str) -> str:
+        return finding if self._record["at_defaults"] else ""
+
+    def check(self, name: str, rows: Iterable[tuple[str, float, float, float]], caption: str) -> None:
+        """Show a notebook's plain code beside the library, and stop the run if they disagree.
+
+        Parameters
+        ----------
+        name, caption : str
+            As in `table`.
+        rows : sequence of tuple
+            Each is a quantity, its value by the plain code and by the library, and the Monte Carlo error of
+            their difference, or 0. They must agree to five of those errors, or else to six digits.
+        """
+        table = pd.DataFrame(rows, columns=["quantity", "plain", "library", "mc_error"])
+        allowed = _CHECK_ERRORS * table.mc_error + _CHECK_DIGITS * table.library.abs()
+        table["agree"] = (table.plain - table.library).abs() <= allowed
+        view = table.assign(mc_error=table.mc_error.where(table.mc_error > 0))
+        decimals = dict.fromkeys(["plain", "library", "mc_error"], 4)
+        headers = {"plain": "The code above", "library": "The library"}
+        self.table(name, table, caption, view, derived=True, headers=headers, decimals=decimals)
+        if not table.agree.all():
+            wrong = "; ".join(table.quantity[~table.agree])
+            raise AssertionError(f"The notebook's code and the library disagree on: {wrong}.")
 
     def _paths(self, data: str | Sequence[str]) -> list[str]:
         names = [data] if isinstance(data, str) else data
@@ -306,13 +332,13 @@ class Study:
         """
         found = []
         for notebook in notebooks:
-            root = self._root if read_record(self._root, notebook) else ARCHIVE
-            record = read_record(root, notebook)
-            if record and table in record["tables"]:
-                rows = pd.read_csv(
-                    results_folder(root, notebook) / f"{table}.csv", dtype=str, na_filter=False
-                )
-                found.append(rows.drop(columns="paper", errors="ignore").assign(paper=notebook))
+            for root in (self._root, ARCHIVE):
+                record = read_record(root, notebook)
+                if record and table in record["tables"]:
+                    file = results_folder(root, notebook) / f"{table}.csv"
+                    rows = pd.read_csv(file, dtype=str, na_filter=False)
+                    found.append(rows.drop(columns="paper", errors="ignore").assign(paper=notebook))
+                    break
         joined = pd.concat(found, ignore_index=True)
         return joined[["paper", *joined.columns.drop("paper")]]
 
@@ -344,15 +370,34 @@ class Study:
         display({"text/html": f"<ul>{items}</ul>", "text/plain": "\n".join(entries)}, about)
 
     def finish(self) -> None:
-        """Record the seed, the parameters, the package versions and the files in `run.json`."""
+        """Record the run in `run.json`, and delete what only an earlier run wrote to this folder."""
         text = json.dumps(self._record, indent=1, ensure_ascii=False)
         with self._writing(results_folder) as folder:
             (folder / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+        kept, notebook = recorded_files(self._root, self._name), notebook_path(self._root, self._name)
+        if Path.cwd() == notebook.parent:  # it may be the one that is running
+            kept.append(notebook)
+        self._destination.keep_only(self._name, map(self._destination.name_of, kept))
 
     @contextlib.contextmanager
     def _writing(self, place: Callable[[Path, str], Path]) -> Iterator[Path]:
         """A folder whose files go to this notebook's `place` in `out_dir`, unless a user's are there."""
+        if not self._has_written:  # so a run that fails on its input leaves the last one whole
+            with self._destination.writing(self._name, adding=True):
+                pass  # the ledger must list the last run's files before its record goes
+            record_path(self._root, self._name).unlink(missing_ok=True)  # only a finished run has a record
+            self._has_written = True
         self._destination.claim(self._name)
         with self._destination.writing(self._name, adding=True) as staged:
             place(staged, self._name).mkdir(parents=True)
             yield place(staged, self._name)
+
+
+def _show_input_errors_without_traceback() -> None:
+    """Their messages name the cause and the remedy, which a traceback would bury."""
+
+    def show(shell: Any, *error: Any, **_: Any) -> None:
+        shell.showtraceback(error, exception_only=True)
+
+    if shell := IPython.get_ipython():
+        shell.set_custom_exc((InputError,), show)

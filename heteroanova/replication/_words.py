@@ -1,7 +1,7 @@
 """A table as a reader sees it: words for its code names, and the digits that mean something."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from .._common.formatting import pvalue_text
 from .._common.tables import DEVIATES, with_numbers
 from ..plots._rates import method_label
+from ..simulation._rates import within_bradley
 
 _PAPERS = {
     "zhang2014": "Zhang (2014)",
@@ -45,7 +46,7 @@ _HEADERS = {
 }
 _VECTORS = ("n", "sd", "sigma", "σ", "mean", "mu", "μ")
 _RATES = ("rate", "size", "power", "adjusted", "adjusted_power", "worst_size")
-_DEVIATIONS = ("misprint", "differs")
+_DEVIATIONS = ("misprint", "differs", "does not hold", "not reproduced on our designs")
 _DIGITS, _MOST_DECIMALS = 3, 6
 _LONGEST_VECTOR = 5
 
@@ -70,6 +71,42 @@ def in_words(name: object) -> str:
     return _PAPERS.get(str(name)) or method_label(str(name))
 
 
+def with_error(
+    rates: Iterable[float], errors: Iterable[float], *, level: float | None = None, decimals: int = 1
+) -> list[str]:
+    """Give rates in per cent, each ± its standard error.
+
+    Parameters
+    ----------
+    rates, errors : sequence of float
+        The rates and their errors. A rate of 0 or 1 stands alone, since its count gives no error.
+    level : float, optional
+        If the rates are sizes at this level, those outside Bradley's limits are marked.
+    decimals : int
+        The decimals to show.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> with_error([0.0512, 0.0001, 0], [0.0021, 0.0001, 0])
+    ['5.1 ± 0.2', '0.0 ± 0.1', '0.0']
+    """
+    texts = []
+    for rate, error in zip(rates, errors):
+        mark = "" if level is None or within_bradley(rate, level) else f" {DEVIATES}"
+        texts.append("" if np.isnan(rate) else plus_minus(100 * rate, 100 * error, decimals) + mark)
+    return texts
+
+
+def plus_minus(value: float, error: float, decimals: int) -> str:
+    """No simulated value is shown with an error of zero."""
+    text = f"{value:.{decimals}f}"
+    return f"{text} ± {max(error, 10.0**-decimals):.{decimals}f}" if error > 0 else text
+
+
 def short_vector(vector: object) -> str:
     """With commas. A long one is given by its ends."""
     entries = str(vector).split()
@@ -89,7 +126,7 @@ def for_reading(table: pd.DataFrame, headers: Mapping[str, str], decimals: Mappi
         header = headers.get(name) or _header(str(name), column)
         if name in errors:
             header += ", %"
-            columns[header] = _per_cent(column, table.get(errors[name]))
+            columns[header] = with_error(column, table.get(errors[name], np.zeros(len(table))))
         else:
             columns[header] = _texts(str(name), column, decimals.get(name))
         if column.dtype.kind in "fiu" or name in ("printed", "ours", *table.attrs.get("numbers", ())):
@@ -121,13 +158,6 @@ def _header(name: str, column: pd.Series) -> str:
 def _holds_vectors(name: str, column: pd.Series) -> bool:
     """Files separate a vector's entries by spaces. Commas are easier to read."""
     return name in _VECTORS and column.dtype.kind not in "fiu"
-
-
-def _per_cent(rates: pd.Series, errors: pd.Series | None) -> list[str]:
-    texts = ["" if np.isnan(rate) else f"{100 * rate:.1f}" for rate in rates]
-    if errors is None:
-        return texts
-    return [text and f"{text} ± {100 * error:.1f}" for text, error in zip(texts, errors)]
 
 
 def _texts(name: str, column: pd.Series, decimals: int | None) -> list[str]:

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._common.checks import one_of
-from ...errors import InputError
-from .._parameters import defaults, saved_parameters, typed
+from .._parameters import defaults, located, saved_parameters, typed
 from .._records import ARCHIVE, notebook_names, notebook_path, read_record
 
 
@@ -47,15 +46,7 @@ def _job(name: str, parameters: Mapping[str, Any], new_defaults: bool) -> Job:
     for key, default in declared.items():
         value = typed(key, parameters[key], default) if key in parameters else saved[key]
         if key.endswith("file") and value and value != default:  # the notebook runs in another folder
-            value = _located(key, value, [Path()] if key in parameters else [path.parent, Path()])
+            value = located(key, value, [Path()] if key in parameters else [path.parent, Path()])
         if key != "out_dir" and value != saved[key]:
             injected[key] = value
     return Job(name, source, declared, edited, added, injected)
-
-
-def _located(key: str, file: str, folders: list[Path]) -> str:
-    paths = [(folder / Path(file).expanduser()).resolve() for folder in folders]
-    for path in paths:
-        if path.is_file():
-            return str(path)
-    raise InputError(f"Parameter {key} names {str(paths[0])!r}, which is no file.")

@@ -46,6 +46,19 @@ _REVISED_IN = {
         "which_test/*",
         "your_data/pairwise",
     ),
+    "1.2.0": (
+        "*/claims",
+        "agudelo2007/example*",
+        "li2007/designs",
+        "li2007/figure_*",
+        "li2007/lr_bootstrap_sizes",
+        "li2007/sizes",
+        "overview/*_claims",
+        "overview/not_replicated",
+        "overview/verdicts",
+        "zhang2021/figure_1",
+        "zhang2021/rat_pvalues",
+    ),
 }
 
 

@@ -138,7 +138,7 @@ def decision_figure(
     colours = [_colour(method) for method in advice.method]
     loss, error = 100 * advice.worst_loss.fillna(0), 200 * advice.worst_loss_error
     right.barh(places, loss, 0.5, xerr=error, color=colours, ecolor="0.5")
-    right.set_xlabel("Worst loss of power (points)")
+    right.set_xlabel("Most power given up (points)")
     figure.legend(handles=key, loc="outside upper center", ncols=2, frameon=False, fontsize=8.5)
     return figure
 

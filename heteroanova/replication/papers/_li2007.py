@@ -1,7 +1,6 @@
 """The designs of Li (2007), simulated under every reading of the choices that the thesis leaves open."""
 
 import itertools
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -12,8 +11,7 @@ from uncertainties import std_dev, ufloat
 from ...methods._table import METHODS
 from ...simulation._design import Design
 from ...simulation._rates import among_answered
-from .._claims import VERDICTS, Claims
-from .._estimates import CLEAR, Estimate, average, estimates
+from .._estimates import CLEAR, Estimate, average, estimates, nominal
 from .._evidence import Statement
 from .._records import DATA
 from .._study import Study
@@ -34,8 +32,9 @@ CHOICES = {
 """The second reading of each open choice."""
 
 STANDARD = "2:0"  # the design with no violation, which chapter 2 draws for reference
+_SD = 5  # the thesis's. Its shifts and its differences in spread grow in proportion with another
 SIDES = {"left": range(-7, -2), "right": range(3, 8), "far right": range(8, 11)}
-_AROUND_THE_NULL = range(-4, 5)
+_AROUND_THE_NULL, _AROUND_THE_LOWEST = range(-4, 5), range(-2, 3)
 _SIZE_FACTOR = 10  # a size gets `runs` times this
 _RESAMPLED_SHARE = 5  # a resampled curve gets `runs` over this
 _COLUMNS = ["id", "shift", "logs", "method", "alpha", "rate", "mc_error", "runs", "failures", "all_censored"]
@@ -79,6 +78,7 @@ class Thesis:
 
     def __init__(self, study: Study) -> None:
         self._study, self._p = study, study.parameters
+        self._unit = self._p.sd / _SD
         path = DATA / "published" / "li2007_designs.csv"
         self.designs = pd.read_csv(path, dtype={"table": str, "figure": str}, keep_default_na=False)
         self.designs.index = [f"{row.table[0]}:{row.number}" for row in self.designs.itertuples()]
@@ -94,7 +94,9 @@ class Thesis:
             for is_size in (False, True):
                 rates = self._simulate(setting, names, is_size)
                 self._rates[setting, is_size] = rates
-                self._estimates[setting, is_size] = estimates(rates, ["shift"]).reset_index()
+                found = estimates(rates, ["shift"])
+                steps = found.index.get_level_values("shift") / self._unit
+                self._estimates[setting, is_size] = found.set_axis(steps.to_numpy().round(6))
 
     def design(self, key: str, shift: float = 0, switched: tuple[str, ...] = ()) -> Design:
         """Give one of the thesis's designs, before any logs are taken.
@@ -114,20 +116,25 @@ class Thesis:
         """
         return self._design(self._setting(Curve(key, "f", switched)), shift)
 
-    def curves(self, key: str) -> list[Curve]:
-        """List a design's curves under the first readings, and under each second reading alone.
+    def curves(self, key: str, reading: Collection[str] | None = None) -> list[Curve]:
+        """List a design's curves.
 
         Parameters
         ----------
         key : str
             Its index in `designs`.
+        reading : sequence of str, optional
+            The open choices that take their second reading, all at once. By default the curves are those of
+            the first readings, and of each second reading alone.
 
         Returns
         -------
         list
             Each curve's design, test and readings, as `rates` takes them.
         """
-        return [curve for curve in self._curves(key) if len(curve.switched) <= 1]
+        if reading is None:
+            return [curve for curve in self._curves(key) if len(curve.switched) <= 1]
+        return [self._under(curve, reading) for curve in self._curves(key) if not curve.switched]
 
     def rates(self, curves: Iterable[Curve], *, sizes: bool = False) -> pd.DataFrame:
         """Give the simulated points of some curves.
@@ -169,24 +176,33 @@ class Thesis:
         dict
             The statements by the name of the reading, as `Claims.judge_readings` takes them.
         """
-        first = Reading(self, ())
-        found = {"Under our first readings": statements(first)}
-        for switched in _combinations([choice for choice in CHOICES if choice in first.consulted]):
-            if switched:
-                name = "If " + " and ".join(CHOICES[choice] for choice in switched)
-                found[name] = statements(Reading(self, switched))
+        found = {}
+        for switched, made in self._by_reading(statements).items():
+            words = " and ".join(CHOICES[choice] for choice in switched)
+            found[f"If {words}" if switched else "Under our first readings"] = made
         return found
 
+    def _by_reading(
+        self, statements: Callable[["Reading"], Sequence[Statement]]
+    ) -> dict[tuple[str, ...], Sequence[Statement]]:
+        first = Reading(self, ())
+        found: dict[tuple[str, ...], Sequence[Statement]] = {(): statements(first)}
+        _, *others = joint_readings([choice for choice in CHOICES if choice in first.consulted])
+        return found | {switched: statements(Reading(self, switched)) for switched in others}
+
+    def _under(self, curve: Curve, reading: Collection[str]) -> Curve:
+        return curve._replace(switched=tuple(choice for choice in self._choices(curve) if choice in reading))
+
     def _estimate(self, curve: Curve, sizes: bool) -> pd.Series:
-        """A curve's rates with their errors, indexed by shift."""
+        """A curve's rates with their errors, indexed by the shift in the thesis's units."""
         setting, name = self._setting(curve), variant_name(curve.test, curve.switched)
         if curve.test == "welch_km" and len(setting.n.split()) == 2:
             # For two groups it is KMSW with the weighted grand mean, so the two differ by exactly zero.
             name = variant_name("km_satterthwaite", set(curve.switched) - {"pooled_mean"})
-        found = self._estimates[setting, sizes].set_index("shift")[name]
+        found = self._estimates[setting, sizes][name]
         if "keep_negative" in curve.switched and curve.logs:
-            rates = self._rates[setting, sizes].query("method == @name").set_index("shift")
-            return found * (1 - rates.failures / rates.runs)
+            rates = self._rates[setting, sizes].query("method == @name")
+            return found * (1 - rates.failures / rates.runs).to_numpy()
         return found
 
     def _choices(self, curve: Curve) -> list[str]:
@@ -211,7 +227,7 @@ class Thesis:
         if row.transform:  # to compare with: the same design without logs
             plain += [Curve(key, "f"), Curve(key, "km_satterthwaite")]
         for curve in plain:
-            for switched in _combinations(self._choices(curve)):
+            for switched in joint_readings(self._choices(curve)):
                 yield curve._replace(switched=switched)
 
     def _setting(self, curve: Curve) -> Setting:
@@ -228,7 +244,7 @@ class Thesis:
             n=row.n,
             family=row.family,
             stop={0: None, 16: p.stop_times[0], 27: p.stop_times[-1]}[censoring],
-            sd_difference=float(difference),
+            sd_difference=float(difference * self._unit),
             wider=1 if "second_wider" in curve.switched else 0,
             logs=curve.logs,
             resampled=resampled,
@@ -269,7 +285,7 @@ class Reading:
 
     @property
     def notable(self) -> float:
-        """The smallest difference in power that counts as notable. The thesis gives no number."""
+        """For release 1.1.0's notebook, which took our limit on a notable difference for a reading."""
         self.consulted.add("ten_points")
         return 0.10 if "ten_points" in self._switched else 0.05
 
@@ -282,7 +298,9 @@ class Reading:
         found: dict[str, Estimate | None] = {}
         for key in ids.split():
             curve = self._curve(key, test)
-            found |= {f"{_name(key)}, shift {shift:+}": curve.get(shift) for shift in SIDES[side]}
+            found |= {
+                f"{_name(key)}, shift {at * self._thesis._unit:+g}": curve.get(at) for at in SIDES[side]
+            }
         return _series(found)
 
     def power(
@@ -305,20 +323,23 @@ class Reading:
         """The F test's mean power on each side when all its assumptions hold."""
         return self.power(STANDARD, "f", *sides)
 
-    def minimum(self, ids: str, test: str) -> pd.Series:
-        """The shift at which each design's curve is lowest, from a parabola through the points near 0."""
-        return _series({_name(key): _vertex(self._curve(key, test)) for key in ids.split()})
+    def minimum(self, ids: str, test: str, *, local: bool = False) -> pd.Series:
+        """The shift at which each design's curve is lowest, from a parabola through the points near 0.
+
+        A `local` parabola takes those near the lowest point instead, which suits a lopsided curve.
+        """
+        found = {_name(key): _vertex(self._curve(key, test), local) for key in ids.split()}
+        return _series(found) * self._thesis._unit
 
     def _curve(self, key: str, test: str, *, sizes: bool = False, logs: bool = False) -> pd.Series:
         curve = Curve(key, test, logs=logs)
         # The thesis's own minimum on the left rules out a wider second group.
         choices = [choice for choice in self._thesis._choices(curve) if choice != "second_wider"]
         self.consulted.update(choices)
-        switched = tuple(choice for choice in choices if choice in self._switched)
-        return self._thesis._estimate(curve._replace(switched=switched), sizes)
+        return self._thesis._estimate(self._thesis._under(curve, self._switched), sizes)
 
 
-def _combinations(choices: list[str]) -> Iterator[tuple[str, ...]]:
+def joint_readings(choices: list[str]) -> Iterator[tuple[str, ...]]:
     """Every subset, smallest first. Over the whole range the two grand means are equal, so one is run."""
     for count in range(len(choices) + 1):
         for switched in itertools.combinations(choices, count):
@@ -334,60 +355,14 @@ def _series(values: dict[str, Estimate | None]) -> pd.Series:
     return pd.Series({} if any(value is None for value in values.values()) else values, dtype=object)
 
 
-def _vertex(curve: pd.Series) -> Estimate | None:
-    if not set(_AROUND_THE_NULL) <= set(curve.index):
+def _vertex(curve: pd.Series, local: bool) -> Estimate | None:
+    shifts = list(_AROUND_THE_NULL)
+    if local and set(shifts) <= set(curve.index):
+        lowest = shifts[np.argmin(nominal(curve.loc[shifts]).to_numpy())]
+        shifts = [lowest + step for step in _AROUND_THE_LOWEST]
+    if not set(shifts) <= set(curve.index):
         return None
-    least_squares = np.linalg.pinv(np.vander(_AROUND_THE_NULL, 3))
-    curvature, slope, _ = least_squares @ curve.loc[list(_AROUND_THE_NULL)].to_numpy()
+    curvature, slope, _ = np.linalg.pinv(np.vander(shifts, 3)) @ curve.loc[shifts].to_numpy()
     if curvature.nominal_value <= CLEAR * std_dev(curvature):
         return ufloat(np.nan, np.nan)
     return -slope / (2 * curvature)
-
-
-class ThesisClaims(Claims):
-    """Claims whose statements are functions of a reading of the thesis.
-
-    Parameters
-    ----------
-    study, untested
-        As in `Claims`.
-    thesis : Thesis
-        The simulated curves.
-    """
-
-    def __init__(self, study: Study, thesis: Thesis, untested: str = "") -> None:
-        super().__init__(study, untested)
-        self._thesis = thesis
-
-    def judge_section(
-        self,
-        section: str,
-        text: str,
-        statements: Callable[[Reading], Sequence[Statement]],
-        untested: str | None = None,
-    ) -> None:
-        """Judge one sentence of the thesis under every reading, and show the verdict.
-
-        Parameters
-        ----------
-        section, text : str
-            The number of its section, and what it claims.
-        statements : function
-            As in `Thesis.each_reading`.
-        untested : str, optional
-            As in `Claims.judge`.
-        """
-        readings = self._thesis.each_reading(statements)
-        self.judge_readings(f"Section {section}", text, readings, untested=untested)
-
-    def tally(self) -> str:
-        """Count the verdicts so far.
-
-        Returns
-        -------
-        str
-            A sentence, in Markdown.
-        """
-        counts = Counter(row["verdict"] for row in self._rows.values())
-        parts = [f"*{verdict}* for {counts[verdict]}" for verdict in VERDICTS if counts[verdict]]
-        return f"Of the {counts.total()} claims, the verdict is {', '.join(parts)}."

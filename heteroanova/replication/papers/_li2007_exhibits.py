@@ -1,6 +1,7 @@
-"""The curves and sizes of Li (2007) as exhibits, under both readings of each choice that changes them."""
+"""The curves and sizes of Li (2007) as exhibits."""
 
 import textwrap
+from collections.abc import Collection
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -10,15 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
-from scipy import special
 
-from ..._common.tables import DEVIATES
 from ...plots._rates import method_style
-from ...simulation._rates import bradley_limits, within_bradley
+from ...simulation._rates import bradley_limits
+from .._designs import runout_shares
 from .._estimates import nominal
 from .._evidence import percent
 from .._study import Study
-from .._words import in_words
+from .._words import in_words, with_error
 from ._li2007 import STANDARD, Curve, Reading, Thesis
 
 _SECOND_READINGS = {
@@ -38,7 +38,9 @@ _PANEL, _LEGEND_WIDTH, _WIDEST = (3.5, 2.2), 2.2, 9.5  # inches
 _LEGEND_CHARACTERS = 27
 
 
-def thesis_figure(study: Study, thesis: Thesis, number: str, point: str) -> None:
+def thesis_figure(
+    study: Study, thesis: Thesis, number: str, point: str, reading: Collection[str] | None = None
+) -> None:
     """Draw, show and save one of the thesis's figures, with its data.
 
     Parameters
@@ -48,17 +50,22 @@ def thesis_figure(study: Study, thesis: Thesis, number: str, point: str) -> None
     thesis : Thesis
         The simulated curves.
     number, point : str
-        The figure's number, such as "4.2", and its caption.
+        The figure's number, such as "4.2", and what it shows in the archived run.
+    reading : sequence of str, optional
+        As in `Thesis.curves`. Without it, further rows of panels show each second reading alone. The data
+        file has those curves either way.
     """
     members = thesis.designs.index[thesis.designs.figure == number]
     curves = [curve for key in members for curve in thesis.curves(key)]
     first = [curve for curve in curves if not curve.switched]
     harsher = [curve for curve in curves if curve.switched == ("harsher",)]
     second = [curve for curve in curves if curve not in first + harsher]
+    if reading is not None:
+        first, second, harsher = [curve for key in members for curve in thesis.curves(key, reading)], [], []
     rows = [row for row in (first, second, harsher) if row]
     is_chapter_2 = number.startswith("2.")  # which draws the standard curve for reference
 
-    size = min(_PANEL[0] * len(members) + _LEGEND_WIDTH, _WIDEST), _PANEL[1] * len(rows) + 0.5
+    size = min(_PANEL[0] * len(members) + _LEGEND_WIDTH, _WIDEST), _PANEL[1] * len(rows) + 0.7
     figure, axes = plt.subplots(
         len(rows), len(members), figsize=size, sharex=True, sharey=True, squeeze=False
     )
@@ -69,43 +76,49 @@ def thesis_figure(study: Study, thesis: Thesis, number: str, point: str) -> None
                 _draw_faintly(ax, thesis, [curve for curve in first if curve.id == key])
                 ax.set_title("Second readings (the first are faint)" if own else "No second reading")
             else:
-                ax.set_title(_title(thesis, key, ("harsher",) if row is harsher else ()))
+                ax.set_title(_title(thesis, key, own[0].switched))
             if is_chapter_2 and row is first:
                 rates = thesis.rates([_STANDARD])
                 ax.plot(rates["shift"], rates.rate, **_style(_STANDARD))
-            _draw(ax, thesis, own)
-    _add_key(figure, first + second + ([_STANDARD] if is_chapter_2 else []))
+            _draw(ax, thesis, own, is_second=row is second)
+    _add_key(figure, first + ([_STANDARD] if is_chapter_2 else []), second)
 
     name = f"figure_{number.replace('.', '_')}"
-    caption = f"{point} The thesis does not draw these." if "x" in number else f"Figure {number}. {point}"
-    study.table(name, thesis.rates(curves), caption, shown=False)
-    study.figure(name, figure, caption, data=[name, "sizes", *(["standard_curve"] if is_chapter_2 else [])])
+    *others, last = map(str, thesis.designs.number[members])
+    designs = f"designs {', '.join(others)} and {last}" if others else f"design {last}"
+    caption = f"Power curves of chapter {number[0]}'s {designs}."
+    caption = f"{caption} The thesis does not draw them." if "x" in number else f"Figure {number}. {caption}"
+    study.table(name, thesis.rates(dict.fromkeys(curves + first)), caption, shown=False)
+    data = [name, "sizes", *(["standard_curve"] if is_chapter_2 else [])]
+    study.figure(name, figure, caption, data=data, finding=point)
 
 
-def thesis_sizes(study: Study, thesis: Thesis) -> None:
+def thesis_sizes(study: Study, thesis: Thesis, reading: Collection[str] | None = None) -> None:
     """Show and save the size of every test on every design, under both readings of each choice.
 
     Parameters
     ----------
     study, thesis
         As in `thesis_figure`.
+    reading : sequence of str, optional
+        A joint reading, which gets a column of its own.
     """
     rows, parts = [], []
     for key, design in thesis.designs.iterrows():
-        curves = thesis.curves(key)
-        parts.append(thesis.rates(curves, sizes=True))
-        sizes = {curve: _marked(row.rate, row.mc_error) for curve, row in zip(curves, parts[-1].itertuples())}
+        curves, joint = thesis.curves(key), thesis.curves(key, reading or ())
+        every = dict.fromkeys(curves + joint)
+        parts.append(thesis.rates(every, sizes=True))
+        sizes = dict(zip(every, with_error(parts[-1].rate, parts[-1].mc_error, level=_LEVEL)))
         heading = design.table, str(design.number)
-        for curve in (curve for curve in curves if not curve.switched):
+        for judged in joint:
+            curve = judged._replace(switched=())
             others = [other for other in curves if other.switched and other._replace(switched=()) == curve]
             second = "\n".join(f"{_reading(other)}: {sizes[other]}" for other in others)
-            rows.append((*heading, _test(curve), sizes[curve], second))
+            rows.append((*heading, _test(curve), sizes[judged], sizes[curve], second))
             heading = "", ""
-    layout = pd.DataFrame(rows, columns=["Table", "Design", "Test", "First readings", "Second readings"])
-    caption = (
-        "Most sizes outside Bradley's limits come from dropping run-outs, or from ending Kaplan-Meier means "
-        "at the last failure. They are marked. Size in per cent at the 5% level, ± its standard error."
-    )
+    columns = ["Table", "Design", "Test", "Best reading", "First readings", "One second reading"]
+    layout = pd.DataFrame(rows, columns=columns).drop(columns=[] if reading else "Best reading")
+    caption = "Size in per cent at the 5% level, ± its standard error. Those outside 2.5 to 7.5 are marked."
     study.table("sizes", pd.concat(parts), caption, layout)
 
 
@@ -165,13 +178,6 @@ def summary_figure(summary: pd.DataFrame) -> Figure:
     return figure
 
 
-def _marked(size: float, error: float) -> str:
-    if np.isnan(size):
-        return ""
-    text = f"{100 * size:.1f} ± {100 * error:.1f}"
-    return text if within_bradley(size) else f"{text} {DEVIATES}"
-
-
 def _test(curve: Curve) -> str:
     return in_words(curve.test) + (" on logs" if curve.logs else "")
 
@@ -180,8 +186,8 @@ def _reading(curve: Curve) -> str:
     return ", ".join(_SECOND_READINGS[choice][0] for choice in curve.switched)
 
 
-def _style(curve: Curve) -> dict[str, Any]:
-    """A test keeps its colour. A second reading changes its line, and logs its marker."""
+def _style(curve: Curve, is_second: bool = False) -> dict[str, Any]:
+    """A test keeps its colour, unless it takes logs. Beside the first reading, a second changes the line."""
     style = method_style(curve.test) | {"linewidth": 1.3, "markersize": 3, "linestyle": "-"}
     if curve == _STANDARD:
         return style | {
@@ -189,21 +195,21 @@ def _style(curve: Curve) -> dict[str, Any]:
             "linewidth": 3.5,
             "marker": "",
             "zorder": 1,
-            "label": "… with no violation",
+            "label": "Classical F, no violation",
         }
     style["label"] = textwrap.fill(_test(curve), _LEGEND_CHARACTERS)
-    if curve.switched and curve.switched != ("harsher",):
+    if is_second:
         words, line = _SECOND_READINGS[curve.switched[0]]
         style |= {"label": f"… {words}", "linestyle": line, "marker": ""}
     if curve.logs:
-        style |= {"marker": "o", "markersize": 4.5, "markerfacecolor": "white", "markevery": 2}
+        style |= {"color": "#4477AA", "marker": "o", "markerfacecolor": "white"}
     return style
 
 
-def _draw(ax: Axes, thesis: Thesis, curves: list[Curve]) -> None:
+def _draw(ax: Axes, thesis: Thesis, curves: list[Curve], is_second: bool) -> None:
     lines, sizes = [], []
     for curve in curves:
-        rates, style = thesis.rates([curve]), _style(curve)
+        rates, style = thesis.rates([curve]), _style(curve, is_second)
         lines += ax.plot(rates["shift"], rates.rate, **style)
         sizes.append(percent(thesis.rates([curve], sizes=True).rate))
         if style["linestyle"] == "-":
@@ -225,11 +231,11 @@ def _draw_faintly(ax: Axes, thesis: Thesis, curves: list[Curve]) -> None:
         ax.plot(rates["shift"], rates.rate, color=_style(curve)["color"], alpha=0.25, linewidth=1.3)
 
 
-def _add_key(figure: Figure, curves: list[Curve]) -> None:
+def _add_key(figure: Figure, first: list[Curve], second: list[Curve]) -> None:
     """One legend for the figure, in which each test is followed by its second readings."""
     by_test: dict[str, dict[str, Line2D]] = {}
-    for curve in curves:
-        style = _style(curve)
+    for curve in first + second:
+        style = _style(curve, is_second=curve in second)
         by_test.setdefault(_test(curve), {})[style["label"]] = Line2D([], [], **style)
     lines = [line for readings in by_test.values() for line in readings.values()]
     figure.legend(handles=lines, loc="outside right center", frameon=False, fontsize=8.5, handlelength=2.6)
@@ -238,9 +244,7 @@ def _add_key(figure: Figure, curves: list[Curve]) -> None:
 def _title(thesis: Thesis, key: str, switched: tuple[str, ...]) -> str:
     """Describes the design that was run, which other parameters make differ from the thesis's."""
     design = thesis.design(key, switched=switched)
-    censored = 0.0
-    if isinstance(design.censor_at, float):
-        censored = special.ndtr((design.mean[1] - design.censor_at) / design.sd[1])
-    name = "Harsher reading" if switched else f"Design {thesis.designs.number[key]}"
+    runouts = np.average(runout_shares(design), weights=design.n)
+    name = f"Design {thesis.designs.number[key]}" + (", harsher" if "harsher" in switched else "")
     sizes, spreads = (", ".join(f"{x:g}" for x in vector) for vector in (design.n, design.sd))
-    return f"{name}: {str(design.family).capitalize()}, {censored:.0%} censored\nn = {sizes}; σ = {spreads}"
+    return f"{name}: {str(design.family).capitalize()}, {runouts:.0%} run-outs\nn = {sizes}; σ = {spreads}"

@@ -1,0 +1,110 @@
+"""Designs from a notebook's parameters, and how heavily they are censored."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._common.checks import Array, one_of
+from .._numerics.families import WEIBULL
+from ..errors import InputError
+from ..simulation._design import Design
+
+_KEYS = ("n", "mean", "sd", "family", "stop", "name")
+
+
+def grid(sizes: Iterable[Any], sigmas: Iterable[Any], means: Iterable[Any] = (0,)) -> list[Design]:
+    """Combine vectors into designs. Vectors of different lengths are not combined.
+
+    Parameters
+    ----------
+    sizes, sigmas, means : sequence of vectors
+        The group sizes, standard deviations and means to combine.
+
+    Returns
+    -------
+    list of Design
+
+    Examples
+    --------
+    >>> [d.sd for d in grid([[4, 4], [5, 5, 5]], [[1, 2], [3, 2, 1]])]
+    [(1.0, 2.0), (3.0, 2.0, 1.0)]
+    """
+    combined = list(itertools.product(sizes, sigmas, means))
+    fitting = [parts for parts in combined if len({len(part) for part in parts if np.ndim(part)}) == 1]
+    used = [n for n, _, _ in fitting]
+    if unused := [n for n, _, _ in combined if n not in used]:
+        raise InputError(f"The sizes {unused[0]} match no other vectors in length. Change those too.")
+    return [Design(*parts) for parts in fitting]
+
+
+def own_designs(entries: Sequence[Any], **defaults: Any) -> dict[str, Design]:
+    """Read a notebook's parameter `designs`.
+
+    Parameters
+    ----------
+    entries : sequence of dict
+        Each has the group sizes `n`, and may have `mean`, `sd` and `family` as in `Design`, a stopping time
+        `stop`, and a `name`.
+    **defaults
+        What an entry has unless it says otherwise.
+
+    Returns
+    -------
+    dict
+        Each design under its name, which is "Design 1" and so on by default.
+
+    Examples
+    --------
+    >>> own_designs([{"n": [8, 8], "sd": [200, 120], "stop": 700}], mean=500)["Design 1"].mean
+    (500.0, 500.0)
+    """
+    designs = {}
+    for number, entry in enumerate(entries, 1):
+        try:
+            if not isinstance(entry, Mapping):
+                raise InputError(f'It is {entry!r}. Write it as in {{"n": [8, 8], "sd": [2, 1]}}.')
+            given = defaults | {one_of(key, _KEYS, "key"): value for key, value in entry.items()}
+            if not isinstance(given.get("n"), list | tuple):
+                raise InputError('It needs a list of the group sizes, such as "n": [8, 8].')
+            name, stop = str(given.pop("name", f"Design {number}")), given.pop("stop", None)
+            if name in designs:
+                raise InputError(f"An earlier one is also named {name!r}. Give each a name of its own.")
+            designs[name] = Design(**given, censor_at=None if stop in ("null", "None", "") else stop)
+        except InputError as error:
+            reason = str(error).replace("censor_at", "stop")
+            raise InputError(f"Entry {number} of the parameter designs cannot be used. {reason}") from None
+    return designs
+
+
+def runout_shares(design: Design) -> Array:
+    """Give the chance that a specimen outlasts the test, for each group.
+
+    Parameters
+    ----------
+    design : Design
+        Its family is normal, Weibull or lognormal.
+
+    Returns
+    -------
+    array
+
+    Examples
+    --------
+    >>> runout_shares(Design((10, 10), sd=(7.5, 5), mean=20, censor_at=25)).round(2).tolist()
+    [0.25, 0.16]
+    """
+    family = one_of(design.family, ("normal", "weibull", "lognormal"), "family of lives")
+    mean, sd = np.array(design.mean), np.array(design.sd)
+    stop = np.broadcast_to(np.inf if design.censor_at is None else design.censor_at, mean.shape)
+    if family == "normal":
+        return special.ndtr((mean - stop) / sd)
+    with np.errstate(divide="ignore", over="ignore"):
+        log_ratio = np.log(stop.clip(0) / mean)
+        if family == "lognormal":
+            variance = np.log1p((sd / mean) ** 2)
+            return special.ndtr(-(log_ratio + variance / 2) / np.sqrt(variance))
+        log_scale = WEIBULL.log_scale(np.log(sd / mean))
+        return np.exp(-np.exp((log_ratio + WEIBULL.centre_offset(log_scale)) / np.exp(log_scale)))
