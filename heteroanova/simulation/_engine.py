@@ -1,8 +1,10 @@
 """Rejection rates by simulation."""
 
+import inspect
 import itertools
 import os
 from collections.abc import Iterable, Iterator
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -122,65 +124,101 @@ def simulate(
     >>> simulate(Design(n=(3, 5, 7), sd=(4, 2, 1)), ["f", f_oneway]).rate.nunique()
     1
     """
-    designs = as_designs(designs)
-    chosen = as_methods(methods)
-    levels = tuple(probability(level, "alpha") for level in _several(alpha, "alpha"))
-    runs, n_resamples = whole(runs, "runs", 1, MAX_RUNS), whole(n_resamples, "n_resamples", 1, MAX_RESAMPLES)
-    if workers not in (None, -1):
-        workers = whole(workers, "workers", 1, MAX_WORKERS)
-    if not _can_travel(chosen, scheduler):
-        workers = 1
-    seed, distinct = seed_of(rng), list(dict.fromkeys(designs))
-    for design in distinct:
-        _check(design, chosen, ignore_censoring)
-    options = {
-        design: Options(
-            family or _own_family(design), equal_var, upto, round_df, cutoff=max(levels), thorough=False
-        )
-        for design in distinct
-    }
-    starts = {design: range(0, runs, runs_per_task(design)) for design in distinct}
+    settings = dict(locals())  # the arguments above
+    designs, simulation = as_designs(settings.pop("designs")), Simulation(**settings)
+    return simulation.table(designs, simulation.counts(dict.fromkeys(designs, max(simulation.levels))))
 
-    # Apart, so that the cache can keep our tests' results. They meet the same data sets either way.
-    method_sets = [chosen] if cache is None or paired else _ours_and_functions(chosen)
 
-    def tasks() -> Iterator[Task]:
-        for method_set, (design, each) in itertools.product(method_sets, starts.items()):
-            for number, start in enumerate(each):
-                yield Task(
-                    design,
-                    seed,
-                    number,
-                    runs=min(each.step, runs - start),
-                    methods=method_set,
-                    levels=levels,
-                    n_resamples=n_resamples,
-                    options=options[design],
-                    paired=paired,
-                )
+class Simulation:
+    """The checked arguments of `simulate`, for any designs. Those that are left out have its defaults."""
 
-    store = None if cache is None else Cache(cache)
-    count = len(method_sets) * sum(map(len, starts.values()))
-    totals: dict[tuple[Design, str], Counts] = {}  # by design, and by the first method of a set
-    with working_on("simulating", count, shown=progress) as step:
-        for task, counts in run_tasks(tasks(), count, workers=workers, scheduler=scheduler, cache=store):
-            key = task.design, task.methods[0].name
-            totals[key] = counts.plus(totals[key]) if key in totals else counts
-            step.done += 1
+    def __init__(self, methods: Tests, **settings: Any) -> None:
+        call = inspect.signature(simulate).bind(None, methods, **settings)
+        call.apply_defaults()
+        self._given = given = SimpleNamespace(**call.arguments)
+        self.methods, self._seed = as_methods(methods), seed_of(given.rng)
+        self.levels = tuple(probability(level, "alpha") for level in _several(given.alpha, "alpha"))
+        self.runs = whole(given.runs, "runs", 1, MAX_RUNS)
+        given.n_resamples = whole(given.n_resamples, "n_resamples", 1, MAX_RESAMPLES)
+        if given.workers not in (None, -1):
+            given.workers = whole(given.workers, "workers", 1, MAX_WORKERS)
+        if not _can_travel(self.methods, given.scheduler):
+            given.workers = 1
 
-    rows, names = [], [method.name for method in chosen]
-    for design in designs:
-        found = [
-            row
-            for method_set in method_sets
-            for row in _rows(
-                design, options[design].family, method_set, levels, runs, totals[design, method_set[0].name]
+    def counts(
+        self, cutoffs: dict[Design, float], more_levels: tuple[float, ...] = (), only: Method | None = None
+    ) -> dict[Design, Counts]:
+        """Simulate these designs, with all methods or `only` one.
+
+        A method that stops early counts its rejections correctly only up to the design's cutoff.
+        """
+        given, methods = self._given, (only,) if only else self.methods
+        for design in cutoffs:
+            _check(design, methods, given.ignore_censoring)
+        options = {design: self._options(design, cutoff) for design, cutoff in cutoffs.items()}
+        starts = {design: range(0, self.runs, runs_per_task(design)) for design in cutoffs}
+        # Apart, so that the cache can keep our tests' results. They meet the same data sets either way.
+        method_sets = [methods] if given.cache is None or given.paired else _ours_and_functions(methods)
+        tasks = (
+            Task(
+                design,
+                self._seed,
+                number,
+                runs=min(each.step, self.runs - start),
+                methods=method_set,
+                levels=self.levels,
+                n_resamples=given.n_resamples,
+                options=options[design],
+                paired=given.paired,
+                more_levels=more_levels,
             )
-        ]
-        rows += sorted(found, key=lambda row: names.index(row["method"]))
-    table = pd.DataFrame(rows)
-    _refuse_silent_functions(table, chosen)
-    return table
+            for method_set, (design, each) in itertools.product(method_sets, starts.items())
+            for number, start in enumerate(each)
+        )
+        store = None if given.cache is None else Cache(given.cache)
+        count = len(method_sets) * sum(map(len, starts.values()))
+        totals: dict[tuple[Design, str], Counts] = {}  # by design, and by the first method of a set
+        finished = run_tasks(tasks, count, workers=given.workers, scheduler=given.scheduler, cache=store)
+        with working_on("simulating", count, shown=given.progress) as step:
+            for task, counts in finished:
+                key = task.design, task.methods[0].name
+                totals[key] = counts.plus(totals[key]) if key in totals else counts
+                step.done += 1
+        names = [method.name for method_set in method_sets for method in method_set]
+        order = [names.index(method.name) for method in methods]
+        return {
+            design: _joined([totals[design, method_set[0].name] for method_set in method_sets], order)
+            for design in cutoffs
+        }
+
+    def table(self, designs: list[Design], counts: dict[Design, Counts]) -> pd.DataFrame:
+        """The result of `simulate`."""
+        table = pd.DataFrame(
+            row
+            for design in designs
+            for row in _rows(
+                design, self._family(design), self.methods, self.levels, self.runs, counts[design]
+            )
+        )
+        _refuse_silent_functions(table, self.methods)
+        return table
+
+    def _options(self, design: Design, cutoff: float) -> Options:
+        given = self._given
+        return Options(
+            self._family(design), given.equal_var, given.upto, given.round_df, cutoff, thorough=False
+        )
+
+    def _family(self, design: Design) -> str:
+        return self._given.family or _own_family(design)
+
+
+def _joined(parts: list[Counts], order: list[int]) -> Counts:
+    """The counts of several sets of methods on the same runs, with the methods in this order."""
+    return parts[0]._replace(
+        rejections=np.vstack([part.rejections for part in parts])[order],
+        failures=np.hstack([part.failures for part in parts])[order],
+    )
 
 
 def _ours_and_functions(methods: tuple[Method, ...]) -> list[tuple[Method, ...]]:

@@ -18,12 +18,14 @@ from ..groups._notes import Caution
 from ..methods._residual_bootstrap import FEWEST_TO_RESAMPLE
 from ..methods._table import SIMULATED, Method, Need
 from ._design import Design
-from ._engine import as_designs, simulate
+from ._engine import Simulation, as_designs, simulate
 from ._functions import NoAnswerError, Test, Tests, as_methods, is_function
 from ._rates import level_doubt
+from ._task import Counts
 
 # The nominal levels among which a test's true level is looked for, at alpha = 0.05.
 _LEVELS = np.concatenate([np.geomspace(1e-20, 1e-3, 35)[:-1], np.geomspace(1e-3, 0.25, 50)]).tolist()
+_LIKELY_FACTOR = 2  # few tests need a nominal level of more than this many times the true one
 
 _RUNS = 20_000
 _FEW_FAILURES = 0.01  # of the runs
@@ -312,15 +314,17 @@ def size_adjusted_power(
     """
     designs, alpha = as_designs(designs), probability(alpha, "alpha")
     nulls = [dataclasses.replace(design, mean=design.mean[:1] * len(design.n)) for design in designs]
-    levels = sorted({min(level * alpha / 0.05, 0.999) for level in _LEVELS} | {alpha})
-    table = simulate(designs + nulls, methods, alpha=levels, rng=rng, **options)
-    powers, sizes = table.rate.to_numpy().reshape(2, -1, len(levels))
-    nominal = table[table.alpha == alpha]
-    result, under_null = nominal[: len(powers)].reset_index(drop=True), nominal[len(powers) :]
-
+    levels = tuple(sorted({min(level * alpha / 0.05, 0.999) for level in _LEVELS} | {alpha}))
+    simulation = Simulation(methods, alpha=alpha, rng=rng, **options)
     # The null is simulated too: moving its level by one standard error shows what that adds.
-    noise = np.sqrt(alpha * (1 - alpha) / result.runs[0])
+    noise = np.sqrt(alpha * (1 - alpha) / simulation.runs)
     around = alpha + noise * np.array([-2, 0, 2])
+    counts = _counts_up_to_size(simulation, dict(zip(designs, nulls)), levels, around[-1])
+
+    table = simulation.table(designs + nulls, counts)
+    rates = np.array([counts[design].rejections[:, 1:] for design in designs + nulls]) / simulation.runs
+    powers, sizes = rates.reshape(2, -1, len(levels))
+    result, under_null = table[: len(powers)], table[len(powers) :]
     interpolated = [np.interp(around, [0, *size], [0, *rate]) for size, rate in zip(sizes, powers)]
     low, adjusted, high = np.transpose(interpolated)
     adjusted[sizes[:, -1] < alpha] = np.nan
@@ -330,3 +334,34 @@ def size_adjusted_power(
         adjusted=adjusted,
         adjusted_error=np.sqrt(adjusted * (1 - adjusted) / result.runs + ((high - low) / 4) ** 2),
     )
+
+
+def _counts_up_to_size(
+    simulation: Simulation, null_of: dict[Design, Design], levels: tuple[float, ...], size: float
+) -> dict[Design, Counts]:
+    """Counts of the designs and their nulls, at `levels` too. They are right until a test passes `size`.
+
+    Early stopping saves most at a low cutoff. So the nulls come first, and show how low it can be.
+    """
+    [alpha] = simulation.levels
+    stop_early = {
+        i: method for i, method in enumerate(simulation.methods) if method.pivot or method.resampler
+    }
+    likely = min(_LIKELY_FACTOR * alpha, levels[-1])
+    counts = simulation.counts(dict.fromkeys(null_of.values(), likely), levels)
+
+    def needed(null: Design, i: int) -> float:
+        """The first level at which method i passes `size`, or else the last."""
+        sizes = counts[null].rejections[i, 1:] / simulation.runs
+        return next((level for level, own in zip(levels, sizes) if own > size), levels[-1])
+
+    for i, method in stop_early.items():
+        too_low = {null: levels[-1] for null in counts if needed(null, i) > likely}
+        for null, again in simulation.counts(too_low, levels, only=method).items():
+            counts[null].rejections[i] = again.rejections[0]
+    cutoffs = {
+        design: max([alpha, *(needed(null, i) for i in stop_early)])
+        for design, null in null_of.items()
+        if design not in counts
+    }
+    return counts | simulation.counts(cutoffs, levels)

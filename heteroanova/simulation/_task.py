@@ -36,6 +36,7 @@ class Task(NamedTuple):
     n_resamples: int
     options: Options
     paired: bool = False
+    more_levels: tuple[float, ...] = ()  # at which only each method's own rejections are counted
 
     def stream(self, *purpose: object) -> np.random.Generator:
         """Depends on the seed, the design and the block: not on order, workers or other methods."""
@@ -51,7 +52,7 @@ class Task(NamedTuple):
 class Counts(NamedTuple):
     """What happened in some runs of one design."""
 
-    rejections: Array  # for each method and level
+    rejections: Array  # for each method, at the task's levels and then at its `more_levels`
     failures: Array  # for each method
     all_censored: Array  # one number: the runs in which a group had only run-outs
     both_reject: Array  # for each level and pair of methods; empty unless the task is paired
@@ -72,17 +73,12 @@ def run_task(task: Task) -> Counts:
     with np.errstate(all="ignore"):  # an undefined run is a NaN, and is counted
         by_name, all_censored = task_pvalues(task)
     pvalues = np.array([by_name[method.name] for method in task.methods])
-    rejections, both_reject = [], []
-    for level in task.levels:
-        rejects = pvalues < level
-        rejections.append([np.count_nonzero(row) for row in rejects])
-        if task.paired:
-            both_reject.append(rejects.astype(int) @ rejects.T)
+    rejects = (pvalues < level for level in task.levels if task.paired)
     return Counts(
-        rejections=np.array(rejections).T,
+        rejections=np.array([row.searchsorted(task.levels + task.more_levels) for row in np.sort(pvalues)]),
         failures=task.runs - np.count_nonzero(np.isfinite(pvalues), axis=1),
         all_censored=np.array(all_censored),
-        both_reject=np.array(both_reject),
+        both_reject=np.array([each.astype(int) @ each.T for each in rejects]),
     )
 
 

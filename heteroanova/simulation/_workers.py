@@ -28,6 +28,8 @@ def run_tasks(
     cache: Cache | None,
 ) -> Iterator[Finished]:
     """Yield each task with its counts, in any order."""
+    if not count:
+        return iter(())
     if count == 1 and not scheduler:
         workers = 1
     return _with_cache(tasks, cache, workers or _ALL_CORES, scheduler)
