@@ -5,7 +5,8 @@ import logging
 import os
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,13 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import KernelManager
 from nbclient.exceptions import DeadKernelError
 
-from ..._common.progress import RELAY_VARIABLE, working_on
+from ..._common.progress import RELAY_VARIABLE, Step
 from ...errors import InputError
 from .._records import ENGINE_VARIABLE, STUDY_VARIABLE
 from ._jobs import Job
 
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # Windows has only the second
+_SECONDS_TO_NOTICE = 0.1  # that the run was stopped
 _FOLDED = "hide-input"  # the site's tag for folded code; JupyterLab has a way of its own
 
 
@@ -32,19 +34,24 @@ class _ThisInterpreter(KernelSpecManager):
         return KernelSpec(argv=command, language="python")
 
 
-def execute(job: Job, staged: Path, engine: dict[str, Any]) -> str:
-    """Run a notebook into `staged`, and return its text without any trace of when or where it ran."""
+def execute(job: Job, staged: Path, engine: dict[str, Any], step: Step, stop: threading.Event) -> str:
+    """Run a notebook into `staged`, and return its text without any trace of when or where it ran.
+
+    `step` is told how far it has come. Setting `stop` kills the kernel.
+    """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     manager = KernelManager(
         kernel_spec_manager=_ThisInterpreter(), client_class="jupyter_client.asynchronous.AsyncKernelClient"
     )
-    relay = staged.parent / "progress"
+    own = staged.parent / f"kernel-{job.name}"  # another kernel may be running
+    own.mkdir()
+    relay = own / "progress"
     settings = {
         RELAY_VARIABLE: str(relay),
         ENGINE_VARIABLE: json.dumps(engine),
         STUDY_VARIABLE: json.dumps({"out_dir": str(staged), "defaults": job.defaults}),
         # None of the user's start-up files or plot settings.
-        "IPYTHONDIR": str(staged.parent),
+        "IPYTHONDIR": str(own),
         "MATPLOTLIBRC": os.devnull,
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     }
@@ -61,9 +68,9 @@ def execute(job: Job, staged: Path, engine: dict[str, Any]) -> str:
         except OSError:  # the kernel is in no long step
             return position
 
-    # In a thread, papermill leaves signals to us, and an interrupt can stop the kernel at once.
-    with working_on(job.name) as step, ThreadPoolExecutor(1) as thread:
-        step.detail = detail
+    step.detail = detail
+    # In a thread, papermill leaves us free to stop the kernel at once.
+    with ThreadPoolExecutor(1) as thread:
         try:
             manager.start_kernel(cwd=str(staged.parent), env=os.environ | settings)
             running = thread.submit(
@@ -75,6 +82,9 @@ def execute(job: Job, staged: Path, engine: dict[str, Any]) -> str:
                 km=manager,
                 on_cell_start=on_cell_start,
             )
+            while not wait([running], _SECONDS_TO_NOTICE).done:
+                if stop.is_set():
+                    raise CancelledError
             notebook, finished = running.result(), True
         except papermill.PapermillExecutionError as error:
             raise InputError(

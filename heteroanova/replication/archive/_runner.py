@@ -3,12 +3,17 @@
 import contextlib
 import shutil
 import tempfile
+import threading
 import time
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
+import joblib
+
 from ..._common.checks import MAX_WORKERS, whole
+from ..._common.progress import Step, working_on
 from ..._common.saving import Destination, checksum
 from ..._common.signals import interruptible, uninterruptible
 from ...errors import InputError
@@ -130,26 +135,44 @@ def _run_all(jobs: list[Job], staged: Path, root: Path, engine: dict[str, Any]) 
     borrowed = [name for name in others if read_record(root, name)]  # the overview reads earlier results
     for name in borrowed:
         shutil.copytree(results_folder(root, name), results_folder(staged, name))
-    for job in jobs:
-        _run(job, staged, engine)
+    # A notebook leaves cores idle while it starts and draws, and a second one fills them.
+    at_once = 2 if engine["workers"] is None and joblib.cpu_count() > 1 else 1
+    _run_side_by_side([job for job in jobs if job.name != "overview"], at_once, staged, engine)
+    _run_side_by_side([job for job in jobs if job.name == "overview"], at_once, staged, engine)
     for name in borrowed:
         shutil.rmtree(results_folder(staged, name))
 
 
-def _run(job: Job, staged: Path, engine: dict[str, Any]) -> None:
-    start = time.monotonic()
-    try:
-        text = execute(job, staged, engine)
-    finally:
-        _say(f"{job.name} ... {time.monotonic() - start:.0f} s")
-    if read_record(staged, job.name) is None:
-        raise InputError(f"{job.name} stopped before its end. Nothing was written.")
+def _run_side_by_side(jobs: list[Job], at_once: int, staged: Path, engine: dict[str, Any]) -> None:
+    """The first failure, or an interrupt, stops them all."""
+    waiting, stop = jobs[:], threading.Event()
+    running: dict[Future[str], tuple[Step, float]] = {}  # with the time of its start
+    with ThreadPoolExecutor(at_once) as threads:
+        try:
+            while waiting or running:
+                while waiting and len(running) < at_once:
+                    job = waiting.pop(0)
+                    step = Step(job.name)
+                    running[threads.submit(execute, job, staged, engine, step, stop)] = step, time.monotonic()
+                with working_on("") as line:
+                    line.detail = lambda: " | ".join(str(step) for step, _ in running.values())
+                    ended = next(as_completed(running))
+                step, start = running.pop(ended)
+                _say(f"{step.name} ... {time.monotonic() - start:.0f} s")
+                _stage_notebook(step.name, ended.result(), staged)
+        finally:
+            stop.set()
+
+
+def _stage_notebook(name: str, text: str, staged: Path) -> None:
+    if read_record(staged, name) is None:
+        raise InputError(f"{name} stopped before its end. Nothing was written.")
     # Listed in the ledger, so that the staged folder is a whole run if it has to be kept.
     staging = Destination(staged, _REMEDY)
-    staging.claim(job.name)
-    with staging.writing(job.name, adding=True) as folder:
-        notebook_path(folder, job.name).parent.mkdir()
-        notebook_path(folder, job.name).write_text(text, encoding="utf-8", newline="\n")
+    staging.claim(name)
+    with staging.writing(name, adding=True) as folder:
+        notebook_path(folder, name).parent.mkdir()
+        notebook_path(folder, name).write_text(text, encoding="utf-8", newline="\n")
 
 
 def _publish(jobs: list[Job], staged: Path, to: Destination, at_start: dict[Path, str | None]) -> None:

@@ -32,7 +32,7 @@ def during_a_run(monkeypatch):
     """A stand-in for the kernel, which also calls whatever is added to this list."""
     actions = []
 
-    def execute(job, staged, engine):
+    def execute(job, staged, *_):
         small_study(staged, ("table_1", "new"))
         for action in actions:
             action()

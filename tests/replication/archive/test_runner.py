@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -16,6 +17,7 @@ import statsmodels.api as sm
 from helpers import RAW, ROOT, snapshot
 
 from heteroanova.cli import main
+from heteroanova.errors import InputError
 
 
 @pytest.mark.parametrize(
@@ -94,6 +96,41 @@ def test_a_failure_leaves_the_destination_as_it_was(rerun, capsys):
     assert main(["replicate", *arguments]) == 2
     assert "No column is named 'absent'" in capsys.readouterr().err
     assert snapshot(rerun) == before
+
+
+@pytest.mark.slow
+def test_a_failure_stops_the_notebook_beside_it(rerun, monkeypatch, capsys):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    before, children = snapshot(rerun), set(psutil.Process().children())
+    endless = ["zhang2021", "-p", "runs", "10000000"]
+    assert main(["replicate", "your_data", *endless, "-p", "value", "absent", "--out", str(rerun)]) == 2
+    assert "No column is named 'absent'" in capsys.readouterr().err
+    assert snapshot(rerun) == before
+    assert set(psutil.Process().children()) <= children
+
+
+@pytest.mark.parametrize(("options", "at_once"), [([], 2), (["--workers", "1"], 1)])
+def test_two_notebooks_run_at_once_unless_workers_are_given_and_the_overview_is_last(
+    options, at_once, monkeypatch
+):
+    together, running, company = threading.Barrier(at_once, timeout=60), set(), {}
+
+    def execute(job, *_):
+        running.add(job.name)
+        if job.name != "overview":
+            together.wait()
+        company[job.name] = len(running)
+        if job.name == "overview":
+            raise InputError("Far enough.")
+        together.wait()
+        running.remove(job.name)
+        return ""
+
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    monkeypatch.setattr("heteroanova.replication.archive._runner.execute", execute)
+    monkeypatch.setattr("heteroanova.replication.archive._runner._stage_notebook", lambda *_: None)
+    assert main(["replicate", "overview", "zhang2014", "zhang2021", "--out", "run", *options]) == 2
+    assert company == {"zhang2014": at_once, "zhang2021": at_once, "overview": 1}
 
 
 @pytest.mark.slow
