@@ -15,7 +15,7 @@ from .._numerics.pivot import Pivot, inner_draws
 
 # A block of data sets shares its draws, which adds about block / draws, 2%, to the variance of a rate.
 _DRAWS_PER_DATA_SET, _LARGEST_BLOCK = 50, 200
-_TOO_FEW_TO_STOP = 20_000  # pivots in a block, which take less time to compute than to sort out
+_TOO_FEW_TO_STOP = 10_000  # pivots in a block, which take less time to compute than to sort out
 _FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048
 # A first step must be able to settle a data set. Later ones grow, since fewer data sets remain.
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
@@ -23,6 +23,7 @@ _SPARE = 1.2  # times the resamples that a data set is expected to need
 _VALUES_AT_ONCE, _MOST_RESAMPLES_AT_ONCE = 2**20, 2**14
 _FITTED_VALUES_AT_ONCE = 2**17  # fewer, since a full fit has several starts
 _SHARING = 250  # data sets that share the noise of a resampler, if it allows that
+_FEWEST_SHARED_AT_ONCE = 32  # resamples; with fewer, preparing the data sets takes as long as resampling them
 
 
 def pivot_pvalues(
@@ -81,9 +82,9 @@ def resampled_pvalues(
     at_once = int(np.clip(_VALUES_AT_ONCE // n.sum(), 1, _MOST_RESAMPLES_AT_ONCE))
     while rows.size:
         steps = _next_steps(tally.reached[rows], done[rows], tally.enough)
-        steps = np.minimum(steps, (draws - done[rows]).clip(max=at_once // 2 or 1))
         if resampler.shared:
-            steps[:] = steps.min()
+            steps[:] = max(steps.min(), _FEWEST_SHARED_AT_ONCE)
+        steps = np.minimum(steps, (draws - done[rows]).clip(max=at_once // 2 or 1))
         ends = np.flatnonzero(np.diff(rows // block if resampler.shared else np.cumsum(steps) // at_once)) + 1
         for part, counts in zip(np.split(rows, ends), np.split(steps, ends)):
             if resampler.shared:
