@@ -20,7 +20,8 @@ from .splines import Expansion, Table
 LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
 
 _MOST_SCALES_ABOVE = 3
-_SERIES_BELOW, _SERIES_TERMS = 0.01, range(2, 9)  # for the Weibull scales at which a difference cancels
+_SERIES_BELOW = 0.01  # the Weibull scales at which a difference cancels, so that `log_cv` takes a series
+_SERIES = [special.zeta(j) * (2**j - 2) / j for j in range(8, 1, -1)] + [0, 0]  # highest power first
 _LOG_SCALES = np.linspace(-40, 6, 9201)  # the knots of the inverse of the Weibull's `log_cv`
 
 
@@ -169,8 +170,7 @@ class _Weibull(LogFamily):
     def log_cv(self, log_scale: Array) -> Array:
         s = np.exp(log_scale)
         exact = special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s)
-        small = s.clip(max=_SERIES_BELOW)
-        series = sum(special.zeta(j) * (2**j - 2) / j * (-small) ** j for j in _SERIES_TERMS)
+        series = np.polyval(_SERIES, -s.clip(max=_SERIES_BELOW))
         log_ratio = np.where(s < _SERIES_BELOW, series, exact)
         return (log_ratio + np.log(-np.expm1(-log_ratio))) / 2
 
