@@ -10,7 +10,7 @@ from statsmodels.stats.power import TTestIndPower
 import heteroanova as ha
 from heteroanova._numerics.batch import Options
 from heteroanova.methods._table import SIMULATED
-from heteroanova.simulation import _cache, _workers
+from heteroanova.simulation import _cache, _power, _workers
 from heteroanova.simulation._design import draw_samples, draw_summaries
 from heteroanova.simulation._task import Task, task_pvalues
 
@@ -195,6 +195,28 @@ def test_size_adjusted_power_matches_an_empirical_critical_value():
     row = ha.size_adjusted_power(design, "f", runs=100_000, workers=1).iloc[0]
     expected = np.mean(shifted.statistic > np.quantile(null.statistic, 0.95))
     assert abs(row.adjusted - expected) < 4 * 2**0.5 * row.adjusted_error < 0.04
+
+
+@pytest.mark.parametrize(
+    ("design", "methods"),
+    [
+        (ha.Design((4, 4, 5), (1, 2, 3), (0, 0, 5)), ["f", *PIVOTS, "cat", "residual_bootstrap"]),
+        (ha.Design((6, 8), (7, 4), (14, 20), censor_at=25), ["lr", "km_permutation", "lr_bootstrap"]),
+    ],
+)
+@pytest.mark.parametrize("likely_factor", [1, 2])  # at 1, most nulls must be simulated again
+def test_low_cutoffs_change_no_size_adjusted_power(design, methods, likely_factor, monkeypatch):
+    options = {"runs": 400, "n_resamples": 300, "paired": True, "workers": 1}
+    monkeypatch.setattr(_power, "_LIKELY_FACTOR", likely_factor)
+    found = ha.size_adjusted_power(design, methods, **options)
+
+    def at_every_level(simulation, null_of, levels, size):
+        return simulation.counts(dict.fromkeys([*null_of, *null_of.values()], levels[-1]), levels)
+
+    monkeypatch.setattr(_power, "_counts_up_to_size", at_every_level)
+    pd.testing.assert_frame_equal(found, ha.size_adjusted_power(design, methods, **options), check_exact=True)
+    nominal = ha.simulate(design, methods, **options)
+    pd.testing.assert_frame_equal(found[nominal.columns], nominal, check_exact=True)
 
 
 @pytest.mark.parametrize(
