@@ -1,4 +1,4 @@
-"""The source of release 1.0.0, from git history, to measure against."""
+"""The source of a release, from git history, to measure against."""
 
 import contextlib
 import io
@@ -9,12 +9,13 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-COMMIT = "b7ded49"
+COMMITS = {"1.0.0": "b7ded49", "1.1.0": "17c4aef"}
 
 
 @contextlib.contextmanager
-def checkout():
-    archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=True).stdout
+def checkout(release="1.0.0"):
+    command = ["git", "archive", COMMITS[release]]
+    archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
         yield Path(folder)

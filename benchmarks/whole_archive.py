@@ -1,41 +1,57 @@
-"""The time to regenerate everything, against release 1.0.0. It takes about a quarter of an hour.
+"""The time to regenerate everything, and to test it, against release 1.1.0.
 
-Run it on Linux with: .venv/bin/python benchmarks/whole_archive.py
-Both versions run at the same time, each on a core of its own, so that both meet the same machine.
+Run it on an idle machine with: .venv/bin/python benchmarks/whole_archive.py [archive] [tests]
+The two versions take turns, each with every core, as `./run_all.sh` and `./run_all.sh test` run them.
 """
 
-import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import released
 
+PLAN = '[{"n": [8, 8], "mean": 500, "sd": [200, 120], "family": "weibull", "stop": 700}]'
+PYTEST = ["pytest", "-q", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
 
-def regenerate(source, core):
+
+def timed(source, *command):
+    """The seconds that `python -m` takes for this command, and what it prints."""
+    settings = {"cwd": source, "env": released.environment(source), "text": True, "stdout": subprocess.PIPE}
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, "-m", *command], **settings)
+    if done.returncode:
+        sys.exit(f"{done.stdout[-3000:]}\nThis failed in {source}: {' '.join(command)}")
+    return time.perf_counter() - start, done.stdout
+
+
+def replicate(source, *arguments):
     with tempfile.TemporaryDirectory() as out:
-        pinned = ["taskset", "--cpu-list", str(core), sys.executable, "-m", "heteroanova"]
-        settings = {"cwd": source, "env": released.environment(source), "text": True}
-        start = time.perf_counter()
-        log = subprocess.check_output([*pinned, "replicate", "--workers", "1", "--out", out], **settings)
-        seconds = time.perf_counter() - start
-        verdict = subprocess.run([*pinned, "verify", out], stdout=subprocess.PIPE, **settings).stdout
-    return seconds, "\n".join([*log.splitlines()[:-1], verdict])
+        return timed(source, "heteroanova", "replicate", *arguments, "--out", out)
 
 
-def main():
-    cores = sorted(os.sched_getaffinity(0))
-    with released.checkout() as old, ThreadPoolExecutor(min(2, len(cores))) as threads:
-        (theirs, their_log), (ours, our_log) = threads.map(
-            regenerate, [old, released.ROOT], [cores[0], cores[-1]]
-        )
-    print(f"Release 1.0.0\n{their_log}\nThis version\n{our_log}")
-    print(f"{ours:.0f} s against {theirs:.0f} s: ratio {ours / theirs:.2f}, limit 1, aim 0.5")
-    if ours > theirs:
-        sys.exit("Over the limit.")
+def report(work, ours, theirs, limit, aim):
+    print(f"{work}: {ours:.0f} s against {theirs:.0f} s; ratio {ours / theirs:.2f}, limit {limit}, aim {aim}")
+    return ours <= limit * theirs
+
+
+def main(parts):
+    within = []
+    with released.checkout("1.1.0") as old:
+        if "archive" in parts:
+            (theirs, their_log), (ours, our_log) = replicate(old), replicate(released.ROOT)
+            print(f"Release 1.1.0\n{their_log}\nThis version\n{our_log}")
+            within.append(report("The archive", ours, theirs, 0.8, 0.5))
+            default_run = int(re.search(r"li2007 \.\.\. (\d+) s", their_log)[1])
+            own, _ = replicate(released.ROOT, "li2007", "-p", "designs", PLAN)
+            within.append(report("One design, against the release's li2007", own, default_run, 0.1, 0.05))
+        if "tests" in parts:
+            (theirs, _), (ours, _) = timed(old, *PYTEST), timed(released.ROOT, *PYTEST)
+            within.append(report("The tests", ours, theirs, 0.8, 0.5))
+    if not all(within):
+        sys.exit("Over a limit.")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ["archive", "tests"])

@@ -2,11 +2,14 @@
 
 import json
 import re
+import symtable
 
 import nbformat
+import papermill
 import pytest
 from helpers import ROOT
 
+from heteroanova.replication._parameters import defaults
 from heteroanova.replication._records import EXHIBIT_KEY, notebook_names
 
 pytestmark = pytest.mark.parametrize("name", notebook_names())
@@ -44,10 +47,17 @@ def is_computed_prose(output):
     return is_comment(output) or 'class="claim"' in output.get("data", {}).get("text/html", "")
 
 
+def is_claims_table(output):
+    return about(output).get("name", "").startswith(("claims_", "readings"))
+
+
 def test_each_number_of_the_abstract_is_one_that_the_run_computed(name):
-    [abstract] = re.findall(r"## Abstract\n(.*?)(?=\n## |\Z)", cells(name)[0].source, re.DOTALL)
+    [abstract] = re.findall(
+        r"## Abstract of the archived run\n(.*?)(?=\n## |\Z)", cells(name)[0].source, re.DOTALL
+    )
     numbers = set(NUMBER.findall(NO_RESULT.sub("", abstract)))
-    computed = " ".join(output.data["text/plain"] for output in outputs(name) if is_computed_prose(output))
+    sources = [output for output in outputs(name) if is_computed_prose(output) or is_claims_table(output)]
+    computed = " ".join(output.data["text/plain"] for output in sources)
     assert len(numbers) >= 3
     assert numbers <= set(NUMBER.findall(computed))
 
@@ -68,3 +78,23 @@ def test_each_exhibit_is_numbered_once_and_names_data_that_exist(name):
 
 def test_no_warning_or_stray_print_is_archived(name):
     assert [json.dumps(output)[:80] for output in outputs(name) if output.output_type == "stream"] == []
+
+
+def test_papermill_sees_each_parameter_with_a_type_and_a_line_of_help(name):
+    found = papermill.inspect_notebook(path(name))
+    assert set(found) == set(defaults(name))
+    assert [key for key, each in found.items() if each["inferred_type_name"] == "None"] == []
+    assert [key for key, each in found.items() if len(each["help"].split()) < 3] == []
+
+
+def test_no_cell_overwrites_a_parameter(name):
+    """In JupyterLab, running the first cells again would take the new value for the reader's."""
+    code = [
+        c.source for c in cells(name) if c.cell_type == "code" and c.metadata.get("tags") != ["parameters"]
+    ]
+    variables = {
+        each.get_name()
+        for each in symtable.symtable("\n".join(code), name, "exec").get_symbols()
+        if each.is_assigned()
+    }
+    assert variables & set(defaults(name)) == set()

@@ -64,9 +64,9 @@ def notebook_parameters():
         [source] = [
             "".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", ())
         ]
-        found |= {
-            f"{path.stem} {line.targets[0].id}": ast.unparse(line.value) for line in ast.parse(source).body
-        }
+        for line in ast.parse(source).body:
+            [target] = [line.target] if isinstance(line, ast.AnnAssign) else line.targets
+            found[f"{path.stem} {target.id}"] = ast.unparse(line.value)
     return found
 
 

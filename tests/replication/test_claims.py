@@ -60,6 +60,28 @@ def test_verdict_over_readings_of_a_sentence_with_several_clauses(readings, expe
     assert verdict(*([statement(margin) for margin in clauses] for clauses in readings)) == expected
 
 
+@pytest.mark.parametrize(
+    ("margins", "expected"),
+    [([TRUE, TRUE], "holds"), ([TRUE, TRUE, TRUE, FALSE], "does not hold"), ([TRUE, CLOSE], "undecided")],
+)
+def test_one_exception_refutes_a_claim_about_each_point(margins, expected):
+    assert verdict([exceeds(pd.Series(margins), 0, "", strict=True)]) == expected
+
+
+@pytest.mark.parametrize(
+    ("gap", "expected"), [(0.03, "holds"), (0.2, "holds in part"), (-0.03, "does not hold")]
+)
+def test_a_side_clause_can_weaken_a_claim_but_not_rescue_it(gap, expected):
+    a_little_more = [exceeds(gap, 0, ""), alike(gap, 0, 0.05, "", aside=True)]
+    assert verdict(a_little_more) == expected
+
+
+@pytest.mark.parametrize("gap", [0.002, 0.042, -0.042])
+def test_one_limit_decides_both_beats_and_does_not_beat(gap):
+    beats, does_not = exceeds(gap, 0, "", by=0.01), exceeds(0, gap, "", by=-0.01)
+    assert (verdict([beats]) == "holds") == (gap == 0.042) == (verdict([does_not]) != "holds")
+
+
 def test_the_evidence_names_the_readings_that_differ_and_the_exceptions():
     sizes = pd.Series({"small": ufloat(0.12, 0.002), "large": ufloat(0.05, 0.002)})
     readings = {"A": [holds_level(sizes, "It is {size}")], "B": [holds_level(sizes[1:], "It is {size}")]}

@@ -50,8 +50,13 @@ def test_our_exhibits_are_numbered_once_and_a_papers_keep_their_numbers():
     assert [captions.numbered(*each) for each in given * 2] == expected * 2
 
 
-def test_a_caption_of_another_run_says_whose_finding_it_states():
-    assert "default parameters" in Captions(is_other_run=True).numbered("Table", "a", "Table 1. All agree.")
+def test_a_finding_follows_the_number():
+    assert Captions().numbered("Table", "a", "Table 1. Sizes.", "All agree.") == "Table 1. All agree. Sizes."
+
+
+def test_no_rate_has_an_error_of_zero():
+    table = pd.DataFrame({"rate": [0, 0.00005, 1], "mc_error": [0, 0.00005, 0]})
+    assert for_reading(table, {}, {})["Rejection rate, %"].tolist() == ["0.0", "0.0 ± 0.1", "100.0"]
 
 
 def test_an_exception_gives_its_numbers_in_the_order_of_its_sentence():

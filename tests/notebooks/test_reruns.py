@@ -1,0 +1,248 @@
+"""What a notebook says and saves under other parameters. Most tests run its cells without a kernel."""
+
+import json
+import re
+import subprocess
+import sys
+
+import matplotlib
+import matplotlib.pyplot as plt
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import RAW, ROOT, snapshot
+from scipy import stats
+
+import heteroanova as ha
+from heteroanova.replication import PAPERS, Study
+from heteroanova.replication._parameters import defaults
+from heteroanova.replication._records import ENGINE_VARIABLE
+
+FOUR = {"sizes": [[5, 5, 8, 8]], "sigmas": [[1, 1, 1, 1]]}
+PLAN = {"n": [8, 8], "mean": 500, "sd": [200, 120], "family": "weibull", "stop": 700}
+NEVER_SHOWN = r"\bnan\b|no case|± ?0?\.0+(?![\d.])|default (run|parameters)"
+
+
+def table(root, notebook, name="claims"):
+    return pd.read_csv(root / "data" / "results" / notebook / f"{name}.csv")
+
+
+def verdicts(root, notebook):
+    return table(root, notebook).set_index("claim").verdict
+
+
+def code_of(notebook):
+    cells = nbformat.read(ROOT / "notebooks" / f"{notebook}.ipynb", as_version=4).cells
+    return [cell.source for cell in cells if cell.cell_type == "code"]
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """The text of each output."""
+    texts = []
+    monkeypatch.setattr("IPython.display.display", lambda bundle, **_: texts.append(bundle["text/plain"]))
+    monkeypatch.setenv(ENGINE_VARIABLE, json.dumps({"workers": 1}))
+    with matplotlib.rc_context():
+        yield texts
+
+
+@pytest.fixture
+def rerun(tmp_path, shown, monkeypatch):
+    """Runs a notebook into `tmp_path`. Its figures are made, but rendering them is left to nbval."""
+    monkeypatch.setattr(
+        "heteroanova.replication._study.png_bytes", lambda figure, **_: plt.close(figure) or b""
+    )
+
+    def run(notebook, **parameters):
+        first, *others = code_of(notebook)
+        variables = {}
+        exec(first, variables)
+        variables |= parameters | {"out_dir": str(tmp_path)}
+        for source in others:
+            exec(source, variables)
+        page = "\n".join(shown)
+        assert not re.search(NEVER_SHOWN, page)
+        return page
+
+    return run
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("notebook", "parameters", "false"),
+    [
+        (
+            "zhang2014",
+            FOUR | {"levels": [0.01, 0.01], "n_resamples": 10},
+            "three groups|agrees with ours|holds but",
+        ),
+        ("zhang2021", FOUR | {"means": [[0, 0, 0, 0]]}, "agrees with ours|conservative|top block"),
+        (
+            "gokpinar2012",
+            {"sizes": [[20, 10]], "sd_ratio": 0.3, "effects": [2], "n_resamples": 50},
+            "far behind|is reproduced",
+        ),
+        (
+            "agudelo2007",
+            {"sizes": [[9, 9]], "sigmas": [[1, 1], [1] * 4], "power_sizes": [30]},
+            "holds\\. The paper|misses its|swapped",
+        ),
+    ],
+)
+def test_another_design_gets_neither_the_archives_findings_nor_its_verdicts(
+    rerun, tmp_path, notebook, parameters, false
+):
+    page = rerun(notebook, runs=40, **parameters)
+    latex = "".join(path.read_text(encoding="utf-8") for path in tmp_path.rglob("table*.tex"))
+    assert "This is not the archived run" in page and not re.search(false, page + latex)
+    assert re.search(false, (ROOT / "notebooks" / f"{notebook}.ipynb").read_text(encoding="utf-8"))
+    found = verdicts(tmp_path, notebook)
+    own_design = found.index.str.contains("asymptotically equivalent|mean insulin|large samples|medicine")
+    assert set(found[~own_design]) == {"not tested"}
+    if notebook == "gokpinar2012":  # falling spreads give the smallest group the largest, in any order
+        falling = table(tmp_path, notebook, "size").query("spreads == 'falling'")
+        assert (set(falling.n), set(falling.sd)) == ({"10 20"}, {"1 0.3"})
+    overview = rerun("overview")
+    assert f"the results of {notebook}" in overview and "The printed tables are sound" not in overview
+
+
+@pytest.mark.slow
+def test_which_test_with_two_groups_of_equal_spread_states_no_archived_finding(rerun):
+    grids = {"group_counts": [2], "size_ranges": [[6, 6]], "large_size_ranges": [[12, 12]], "sd_ratio": 1}
+    grids |= {"censored_group_counts": [2], "censored_size_ranges": [[8, 8]], "random_designs": 1}
+    page = rerun("which_test", runs=24, n_resamples=100, **grids)
+    assert "undecided" in page and not re.search("Five tests|enough to choose|top eight rows", page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_few_runs_decide_nothing_that_is_simulated(rerun, tmp_path, paper):
+    page = rerun(paper, runs=2)
+    found, archived = verdicts(tmp_path, paper), verdicts(ROOT, paper)
+    decided = found[~found.isin(["undecided", "not tested"])]
+    assert decided.index.str.contains("asymptotically equivalent|mean insulin|only run-outs|medicine").all()
+    assert decided.equals(archived[decided.index])
+    assert not re.search("conclusion holds|claims hold,? with|recommendation holds|simulation holds", page)
+
+
+@pytest.mark.slow
+def test_the_order_of_a_list_changes_no_verdict(rerun, tmp_path):
+    backwards = {name: defaults("zhang2021")[name][::-1] for name in ("means", "sigmas", "sizes", "levels")}
+    rerun("zhang2021", runs=2000, n_resamples=1000)
+    one = verdicts(tmp_path, "zhang2021")
+    rerun("zhang2021", runs=2000, n_resamples=1000, **backwards)
+    pd.testing.assert_series_equal(one, verdicts(tmp_path, "zhang2021"))
+    assert one["At fixed spreads, power rises with the group sizes."] == "holds"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sd", "is_the_thesis"), [(125, True), (200, False)])
+def test_li_in_other_units_scales_its_designs(rerun, tmp_path, sd, is_the_thesis):
+    rerun("li2007", runs=5, mean=500, sd=sd, growing_sizes=[10])
+    design = table(tmp_path, "li2007", "designs").iloc[2]  # normal, with a wider first group and censoring
+    assert (design.sd, design.stop) == (f"{1.5 * sd:g} {sd:g}", 500 + sd)
+    assert design.runouts == pytest.approx(100 * stats.norm.sf([1 / 1.5, 1]).mean(), rel=1e-5)
+    claims = table(tmp_path, "li2007")
+    assert not claims.evidence.str.contains("do not cover").any()
+    assert set(claims.verdict == "not tested") == {not is_the_thesis}
+
+
+@pytest.mark.slow
+def test_li_on_a_readers_plan_skips_the_thesis(rerun, tmp_path):
+    complete = {"name": "complete", "n": [6, 6], "mean": [20, 26], "sd": 5}
+    page = rerun("li2007", runs=1500, designs=[PLAN, complete])
+    assert not list(tmp_path.rglob("claims*")) and "run-outs are 16%, 4%" in page
+    found = table(tmp_path, "li2007", "your_designs").query("upto == 'last_failure'")
+    fit = found.query("name == 'Design 1' and shift == 0").set_index("method").fit_to_use
+    assert (fit["lr_bootstrap"], fit["km_f"]) == ("yes", "no: rejects too often")
+    assert fit["km_bootstrap"] == "no: far less power"
+    [f] = found[found["shift"].isna() & (found.method == "f")].itertuples()
+    exact = stats.ncf.sf(stats.f.isf(0.05, 1, 10), 1, 10, 3 * (6 / 5) ** 2)
+    assert f.rate == pytest.approx(exact, abs=4 * f.mc_error)
+
+
+@pytest.mark.slow
+def test_your_test_takes_a_name_a_level_and_designs(rerun, tmp_path):
+    designs = [{"n": [5, 8], "sd": [3, 1]}, {"n": [9, 9, 9], "mean": [0, 0, 1]}]
+    settings = {"name": "Pooled F", "test": "scipy.stats.f_oneway", "alpha": 0.1, "rivals": ["f", "welch"]}
+    page = rerun("your_test", designs=designs, **settings)
+    assert "Pooled F holds its level on 50% of the designs" in page and "At the 10% level" in page
+    sizes = table(tmp_path, "your_test", "sizes").pivot(index="n", columns="method", values="rate")
+    assert sizes.f_oneway.equals(sizes.f) and sizes.f["9 9 9"] == pytest.approx(0.1, abs=0.027)
+    assert table(tmp_path, "your_test", "powers")["mean"].nunique() == 3
+
+
+def test_a_second_run_leaves_nothing_of_the_first_but_what_was_edited(shown, tmp_path):
+    for names in (["kept", "gone", "edited"], ["kept"]):
+        study = Study("your_data", {"out_dir": tmp_path})
+        for name in names:
+            study.table(name, pd.DataFrame({"x": [1]}), "A table.")
+            study.figure(name, plt.figure(figsize=(1, 1)), "A figure.")
+        study.finish()
+        (tmp_path / "data/results/your_data/edited.csv").write_text("mine")
+    left = {path.name for path in tmp_path.rglob("*.*") if not path.name.startswith(".")}
+    assert left == {"kept.csv", "kept.tex", "kept.png", "run.json", "edited.csv"}
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_finding_is_shown_and_saved_only_by_the_archived_run(shown, tmp_path, seed):
+    study = Study("zhang2014", {"out_dir": tmp_path, "seed": seed})
+    study.table("a", pd.DataFrame({"x": [1]}), "Sizes.", finding="All agree.")
+    study.finding("So it holds.")
+    latex = (tmp_path / "data/results/zhang2014/a.tex").read_text()
+    assert {"All agree." in latex, "All agree." in shown[-2], "So it holds." in shown} == {seed == 1}
+
+
+def test_plain_code_that_disagrees_with_the_library_stops_the_run(shown, tmp_path):
+    study = Study("zhang2014", {"out_dir": tmp_path})
+    study.check("a", [("exact", 1, 1 + 1e-9, 0), ("noisy", 0.051, 0.05, 0.001)], "Both.")
+    for row in [("exact", 1, 1.001, 0), ("noisy", 0.056, 0.05, 0.001), ("undefined", np.nan, 1, 1)]:
+        with pytest.raises(AssertionError, match=f"disagree on: {row[0]}"):
+            study.check("a", [row], "One.")
+
+
+def test_an_injected_parameter_must_be_some_notebooks(shown, tmp_path):
+    def start(injected):
+        history = ["", "runs: int = 5\nmine: str = ''", f"# Parameters\n{injected}\n"]
+        Study("zhang2014", {"out_dir": tmp_path, "In": history})
+
+    start("runs = 5\nmine = 'a = b'\nshifts = [\n    1,\n]\nPAPERMILL_INPUT_PATH = 'x'")
+    assert shown == ["This notebook has no parameter `shifts` to set."]
+    for name, nearest in {"n_resample": "n_resamples", "Seed": "seed", "n-runs": "runs"}.items():
+        with pytest.raises(ha.InputError, match=f"Unknown parameter '{name}'. Did you mean '{nearest}'"):
+            start(f"{name} = 5")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        (["-p", "vlaue", "x"], "Did you mean 'value'?"),
+        (["-p", "file", "fats.csv"], "It was looked for in {}."),
+        (["-p", "file", RAW / "doughnuts.csv", "-p", "value", "x"], "The columns are 'fat', 'absorbed'."),
+    ],
+)
+def test_under_plain_papermill_bad_input_gives_one_message_and_loses_nothing(
+    shown, tmp_path, parameters, message
+):
+    Study("your_data", {"out_dir": tmp_path / "output"}).finish()
+    before = snapshot(tmp_path / "output")
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        ROOT / "notebooks/your_data.ipynb",
+        "out.ipynb",
+        *parameters,
+    ]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 1
+    [output] = [
+        each
+        for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells
+        for each in cell.get("outputs", ())
+        if each.output_type == "error"
+    ]
+    lines = "".join(output.traceback).strip().splitlines()
+    assert len(lines) <= 2 and message.format(tmp_path) in lines[-1]
+    assert snapshot(tmp_path / "output") == before

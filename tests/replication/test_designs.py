@@ -1,0 +1,44 @@
+"""A reader's own designs, and their shares of run-outs."""
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import heteroanova as ha
+from heteroanova.replication import own_designs, runout_shares
+from heteroanova.replication._parameters import typed
+
+
+@pytest.mark.parametrize(
+    ("family", "shape_of"), [("weibull", stats.weibull_min), ("lognormal", stats.lognorm)]
+)
+@pytest.mark.parametrize("sd", [50, 200, 900])
+def test_the_share_of_runouts_is_scipys(family, shape_of, sd):
+    shape = optimize.brentq(lambda x: shape_of(x).std() / shape_of(x).mean() - sd / 500, 0.05, 13)
+    expected = shape_of(shape, scale=500 / shape_of(shape).mean()).sf(560)
+    design = ha.Design((8, 8), sd, 500, family, (560, np.inf))
+    assert runout_shares(design) == pytest.approx([expected, 0], rel=1e-5)
+
+
+def test_designs_as_text_are_the_same_designs():
+    text = '[{"n": [8, 8], "mean": 5e2, "sd": [200, 120], "family": "weibull", "stop": [700, 900]}, '
+    text += "{n: [3, 4], stop: null, name: short}]"
+    assert own_designs(typed("designs", text, [])) == {
+        "Design 1": ha.Design((8, 8), (200, 120), 500, "weibull", (700, 900)),
+        "short": ha.Design((3, 4)),
+    }
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({"n": [8, 8], "stops": 7}, "Did you mean 'stop'"),
+        ({"n": 8}, "a list of the group sizes"),
+        ({"n": [8, 8], "stop": [1, 2, 3]}, "stop has 3 entries"),
+        ({"n": [8, 8], "name": "Design 1"}, "also named"),
+        ([8, 8], "Write it as in"),
+    ],
+)
+def test_a_bad_design_is_named(entry, message):
+    with pytest.raises(ha.InputError, match=f"Entry 2 of the parameter designs.*{message}"):
+        own_designs([{"n": [3, 3]}, entry])
