@@ -50,6 +50,7 @@ def execute(job: Job, staged: Path, engine: dict[str, Any], step: Step, stop: th
         RELAY_VARIABLE: str(relay),
         ENGINE_VARIABLE: json.dumps(engine),
         STUDY_VARIABLE: json.dumps({"out_dir": str(staged), "defaults": job.defaults}),
+        "OPENBLAS_NUM_THREADS": "1",  # our matrices are small, and idle threads would spin on the other cores
         # None of the user's start-up files or plot settings.
         "IPYTHONDIR": str(own),
         "MATPLOTLIBRC": os.devnull,

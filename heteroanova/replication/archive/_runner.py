@@ -33,6 +33,7 @@ from .._records import (
 from ._jobs import Job, plan
 from ._kernel import execute
 
+_LONGEST = ("li2007", "which_test")  # the notebooks that take most of a full run
 _REMEDY = "Move them, give another folder to --out, or replace them with --force."
 
 
@@ -136,8 +137,13 @@ def _run_all(jobs: list[Job], staged: Path, root: Path, engine: dict[str, Any]) 
     for name in borrowed:
         shutil.copytree(results_folder(root, name), results_folder(staged, name))
     # A notebook leaves cores idle while it starts and draws, and a second one fills them.
-    at_once = 2 if engine["workers"] is None and joblib.cpu_count() > 1 else 1
-    _run_side_by_side([job for job in jobs if job.name != "overview"], at_once, staged, engine)
+    cores, at_once = joblib.cpu_count(), 1
+    if engine["workers"] is None and cores > 1:
+        at_once = 2
+        if set(_LONGEST) <= set(names):  # both halves of the machine then stay busy to the end
+            engine = engine | {"workers": (cores + 1) // 2}
+    longest_first = sorted(jobs, key=lambda job: at_once > 1 and job.name not in _LONGEST)
+    _run_side_by_side([job for job in longest_first if job.name != "overview"], at_once, staged, engine)
     _run_side_by_side([job for job in jobs if job.name == "overview"], at_once, staged, engine)
     for name in borrowed:
         shutil.rmtree(results_folder(staged, name))
