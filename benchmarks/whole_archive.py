@@ -16,12 +16,12 @@ PLAN = '[{"n": [8, 8], "mean": 500, "sd": [200, 120], "family": "weibull", "stop
 PYTEST = ["pytest", "-q", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
 
 
-def timed(source, *command):
+def timed(source, *command, must_pass=True):
     """The seconds that `python -m` takes for this command, and what it prints."""
     settings = {"cwd": source, "env": released.environment(source), "text": True, "stdout": subprocess.PIPE}
     start = time.perf_counter()
     done = subprocess.run([sys.executable, "-m", *command], **settings)
-    if done.returncode:
+    if done.returncode and must_pass:
         sys.exit(f"{done.stdout[-3000:]}\nThis failed in {source}: {' '.join(command)}")
     return time.perf_counter() - start, done.stdout
 
@@ -47,7 +47,10 @@ def main(parts):
             own, _ = replicate(released.ROOT, "li2007", "-p", "designs", PLAN)
             within.append(report("One design, against the release's li2007", own, default_run, 0.1, 0.05))
         if "tests" in parts:
-            (theirs, _), (ours, _) = timed(old, *PYTEST), timed(released.ROOT, *PYTEST)
+            # The release's tests run on today's packages and outside git, so a few may fail.
+            theirs, their_log = timed(old, *PYTEST, must_pass=False)
+            ours, our_log = timed(released.ROOT, *PYTEST)
+            print(f"Release 1.1.0: {their_log.splitlines()[-1]}\nThis version: {our_log.splitlines()[-1]}")
             within.append(report("The tests", ours, theirs, 0.8, 0.5))
     if not all(within):
         sys.exit("Over a limit.")

@@ -157,7 +157,9 @@ def agreement(cells: pd.DataFrame) -> str:
         return "None of the printed rates is for these designs."
     kinds = {"agrees": "agree with ours", "misprint": "are misprints", "differs": "differ unexplained"}
     parts = [f"{count[verdict]} {words}" for verdict, words in kinds.items() if verdict in count]
-    return f"Of {count.sum()} printed rates, {' and '.join(parts)}."
+    is_weak = (pd.to_numeric(cells.our_runs) < pd.to_numeric(cells.runs)).any()
+    doubt = " With fewer runs than the paper made, agreement is weak evidence." if is_weak else ""
+    return f"Of {count.sum()} printed rates, {' and '.join(parts)}.{doubt}"
 
 
 def with_printed(rates: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:

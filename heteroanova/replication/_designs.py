@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..simulation._design import Design
 
 _KEYS = ("n", "mean", "sd", "family", "stop", "name")
+_NEVER = (None, "null", "None", "")  # from a command line, every value arrives as text
 
 
 def grid(sizes: Iterable[Any], sigmas: Iterable[Any], means: Iterable[Any] = (0,)) -> list[Design]:
@@ -72,7 +73,10 @@ def own_designs(entries: Sequence[Any], **defaults: Any) -> dict[str, Design]:
             name, stop = str(given.pop("name", f"Design {number}")), given.pop("stop", None)
             if name in designs:
                 raise InputError(f"An earlier one is also named {name!r}. Give each a name of its own.")
-            designs[name] = Design(**given, censor_at=None if stop in ("null", "None", "") else stop)
+            if isinstance(given.get("family"), str):
+                given["family"] = given["family"].lower()
+            stops = [np.inf if each in _NEVER else each for each in np.ravel(np.array(stop, object))]
+            designs[name] = Design(**given, censor_at=stops if np.ndim(stop) else stops[0])
         except InputError as error:
             reason = str(error).replace("censor_at", "stop")
             raise InputError(f"Entry {number} of the parameter designs cannot be used. {reason}") from None

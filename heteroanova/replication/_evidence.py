@@ -170,9 +170,8 @@ def alike(
         Case(label, within - magnitude(one - other), _against(one, other, rates))
         for label, one, other in zip(labels, ones, others)
     ]
-    return Statement(
-        cases, _filled(sentence, ones, others, rates) + _limit(within, rates), share, aside=aside
-    )
+    text = f"{_filled(sentence, ones, others, rates)} (our limit is {_gap(within, rates)})"
+    return Statement(cases, text, share, aside=aside)
 
 
 def nearer(
@@ -251,13 +250,13 @@ def percent(rates: Sequence[Estimate] | pd.Series) -> str:
     return _span([100 * rate for rate in rates], "{:.1f}%")
 
 
-def _limit(gap: float, rates: bool) -> str:
-    points = f"{100 * gap:g} point{'' if gap == 0.01 else 's'}"
-    return f" (our limit is {points if rates else format(gap, 'g')})"
+def _gap(gap: float, rates: bool) -> str:
+    return f"{100 * gap:g} point{'' if gap == 0.01 else 's'}" if rates else f"{gap:g}"
 
 
 def _missed(gap: float, cases: list[Case], rates: bool) -> str:
-    return _limit(abs(gap), rates) if gap and not all(case.is_true for case in cases) else ""
+    is_met = not gap or all(case.is_true for case in cases)
+    return "" if is_met else f" (we count a gap only if it is over {_gap(abs(gap), rates)})"
 
 
 def _levels(sizes: pd.Series) -> pd.Series:

@@ -18,6 +18,7 @@ import heteroanova as ha
 from heteroanova.replication import PAPERS, Study
 from heteroanova.replication._parameters import defaults
 from heteroanova.replication._records import ENGINE_VARIABLE
+from heteroanova.replication.archive._verify import verify
 
 FOUR = {"sizes": [[5, 5, 8, 8]], "sigmas": [[1, 1, 1, 1]]}
 PLAN = {"n": [8, 8], "mean": 500, "sd": [200, 120], "family": "weibull", "stop": 700}
@@ -152,14 +153,33 @@ def test_li_in_other_units_scales_its_designs(rerun, tmp_path, sd, is_the_thesis
 def test_li_on_a_readers_plan_skips_the_thesis(rerun, tmp_path):
     complete = {"name": "complete", "n": [6, 6], "mean": [20, 26], "sd": 5}
     page = rerun("li2007", runs=1500, designs=[PLAN, complete])
-    assert not list(tmp_path.rglob("claims*")) and "run-outs are 16%, 4%" in page
+    assert not list(tmp_path.rglob("claims*")) and "run-outs are 16% / 4%" in page
     found = table(tmp_path, "li2007", "your_designs").query("upto == 'last_failure'")
     fit = found.query("name == 'Design 1' and shift == 0").set_index("method").fit_to_use
     assert (fit["lr_bootstrap"], fit["km_f"]) == ("yes", "no: rejects too often")
-    assert fit["km_bootstrap"] == "no: far less power"
+    assert fit["km_bootstrap"] == "no: too little power"
+    assert fit["f"] == "no: takes run-outs for failures"
     [f] = found[found["shift"].isna() & (found.method == "f")].itertuples()
     exact = stats.ncf.sf(stats.f.isf(0.05, 1, 10), 1, 10, 3 * (6 / 5) ** 2)
     assert f.rate == pytest.approx(exact, abs=4 * f.mc_error)
+
+
+def test_li_on_the_least_plan_and_on_a_hopeless_one(rerun, tmp_path):
+    assert "never stops" in rerun("li2007", runs=5, designs=[{"n": [8, 8]}])
+    page = rerun("li2007", runs=400, designs=[PLAN | {"n": [3, 3, 3], "sd": 200, "stop": 250}])
+    assert "fewer than two failures" in page
+    assert table(tmp_path, "li2007", "your_designs").fit_to_use.str.startswith("no: ").all()
+    with pytest.raises(ha.InputError, match='no "sd"'):
+        rerun("li2007", designs=[{"n": [8, 8], "mean": 2e6}])
+
+
+def test_verify_takes_a_plans_own_tables_for_no_damage_until_one_is_edited(shown, tmp_path):
+    study = Study("li2007", {"out_dir": tmp_path, "designs": [PLAN]})
+    study.table("your_designs", pd.DataFrame({"x": [1]}), "A table.")
+    study.finish()
+    assert set(verify(tmp_path).status) == {"note", "not rerun"}
+    (tmp_path / "data/results/li2007/your_designs.csv").write_text("x\n2\n")
+    assert verify(tmp_path).query("status == 'changed'").file.tolist() == ["your_designs.csv"]
 
 
 @pytest.mark.slow
@@ -220,7 +240,10 @@ def test_an_injected_parameter_must_be_some_notebooks(shown, tmp_path):
     [
         (["-p", "vlaue", "x"], "Did you mean 'value'?"),
         (["-p", "file", "fats.csv"], "It was looked for in {}."),
-        (["-p", "file", RAW / "doughnuts.csv", "-p", "value", "x"], "The columns are 'fat', 'absorbed'."),
+        (
+            ["-p", "file", RAW / "doughnuts.csv", "-p", "value", "x", "-p", "group", "fat"],
+            "The columns are 'fat', 'absorbed'.",
+        ),
     ],
 )
 def test_under_plain_papermill_bad_input_gives_one_message_and_loses_nothing(

@@ -82,7 +82,8 @@ def test_the_conclusions_in_the_readme_and_the_overview_are_the_archives():
     assert (
         verdict("agudelo2007", "closest to the level") == verdict("agudelo2007", "performed well") == "holds"
     )
-    assert verdict("li2007", "can replace F") == verdict("li2007", "more satisfactory power") == "holds"
+    assert verdict("li2007", "can replace F") == "holds"
+    assert verdict("li2007", "most satisfactory power") == "does not hold"
     assert verdict("li2007", "modified ANOVA keeps its size") == "does not hold"
 
     growth = table(ROOT, "li2007", "growth").query("method == 'km_permutation'").set_index("each_n").rate

@@ -21,10 +21,10 @@ def test_the_share_of_runouts_is_scipys(family, shape_of, sd):
 
 
 def test_designs_as_text_are_the_same_designs():
-    text = '[{"n": [8, 8], "mean": 5e2, "sd": [200, 120], "family": "weibull", "stop": [700, 900]}, '
+    text = '[{"n": [8, 8], "mean": 5e2, "sd": [200, 120], "family": "Weibull", "stop": [700, null]}, '
     text += "{n: [3, 4], stop: null, name: short}]"
     assert own_designs(typed("designs", text, [])) == {
-        "Design 1": ha.Design((8, 8), (200, 120), 500, "weibull", (700, 900)),
+        "Design 1": ha.Design((8, 8), (200, 120), 500, "weibull", (700, np.inf)),
         "short": ha.Design((3, 4)),
     }
 

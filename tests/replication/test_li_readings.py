@@ -1,8 +1,10 @@
 """The second readings of Li (2007), against literal versions written with SciPy. All data are simulated."""
 
+import nbformat
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from helpers import ROOT
+from scipy import optimize, special, stats
 
 import heteroanova as ha
 from heteroanova._numerics.batch import Options, Samples
@@ -66,6 +68,16 @@ def test_the_pooled_grand_mean_enters_equation_4_20():
     assert outcome("km_f+pooled_mean", data).statistic == pytest.approx(
         ratio * outcome("km_f", data).statistic
     )
+
+
+def test_the_pooled_grand_mean_is_that_of_the_notebooks_plain_code():
+    cells = nbformat.read(ROOT / "notebooks" / "li2007.ipynb", as_version=4).cells
+    code = {"np": np, "special": special}
+    exec(next(cell.source for cell in cells if cell.source.startswith("def kaplan_meier")), code)
+    data = data_set(2, stop=23)
+    plain = code["modified_anova"](*rows(data.pooled())[0], n1=9, pooled=True)
+    assert np.ravel(outcome("km_satterthwaite+pooled_mean", data)[:2]) == pytest.approx(plain)
+    assert plain != pytest.approx(code["modified_anova"](*rows(data.pooled())[0], n1=9))
 
 
 def test_over_the_whole_range_the_two_grand_means_are_equal():

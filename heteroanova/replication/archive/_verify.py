@@ -22,6 +22,7 @@ from .._records import (
     notebook_names,
     notebook_path,
     read_record,
+    recorded_files,
     results_folder,
 )
 from ._noise import compare_tables
@@ -54,7 +55,6 @@ _REVISED_IN = {
         "li2007/lr_bootstrap_sizes",
         "li2007/sizes",
         "overview/*_claims",
-        "overview/not_replicated",
         "overview/verdicts",
         "zhang2021/figure_1",
         "zhang2021/rat_pvalues",
@@ -102,6 +102,9 @@ def verify(folder: Path) -> pd.DataFrame:
                 _Finding("", "note", "no checksums, so an edit of a figure or LaTeX file can go unseen")
             )
         fewer = max(_fewer_runs(*pair) for pair in (runs.values() if name == "overview" else [(old, new)]))
+        if settings - _SAMPLING and _release_of(old) == _release_of(new):
+            findings += _own_exhibits(folder, name, old, new)
+            old, new = _with_shared_exhibits(old, new), _with_shared_exhibits(new, old)
         findings += _tables(folder, name, old, new, bool(settings & _SAMPLING), fewer)
         findings += _latex(folder, name, old, new, comparable=not settings)
         findings += _figures(folder, name, old, new, comparable=not changes and not settings)
@@ -146,6 +149,24 @@ def _differences(was: Mapping[str, object], now: Mapping[str, object]) -> dict[s
 def _fewer_runs(old: Record, new: Record) -> float:
     """How many times fewer runs the rerun has."""
     return old["parameters"].get("runs", 1) / max(new["parameters"].get("runs", 1), 1)
+
+
+def _own_exhibits(folder: Path, name: str, old: Record, new: Record) -> Iterator[_Finding]:
+    """Other designs can give other tables and figures. Those can only be checked for damage."""
+    archived = {path.name for path in recorded_files(ARCHIVE, name)}
+    for path in recorded_files(folder, name):
+        if path.name not in archived:
+            fault = _edit(folder, name, path) if path.is_file() else "missing"
+            yield _Finding(path.name, "changed" if fault else "note", fault or "only this run writes it")
+    if skipped := len(old["tables"].keys() - new["tables"].keys()):
+        yield _Finding("", "note", f"with its parameters, this run skips {skipped} of the archive's tables")
+
+
+def _with_shared_exhibits(record: Record, other: Record) -> Record:
+    shared = record.copy()
+    shared["tables"] = {name: entry for name, entry in record["tables"].items() if name in other["tables"]}
+    shared["figures"] = {name: entry for name, entry in record["figures"].items() if name in other["figures"]}
+    return shared
 
 
 def _tables(

@@ -289,6 +289,12 @@ class Reading:
         self.consulted.add("ten_points")
         return 0.10 if "ten_points" in self._switched else 0.05
 
+    def without(self, choice: str) -> "Reading":
+        """The same, but with the first reading of this choice."""
+        other = Reading(self._thesis, set(self._switched) - {choice})
+        other.consulted = self.consulted
+        return other
+
     def size(self, ids: str, test: str) -> pd.Series:
         """The rejection rate under equal means, for each design."""
         return _series({_name(key): self._curve(key, test, sizes=True)[0] for key in ids.split()})

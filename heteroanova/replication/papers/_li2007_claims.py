@@ -32,6 +32,17 @@ class _Claim:
     def verdict(self, reading: Collection[str]) -> str:
         return self._verdicts[self._key(reading)]
 
+    def other_verdicts(self, reading: Collection[str], others: Mapping[str, Collection[str]]) -> str:
+        """The other readings that change the verdict. One that only adds to an earlier one is left out."""
+        found: dict[str, dict[str, set[str]]] = {}
+        for words, other in others.items():
+            verdict, changes = self.verdict(other), set(reading) ^ set(other)
+            if verdict not in ("undecided", self.verdict(reading)):
+                named = found.setdefault(verdict, {})
+                if not any(earlier <= changes for earlier in named.values()):
+                    named[words] = changes
+        return " ".join(f"It {verdict} if {', or if '.join(named)}." for verdict, named in found.items())
+
     def _key(self, reading: Collection[str]) -> tuple[str, ...]:
         return tuple(choice for choice in CHOICES if choice in reading and choice in self._choices)
 
@@ -105,8 +116,8 @@ class ThesisClaims(Claims):
         reading : sequence of str
             The open choices that take their second reading.
         runners_up : mapping
-            Other joint readings, each under words that can follow "If". The evidence names the first of them
-            that gives each other verdict.
+            Other joint readings, each under words that can follow "if", the nearest first. The evidence
+            names those that give another verdict.
 
         Returns
         -------
@@ -114,12 +125,9 @@ class ThesisClaims(Claims):
             The claims in the order in which they were stated, as `gather` saves them.
         """
         for text, claim in self._stated.items():
-            others: dict[str, str] = {}
-            for words, other in runners_up.items():
-                if (verdict := claim.verdict(other)) not in ("undecided", claim.verdict(reading)):
-                    others.setdefault(verdict, f"If {words}, it {verdict}.")
+            note = claim.other_verdicts(reading, runners_up)
             where = f"Section {claim.section}" if claim.section[0].isdecimal() else claim.section
-            self._add(where, text, {"": claim.under(reading)}, claim.untested, " ".join(others.values()))
+            self._add(where, text, {"": claim.under(reading)}, claim.untested, note)
         return pd.DataFrame(self._rows.values())
 
     def judge_section(
