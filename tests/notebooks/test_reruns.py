@@ -164,6 +164,7 @@ def test_li_on_a_readers_plan_skips_the_thesis(rerun, tmp_path):
     assert f.rate == pytest.approx(exact, abs=4 * f.mc_error)
 
 
+@pytest.mark.slow
 def test_li_on_the_least_plan_and_on_a_hopeless_one(rerun, tmp_path):
     assert "never stops" in rerun("li2007", runs=5, designs=[{"n": [8, 8]}])
     page = rerun("li2007", runs=400, designs=[PLAN | {"n": [3, 3, 3], "sd": 200, "stop": 250}])
