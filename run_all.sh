@@ -99,7 +99,7 @@ run_tests() {
     echo "The quick tests take about 2 minutes on two cores. They rerun no paper's notebook." >&2
     exec "${pytest[@]}" -m "not slow" "$@"
   fi
-  echo "All tests take about 18 minutes on two cores. For 2 minutes, run: ./run_all.sh test quick" >&2
+  echo "All tests take about 10 minutes on two cores. For 2 minutes, run: ./run_all.sh test quick" >&2
   exec "${pytest[@]}" "$@"
 }
 
