@@ -51,7 +51,7 @@ _REVISED_IN = {
         "*/claims",
         "agudelo2007/example*",
         "li2007/designs",
-        "li2007/figure_*",
+        "li2007/figure_4_6",
         "li2007/lr_bootstrap_sizes",
         "li2007/sizes",
         "overview/*_claims",
