@@ -38,6 +38,14 @@ def laminate():
     return pd.read_csv(RAW / "laminate_panel.csv")
 
 
+def table(root, notebook, name="claims"):
+    return pd.read_csv(root / "data" / "results" / notebook / f"{name}.csv")
+
+
+def verdicts(root, notebook):
+    return table(root, notebook).set_index("claim").verdict
+
+
 def snapshot(*folders):
     """Every path under these folders, with each file's bytes."""
     return {path: path.is_file() and path.read_bytes() for folder in folders for path in folder.rglob("*")}

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._common.checks import Array, one_of
+from .._common.choices import FAMILIES
 from .._numerics.families import WEIBULL
 from ..errors import InputError
 from ..simulation._design import Design
@@ -100,7 +101,7 @@ def runout_shares(design: Design) -> Array:
     >>> runout_shares(Design((10, 10), sd=(7.5, 5), mean=20, censor_at=25)).round(2).tolist()
     [0.25, 0.16]
     """
-    family = one_of(design.family, ("normal", "weibull", "lognormal"), "family of lives")
+    family = one_of(design.family, FAMILIES, "family of lives")
     mean, sd = np.array(design.mean), np.array(design.sd)
     stop = np.broadcast_to(np.inf if design.censor_at is None else design.censor_at, mean.shape)
     if family == "normal":

@@ -10,7 +10,6 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-import IPython
 import matplotlib
 import numpy as np
 import pandas as pd
@@ -395,6 +394,7 @@ class Study:
 
 def _show_input_errors_without_traceback() -> None:
     """Their messages name the cause and the remedy, which a traceback would bury."""
+    import IPython  # only a running notebook needs it, and the commands start sooner without
 
     def show(shell: Any, *error: Any, **_: Any) -> None:
         shell.showtraceback(error, exception_only=True)

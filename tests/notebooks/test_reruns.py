@@ -11,7 +11,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import RAW, ROOT, snapshot
+from helpers import RAW, ROOT, snapshot, table, verdicts
 from scipy import stats
 
 import heteroanova as ha
@@ -23,14 +23,6 @@ from heteroanova.replication.archive._verify import verify
 FOUR = {"sizes": [[5, 5, 8, 8]], "sigmas": [[1, 1, 1, 1]]}
 PLAN = {"n": [8, 8], "mean": 500, "sd": [200, 120], "family": "weibull", "stop": 700}
 NEVER_SHOWN = r"\bnan\b|no case|± ?0?\.0+(?![\d.])|default (run|parameters)"
-
-
-def table(root, notebook, name="claims"):
-    return pd.read_csv(root / "data" / "results" / notebook / f"{name}.csv")
-
-
-def verdicts(root, notebook):
-    return table(root, notebook).set_index("claim").verdict
 
 
 def code_of(notebook):

@@ -6,19 +6,11 @@ import re
 import nbformat
 import pandas as pd
 import pytest
-from helpers import ROOT
+from helpers import ROOT, table, verdicts
 
 from heteroanova.methods._table import SIMULATED
 from heteroanova.replication import PAPERS, VERDICTS
 from heteroanova.replication._records import notebook_names
-
-
-def table(root, notebook, name="claims"):
-    return pd.read_csv(root / "data" / "results" / notebook / f"{name}.csv")
-
-
-def verdicts(root, notebook):
-    return table(root, notebook).set_index("claim").verdict
 
 
 def cells(root, notebook):
