@@ -7,8 +7,10 @@ Python name, and gets it as the user would type it, or nothing if it is not ther
 import contextlib
 import functools
 import inspect
+import re
 import shlex
-from collections.abc import Callable, Collection, Iterator, Mapping
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from typing import NamedTuple, ParamSpec, TypeVar
 
@@ -63,12 +65,12 @@ def option(**settings: object) -> str | None:
     if caller is None or not all(name in caller.options for name in settings):
         return None
     if caller.command:
-        return f"`{shlex.join(word for pair in settings.items() for word in _as_flag(*pair))}`"
+        return f"`{for_the_shell(word for pair in settings.items() for word in _as_flag(*pair))}`"
     if caller.lists_as_text:
         settings = {name: _as_text(value) for name, value in settings.items()}
     if caller.injected:
         words = [word for name, value in settings.items() for word in ("-p", name, str(value))]
-        return f"`{shlex.join(words)}`"
+        return f"`{for_the_shell(words)}`"
     return "`" + ", ".join(f"{name}={value!r}" for name, value in settings.items()) + "`"
 
 
@@ -87,21 +89,43 @@ def remedy(sentence: str, otherwise: str = "", **settings: object) -> str:
     return f" {text}" if text else ""
 
 
+def for_the_shell(words: Iterable[object]) -> str:
+    """A command line to paste. On Windows, both cmd and PowerShell take double quotes."""
+    if sys.platform != "win32":
+        return shlex.join(map(str, words))
+    quoted = []
+    for word in map(str, words):
+        if not re.fullmatch(r"[\w+=:./\\-]+", word):
+            # Backslashes before a quotation mark would escape it.
+            word = '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'
+        quoted.append(word)
+    return " ".join(quoted)
+
+
+def install_command(packages: Iterable[str]) -> str:
+    """It names this Python, since a bare `pip` may belong to another."""
+    return f"`{for_the_shell([sys.executable, '-m', 'pip', 'install', *packages])}`"
+
+
 def _words(value: object) -> list[str]:
+    """A name that holds a line break is found by its words too."""
     if isinstance(value, Mapping):
-        return [f"{key}={item}" for key, item in value.items()]
-    return [str(item) for item in value] if isinstance(value, list) else [str(value)]
+        value = [f"{key}={item}" for key, item in value.items()]
+    words = value if isinstance(value, list) else [value]
+    return [re.sub(r"\s*[\t\n\r\v\f]\s*", " ", str(word)) for word in words]
 
 
 def _as_flag(name: str, value: object) -> list[str]:
-    flag = "--" + name.replace("_", "-")
-    if value is True:
-        return [flag]
+    flag = "range" if name == "cell_range" else name.replace("_", "-")
+    if isinstance(value, bool):
+        return [f"--{flag}" if value else f"--no-{flag}"]
     words = _words(value)
     if any(word.startswith("-") for word in words):  # which would pass for a flag
-        return [f"{flag}={word}" for word in words]
-    return [flag, *words]
+        return [f"--{flag}={word}" for word in words]
+    return [f"--{flag}", *words]
 
 
 def _as_text(value: object) -> object:
-    return shlex.join(_words(value)) if isinstance(value, list | Mapping) else value
+    if isinstance(value, list | Mapping):
+        return shlex.join(_words(value))
+    return _words(value)[0] if isinstance(value, str) else value

@@ -60,10 +60,14 @@ def heading_of(result: Shown) -> str:
 
 
 def parts_as_text(parts: Iterable[Part], width: int | None = None) -> str:
-    """With a `width`, paragraphs are wrapped."""
+    """With a `width`, paragraphs are wrapped. An option stays on one line, so that it can be pasted."""
 
     def paragraph(text: str) -> str:
-        return textwrap.fill(text, width, break_on_hyphens=False) if width else text
+        if not width:
+            return text
+        # A printable text holds no null, so nulls can stand for the spaces that must not break.
+        text = re.sub(r"`[^`]+`", lambda option: option[0].replace(" ", "\0"), text)
+        return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False).replace("\0", " ")
 
     return "\n".join(paragraph(printable(part)) if isinstance(part, str) else as_text(part) for part in parts)
 

@@ -7,7 +7,7 @@ import argparse
 import contextlib
 import io
 import os
-import shlex
+import shutil
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 
 from .._common.choices import FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
 from .._common.progress import working_on
-from .._common.remedies import Caller, called_from
+from .._common.remedies import Caller, called_from, for_the_shell
 from .._version import __version__
 from ..errors import InputError
 
@@ -27,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)
         options = _parser().parse_args(words)
-        with called_from(Caller(vars(options), command=shlex.join(["heteroanova", *words]))):
+        program = _program() if arguments is None else ["heteroanova"]
+        with called_from(Caller(vars(options), command=for_the_shell([*program, *words]))):
             status = options.run(options) or 0
         sys.stdout.flush()
         return status
@@ -43,6 +44,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with contextlib.suppress(OSError):  # the terminal may be gone
             print("heteroanova: interrupted.", file=sys.stderr)
         return 130
+
+
+def _program() -> list[str]:
+    """How to start this command again. In a checkout it is not on the PATH."""
+    script, on_path = Path(sys.argv[0]), shutil.which("heteroanova")
+    if script.name == "__main__.py":
+        return [sys.executable, "-m", "heteroanova"]
+    is_on_path = on_path is not None and Path(on_path).resolve().parent == script.resolve().parent
+    return ["heteroanova" if is_on_path else sys.argv[0]]
 
 
 def _analyze(options: argparse.Namespace) -> None:
@@ -126,7 +136,7 @@ def _parser() -> argparse.ArgumentParser:
         child.set_defaults(run=run)
         return child
 
-    _analyze_arguments(command("analyze", _analyze, "compare the group means in a CSV, TSV or xlsx file"))
+    _analyze_arguments(command("analyze", _analyze, "compare the group means in a file"))
     _woehler_arguments(command("woehler", _woehler, "fit the S-N curve to a log of fatigue tests"))
     _power_arguments(
         command("power", _power, "simulate the power of a design, or find the group sizes it needs")
@@ -154,14 +164,18 @@ def _force_argument(parser: argparse.ArgumentParser) -> None:
 
 def _reading_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=_path)
+    add("file", type=_path, help="text, xlsx, xls, ods, sav, dta or Parquet")
     add("--censored", metavar="COL", help="marks run-outs")
     add("--event", metavar="COL", help="marks failures")
     add("--runout", metavar="CODE", help="the code of a run-out, where the coding is ambiguous")
+    add("--stopped-at", metavar="X", help="the test was stopped here, so values from X up are run-outs")
     add("--count", metavar="COL", help="how many observations each row stands for")
     several: dict[str, Any] = {"nargs": "+", "action": "extend"}
     add("--keep", metavar="LABEL", help="read only these groups", **several)
     add("--omit", metavar="LABEL", help="leave these groups out", **several)
+    add("--where", metavar="COL=VALUE", help="read only the rows with this value", **several)
+    add("--range", dest="cell_range", metavar="A1:C7", help="read only these cells, header included")
+    add("--no-header", dest="header", action="store_false", help="the columns have no names: use 1, 2, ...")
     add("--layout", choices=LAYOUTS, help="detected by default, as are the options below")
     add("--columns", metavar="COL", help="the groups of a wide file", **several)
     add("--summary", metavar="FIELD=COL", help="the columns of n, mean, and sd, var or se", **several)

@@ -6,14 +6,14 @@ from typing import Any
 
 from .._common.signals import interruptible
 from ..errors import DataWarning, InputError
-from ..groups._groups import Groups
 from ..reports._analyze import analyze
 from ..reports._writer import ANALYSIS_FILES, WOEHLER_FILES, report_folder
-from ..reports.reading._lives import Lives, read_lives
-from ..reports.reading._read import read_groups, summary_columns
+from ..reports.reading._lives import read_lives
+from ..reports.reading._read import read_groups
+from ..reports.reading._request import summary_columns, where_values
 
 _READING = ["censored", "event", "runout", "count", "layout", "columns", "keep", "omit"]
-_READING += ["sheet", "encoding", "decimal", "delimiter"]
+_READING += ["sheet", "encoding", "decimal", "delimiter", "cell_range", "header", "stopped_at"]
 
 
 def _check_out(options: argparse.Namespace, names: tuple[str, ...]) -> None:
@@ -32,7 +32,7 @@ def _check_out(options: argparse.Namespace, names: tuple[str, ...]) -> None:
 def run_analyze(options: argparse.Namespace) -> None:
     _check_out(options, ANALYSIS_FILES)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
-        groups = _read(options)
+        groups = read_groups(options.file, options.value, options.group, **_reading(options))
         groups = groups.transform("log") if options.log else groups
     report = analyze(
         groups,
@@ -56,7 +56,7 @@ def run_woehler(options: argparse.Namespace) -> None:
     _check_out(options, WOEHLER_FILES)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report repeats them
         report = woehler_report(
-            _read_test_log(options),
+            read_lives(options.file, options.load, options.cycles, **_reading(options)),
             family=options.family,
             model=options.model,
             confidence_level=options.confidence_level,
@@ -68,15 +68,6 @@ def run_woehler(options: argparse.Namespace) -> None:
     print(report.to_json() if options.json else report)
 
 
-def _read(options: argparse.Namespace) -> Groups:
-    summary = summary_columns(options.summary or ())
-    return read_groups(options.file, options.value, options.group, summary=summary, **_given(options))
-
-
-def _read_test_log(options: argparse.Namespace) -> Lives:
-    layout = "summary" if options.summary else options.layout
-    return read_lives(options.file, options.load, options.cycles, **_given(options) | {"layout": layout})
-
-
-def _given(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in _READING}
+def _reading(options: argparse.Namespace) -> dict[str, Any]:
+    pairs = {"summary": summary_columns(options.summary or ()), "where": where_values(options.where or ())}
+    return {name: getattr(options, name) for name in _READING} | pairs

@@ -13,7 +13,8 @@ from .._common.checks import MAX_GROUPS, MAX_ROWS, Array, as_frame, listed, numb
 from .._common.remedies import entry_point
 from .._common.tables import Shown
 from ..errors import InputError, UndefinedError
-from ._labels import by_label, check_labels, numbered
+from ._labels import by_label, check_labels, first_spellings, numbered
+from ._limits import Observed
 from ._notes import Dropped, Note, Source, Transformed, warn
 from ._runouts import decode_runouts, status_column
 from ._sample import clean_sample
@@ -145,15 +146,19 @@ class Groups(Shown):
             raise InputError(f"Column {value!r} cannot be both the value and the group.")
         values = numbers_of(_column(frame, value), f"Column {value!r}")
         labels, runouts = _column(frame, group), None
-        notes: list[Note] = []
+        spellings, notes = first_spellings(labels.unique())
+        if spellings:
+            labels = labels.astype(object).replace(spellings)
         if status is not None:
-            flags, notes = decode_runouts(
+            flags, reading = decode_runouts(
                 _column(frame, status),
                 f"Column {status!r}",
                 name=str(status),
                 event=event is not None,
                 runout=runout,
+                lives=Observed(values, labels),
             )
+            notes += reading
             values[np.isnan(flags)] = np.nan
             runouts = flags == 1
         unused = {

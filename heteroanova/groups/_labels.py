@@ -1,5 +1,7 @@
 """The labels of groups."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -9,11 +11,39 @@ import pandas as pd
 
 from .._common.checks import MAX_GROUPS, as_frame, is_foreign_table, listed, whole
 from ..errors import InputError
-from ._notes import Caution, warn
+from ._notes import Caution, Note, warn
 
 
 def numbered(count: int) -> list[Hashable]:
     return [str(i + 1) for i in range(count)]
+
+
+def usual_form(text: str) -> str:
+    """One form for each character, such as é in one code point or two. Powers and fractions keep theirs."""
+    if text.isascii():
+        return text
+    composed = unicodedata.normalize("NFC", re.sub("[\u00ad\u200b\ufeff]", "", text))
+    kept = ("No", "Lm")  # Unicode's categories of raised, lowered and circled signs
+    return "".join(
+        c if unicodedata.category(c) in kept else unicodedata.normalize("NFKC", c) for c in composed
+    )
+
+
+def first_spellings(labels: Iterable[Any]) -> tuple[dict[Any, Any], list[Note]]:
+    """For each label that differs from an earlier one only in its Unicode form, that earlier one."""
+    first: dict[str, str] = {}
+    texts = (label for label in labels if isinstance(label, str))
+    spellings = {label: first.setdefault(usual_form(label), label) for label in texts}
+    changed = {label: spelling for label, spelling in spellings.items() if label != spelling}
+    merged = listed(dict.fromkeys(changed.values()))
+    return changed, [Note(f"Unicode forms of {merged} were read as one label.")] if changed else []
+
+
+def labels_named(name: object, labels: Iterable[Any]) -> list[Any]:
+    """The labels that `name` means: itself, or else those that only its spacing or form sets apart."""
+    labels, words = list(labels), usual_form(str(name)).split()
+    found = [label for label in labels if label == name] or [x for x in labels if str(x) == str(name)]
+    return found or [label for label in labels if usual_form(str(label)).split() == words]
 
 
 def by_label(items: Any, name: str, labels: list[Hashable] | None = None) -> dict[Hashable, Any]:
@@ -41,7 +71,7 @@ def check_labels(labels: list[Hashable]) -> tuple[Caution, ...]:
     _check_unique(labels)
     alike = defaultdict(list)
     for label in labels:
-        alike["".join(str(label).split()).casefold()].append(label)
+        alike["".join(usual_form(str(label)).split()).casefold()].append(label)
     cautions = []
     for same in alike.values():
         if len(same) > 1:

@@ -51,6 +51,14 @@ class MixedSeries(Caution):
     """A log of fatigue tests holds series whose lives clearly differ."""
 
 
+class Backwards(Caution):
+    """The values that were read as run-outs are the lowest."""
+
+
+class BelowLimit(Caution):
+    """A column seems to mark values below a detection limit."""
+
+
 def warn(notes: Iterable[Note]) -> None:
     """Raise each `Caution` among these notes as a `DataWarning`, from the user's own line of code."""
     frame, level = inspect.currentframe(), 1

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from .._common.checks import Array, listed
+from .._common.remedies import remedy
 from ._notes import Caution, MixedSeries
 
 _UNIT = r"(?<![a-z])(block|blk|subject|subj|participant|patient|person|animal|mouse|rat|donor|litter|pair"
@@ -42,6 +43,7 @@ def dependence_cautions(values: Array, labels: pd.Series, unused: Mapping[Any, p
                 f"column {listed(crossed)} is crossed with the groups: its values recur from group to group. "
                 "If it marks blocks, repeated subjects or a second factor, this test ignores that. It can "
                 "miss a real difference, or find a false one. Use a two-way or repeated-measures ANOVA then."
+                + remedy("Or test one level at a time, as with {}.", where=_first_level(crossed[0], unused))
             )
         )
     if nested:
@@ -52,6 +54,10 @@ def dependence_cautions(values: Array, labels: pd.Series, unused: Mapping[Any, p
             )
         )
     return cautions
+
+
+def _first_level(name: Any, unused: Mapping[Any, pd.Series]) -> dict[str, str]:
+    return {name: unused[name].dropna().iloc[0]}
 
 
 def _names_a_counter(name: object) -> bool:
@@ -90,15 +96,16 @@ def series_cautions(
         levels = (cells.ffill() if is_heading else cells).to_numpy(na_value="")
         columns = {"load": loads, "cycles": cycles, "runout": runouts, "level": levels}
         rows = pd.DataFrame(columns).dropna()
-        if _names_a_counter(name) or not _splits_into_series(rows):
+        if not _splits_into_series(rows):
             continue
         found = f"the specimens differ in column {name!r} ({listed(rows.level.unique())})"
-        how = "put each one's rows in a file of its own."
+        how = "fill each name down its rows, and fit" if is_heading else "fit"
+        how += " each series alone" + remedy("(as with {})", where=_first_level(name, unused)) + "."
         if _lives_differ(rows):
             cautions.append(
                 MixedSeries(f"{found}, and so do their lives. One curve describes none of them, so {how}")
             )
-        elif not is_sparse:
+        elif not is_sparse and not _names_a_counter(name):
             doubt = "but one curve was fitted to them all. Are they different materials or conditions?"
             cautions.append(Caution(f"{found}, {doubt} If so, {how}"))
     return cautions

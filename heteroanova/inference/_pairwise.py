@@ -11,6 +11,7 @@ from .._common.remedies import entry_point, remedy
 from .._numerics.batch import Options
 from ..errors import InputError, UndefinedError
 from ..groups._groups import Groups, dropped_notes, require_groups
+from ..groups._labels import labels_named
 from ..groups._notes import Note
 from ..methods._table import METHODS, Method, Need
 from ._anova import ignored_censoring_notes
@@ -187,8 +188,7 @@ def _pairs(groups: Groups, control: Hashable | None) -> Pairs:
             how = remedy("Compare with one group only, as in {}.", control=groups.labels[0])
             raise InputError(f"There are {count:,} pairs; the limit is {MAX_PAIRS:,}.{how}")
         return Pairs(*np.triu_indices(k, 1))
-    matches = [i for i, label in enumerate(groups.labels) if label == control]
-    matches = matches or [i for i, label in enumerate(groups.labels) if str(label) == str(control)]
+    matches = [groups.labels.index(label) for label in labels_named(control, groups.labels)]
     if not matches:
         raise InputError(f"The control {control!r} is not among the groups: {listed(groups.labels)}.")
     return Pairs(np.delete(np.arange(k), matches[0]), np.full(k - 1, matches[0]))

@@ -23,7 +23,8 @@ from ..errors import DataWarning, InputError
 from ..methods._table import SIMULATED
 from ..reports._report import Report
 from ..reports._sections import sections
-from ..reports.reading._read import read_groups, summary_columns
+from ..reports.reading._read import read_groups
+from ..reports.reading._request import summary_columns, where_values
 from ._exhibits import display
 from ._records import STUDY_VARIABLE
 from ._study import Study
@@ -42,7 +43,7 @@ _COMMENTS = {
     "probability": "A family fits where each group's points follow its straight line.",
     "others": "If these disagree with the answer, the evidence depends on the test's assumptions.",
 }
-_LISTS = ("columns", "keep", "omit", "summary")
+_LISTS = ("columns", "keep", "omit", "summary", "where")
 
 
 def show_report(study: Study, report: Report) -> None:
@@ -127,6 +128,8 @@ def file_options(parameters: SimpleNamespace) -> Iterator[dict[str, Any]]:
     for name in options.keys() & _LISTS:
         options[name] = _words(name, options[name])
     options["summary"] = summary_columns(options.get("summary", ()))
+    options["where"] = where_values(options.get("where", ()))
+    options["header"] = given.get("header", True)
     with (
         called_from(Caller(given, lists_as_text=True, injected=STUDY_VARIABLE in os.environ)),
         warnings.catch_warnings(action="ignore", category=DataWarning),
@@ -137,7 +140,8 @@ def file_options(parameters: SimpleNamespace) -> Iterator[dict[str, Any]]:
 def _words(name: str, text: str) -> list[str]:
     try:
         if text.startswith("{"):  # papermill's help cannot show an example with an equals sign
-            return [f"{key}={column}" for key, column in yaml.load(text, yaml.BaseLoader).items()]
+            pairs = yaml.load(text, yaml.BaseLoader).items()
+            return [f"{key}={x}" for key, item in pairs for x in (item if isinstance(item, list) else [item])]
         if text.startswith("["):
             return [str(word) for word in yaml.load(text, yaml.BaseLoader)]  # which keeps 01 as text
         return shlex.split(text)

@@ -14,7 +14,7 @@ from .._common.progress import working_on
 from .._common.tables import with_numbers
 from .._version import __version__
 from ..errors import InputError, UndefinedError
-from ..groups._notes import Caution, MixedSeries
+from ..groups._notes import Backwards, Caution, MixedSeries
 from ..woehler._fit import fit_woehler
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from . import _woehler_wording as wording
@@ -102,13 +102,15 @@ def woehler_report(
         raise InputError(f"A life cannot be given at load {bad[0]:g}. Give positive loads.")
     cautions = [note for note in lives.notes if isinstance(note, Caution)]
     try:
-        fit = fit_woehler(
-            lives.load, lives.cycles, lives.censored, family, confidence_level=confidence_level, model=model
-        )
-    except UndefinedError as error:  # a slip in reading may be its cause
-        raise UndefinedError(" ".join([str(error), *cautions])) from None
-    if not any(isinstance(note, MixedSeries) for note in cautions):  # which explains any misfit
-        cautions += [note for note in fit.notes if isinstance(note, Caution)]
+        settings: dict[str, Any] = {"confidence_level": confidence_level, "model": model}
+        fit = fit_woehler(lives.load, lives.cycles, lives.censored, family, runout=True, **settings)
+    except UndefinedError as error:
+        if backwards := [caution for caution in cautions if isinstance(caution, Backwards)]:
+            raise UndefinedError(f"The curve has no estimate, since {backwards[0].message}") from None
+        raise UndefinedError(" ".join([str(error), *cautions])) from None  # a slip may be its cause
+    if not any(isinstance(note, MixedSeries | Backwards) for note in cautions):  # which explain any misfit
+        # The reader has judged the flags already, as they were written.
+        cautions += [note for note in fit.notes if type(note) is Caution]
     cautions += _doubts(fit, at)
     table = _lives(fit, np.array(at, float) if at else _tested_loads(fit))
     if unbounded := [f"{load:g}" for load in table.load[~table.has_bound]]:

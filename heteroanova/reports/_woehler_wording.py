@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._common.formatting import number
-from ..groups._notes import MixedSeries
+from ..groups._notes import Backwards, MixedSeries
 from ..woehler._checks import LEVEL, approximate_pvalue
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 
@@ -22,6 +22,8 @@ def objections(fit: WoehlerFit, notes: Iterable[str]) -> list[str]:
     """The findings that speak against designing to this curve. `notes` are on how the file was read."""
     if any(isinstance(note, MixedSeries) for note in notes):
         return ["the file mixes series whose lives differ"]
+    if any(isinstance(note, Backwards) for note in notes):
+        return ["the flags of the run-outs seem to be backwards"]
     found = []
     if fit.lack_of_fit is not None and fit.lack_of_fit.pvalue < LEVEL:
         found.append(_CURVED)

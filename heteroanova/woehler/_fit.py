@@ -11,8 +11,9 @@ from .._common.progress import working_on
 from .._common.remedies import entry_point, remedy
 from .._numerics.families import FAMILY_NAMED
 from ..errors import InputError, UndefinedError
-from ..groups._notes import Caution, Note, warn
-from ..groups._runouts import decode_runouts, status_column, tied_maximum
+from ..groups._limits import Observed, tied_maximum
+from ..groups._notes import Backwards, Caution, Note, warn
+from ..groups._runouts import decode_runouts, status_column
 from ..groups._sample import clean_sample
 from ._checks import LEVEL, approximate_pvalue, cautions_of, check_line
 from ._fatigue_limit import COEFFICIENTS, fatigue_limit_of
@@ -99,10 +100,17 @@ def fit_woehler(
         owner = "censored" if event is None else "event"
         name = str(getattr(status, "name", None) or "")
         status, notes = decode_runouts(
-            status, owner, name=name, event=event is not None, runout=runout, blank_is_missing=True
+            status,
+            owner,
+            name=name,
+            event=event is not None,
+            runout=runout,
+            blank_is_missing=True,
+            lives=Observed(numbers_of(cycles, "cycles")),
         )
     load, cycles, flags, dropped = _complete_rows(load, cycles, status)
-    notes += tied_maximum([cycles], [flags])
+    if not any(isinstance(note, Backwards) for note in notes):
+        notes += tied_maximum([cycles], [flags])
     warn(notes)  # before a fit that may fail because of them
     _require_a_slope(load, flags)
 

@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.image import imread
 
 from ..._common.progress import working_on
+from ..._common.remedies import for_the_shell
 from ..._common.saving import checksum
 from ...errors import InputError
 from .._records import (
@@ -73,7 +74,8 @@ def verify(folder: Path) -> pd.DataFrame:
     """One row for each file: its `status` is same, noise, derived, version, changed, note or not rerun."""
     begun = [name for name in notebook_names() if _was_begun(folder, name)]
     if not begun:
-        raise InputError(f"{folder} holds no results. Make some with: heteroanova replicate --out {folder}")
+        command = for_the_shell(["heteroanova", "replicate", "--out", folder])
+        raise InputError(f"{folder} holds no results. Make some with: {command}")
     runs, rows = {}, []
     for name in begun:
         archived = _archived(name)

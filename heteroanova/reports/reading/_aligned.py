@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ...errors import InputError
-from ._cells import Cell, Row, Span
+from ._cells import Cell, CellError, Row, Span
 from ._header import holds_values
 
 
@@ -39,9 +38,10 @@ class Alignment:
             elif placed := self._placed(row):
                 yield Row(row.number, placed)
             elif holds_values(row):
-                raise InputError(
+                raise CellError(
                     f"Row {row.number} has {len(row.cells)} of {self._width} cells, and its spaces do "
-                    "not show which are empty. Write NA in each empty cell, or save the file as CSV."
+                    "not show which are empty. Write NA in each empty cell, or save the file as CSV.",
+                    row.number,
                 )
             else:
                 yield row

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from ...errors import InputError
 from ...groups._notes import Note
 
 HEAD = 200  # rows in which a header and a delimiter are looked for
@@ -22,9 +23,29 @@ class Merged(NamedTuple):
     shown: "Cell"
 
 
-# Every cell of a text file is a string. A workbook's cells keep their types.
-Cell = str | int | float | bool | datetime.date | datetime.time | datetime.timedelta | Uncalculated | Merged
+class Labelled(NamedTuple):
+    """A code with a value label, as SPSS and Stata keep them. It serves as a label or as a number."""
+
+    code: float
+    label: str
+
+
+class Quantity(str):
+    """A number with the unit that its whole column has, such as "12 mg". It can be a label too."""
+
+
+# Every cell of a text file is a string. Other files' cells keep their types.
+Moment = datetime.date | datetime.time | datetime.timedelta
+Cell = str | int | float | bool | Moment | Uncalculated | Merged | Labelled
 Span = tuple[int, int]
+
+
+class CellError(InputError):
+    """A cell cannot be used. It may belong to something else, under the table."""
+
+    def __init__(self, message: str, row: int = 0) -> None:
+        super().__init__(message)
+        self.row = row
 
 
 class Row(NamedTuple):
@@ -44,6 +65,9 @@ class Grid(NamedTuple):
     delimiter: str | None = None  # None for a workbook
     spans: Callable[[int], list[Span]] | None = None  # where a row's cells stand, if spaces separate them
     sheet: str | None = None
+    has_other_sheets: bool = False
+    is_tidy: bool = False  # the format holds named columns and nothing else
+    left: int = 0  # columns of the file that stand before the grid's first
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
 
@@ -68,6 +92,8 @@ def as_text(cell: Cell) -> str:
         return as_text(cell.shown)
     if isinstance(cell, Uncalculated):
         return cell.formula
+    if isinstance(cell, Labelled):
+        return cell.label
     if isinstance(cell, float):
         return f"{cell:.15g}"  # as many digits as a spreadsheet shows
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():

@@ -99,5 +99,9 @@ def _text(data: bytes, name: str, codec: str) -> str:
         pass
     except LookupError:
         raise InputError(f"Unknown encoding {codec!r}. Examples are utf-8, cp1250 and cp932.") from None
-    how = remedy("If it is text, name its encoding, as in {}.", encoding="cp1250")
-    raise InputError(f"{name} is neither text in {codec} nor an xlsx workbook. Save it as CSV or xlsx.{how}")
+    problem = (
+        f"{name} is not text in {codec}, nor xlsx, xls, ods, sav, dta or Parquet. Save it as CSV or xlsx."
+    )
+    is_binary = b"\x00" in data and not _marked(data)
+    how = "" if is_binary else remedy("If it is text, name its encoding, as in {}.", encoding="cp1250")
+    raise InputError(problem + how)

@@ -4,8 +4,8 @@ import itertools
 import re
 from enum import Enum, auto
 
-from ._cells import Column, as_text
-from ._numbers import is_missing, is_number
+from ._cells import Cell, Column, Quantity, as_text
+from ._numbers import is_missing, is_number, number_in, unit_of
 from ._words import is_limit
 
 SAMPLED = 5000  # cells of a column, spread evenly, that show its kind
@@ -20,6 +20,12 @@ class Kind(Enum):
     TEXT = auto()
 
 
+def counts_rows(cells: list[Cell]) -> bool:
+    """Whether most whole numbers are one more than the last, as those of rows and replicates are."""
+    steps = [number_in(later) - number_in(earlier) for earlier, later in itertools.pairwise(cells[:SAMPLED])]
+    return len(steps) >= _FEWEST_NUMBERED and 2 * steps.count(1) > len(steps)
+
+
 class Evidence:
     def __init__(self, at: int, column: Column) -> None:
         self.at, self.name = at, column.name
@@ -28,15 +34,24 @@ class Evidence:
         self.distinct = len(set(self.texts) - {""})
         self.filled = len(self.texts) - self.texts.count("")
         sample = [cell for cell in column.cells[:: len(column.cells) // SAMPLED + 1] if not is_missing(cell)]
-        numbers = sum(map(is_number, sample))
+        self.cells = column.cells
+        limits = sum(is_limit(cell.strip()) for cell in sample if isinstance(cell, str))
+        quantities = [cell for cell in sample if isinstance(cell, Quantity)]
+        plain = list(filter(is_number, sample))
+        numbers = len(plain) + len(quantities)
+        self.unit = unit_of(quantities[0]) if 2 * len(quantities) > len(sample) else ""
+        self.has_digits = 2 * sum(bool(re.search(r"\d", as_text(cell))) for cell in sample) > len(sample)
         if not self.filled:
             self.kind = Kind.EMPTY
         elif numbers == len(sample):
             self.kind = Kind.NUMBERS
         else:
             self.kind = Kind.MIXED if numbers else Kind.TEXT
+        # Beside too few numbers, limits may be labels, such as "1" and ">1".
+        if len({*plain, *quantities}) >= _FEWEST_NUMBERED or (numbers and limits and not self.is_in_blocks()):
+            numbers += limits
         self.mostly_numbers = self.kind is Kind.NUMBERS or 2 * numbers > len(sample)
-        self.has_limits = any(is_limit(cell.strip()) for cell in sample if isinstance(cell, str))
+        self.has_limits = limits > 0
         self.is_whole = all(as_text(cell).strip().removesuffix(".0").isdigit() for cell in sample)
 
     @property

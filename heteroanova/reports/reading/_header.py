@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from typing import NamedTuple
 
-from ._cells import Cell, Grid, Row, as_text, is_blank
-from ._numbers import is_missing, is_number
+from ._cells import Cell, Grid, Quantity, Row, as_text, is_blank
+from ._numbers import is_missing, is_number, unit_of
 from ._words import is_limit, is_statistic, is_unit, split_pair
 
 _NIST_MARK, _NUMPY_MARK = "Data:", "#"  # that open the header in NIST's data sets, and in what NumPy saves
@@ -47,12 +48,58 @@ def find_header(grid: Grid, wanted: list[str]) -> Header | None:
     return header if _has(header.names, wanted) and len(header.names) > 1 else None
 
 
+def first_row_as_header(grid: Grid, wanted: list[str]) -> Header | None:
+    """For a range that the user gave. It may still open with a title."""
+    for index, row in enumerate(grid.head):
+        if _filled(row) > 1 and _has(names_in(row), wanted):
+            return Header(index, names_in(row), is_text=not holds_values(row))
+    return None
+
+
+def numbered_columns(grid: Grid, wanted: list[str]) -> Header | None:
+    """For a file that the user says has no header."""
+    for index, row in enumerate(grid.head):
+        if (holds_values(row) and row.cells[0] != "#") or (
+            _filled(row) > 1 and _is_observation(grid.head, index)
+        ):
+            names = [str(i + 1) for i in range(max(map(width, filter(holds_values, grid.head)), default=0))]
+            if len(names) > 1 and _has(names, wanted):
+                return Header(index - 1, names, is_text=False, is_made_up=True)
+            break
+    return None
+
+
+def with_quantities(grid: Grid) -> Grid:
+    """Mark the cells of each column that mostly has one unit. Alone, "10 mg" may as well be a name."""
+    positions = []
+    for at in range(max((len(row.cells) for row in grid.head), default=0)):
+        cells = [row.cells[at] for row in grid.head if at < len(row.cells)]
+        units = Counter(unit for cell in cells if (unit := unit_of(cell)))
+        if max(units.values(), default=0) > max(1, sum(map(is_number, cells))):
+            positions.append((at, units.most_common(1)[0][0]))
+    if not positions:
+        return grid
+
+    def marked(row: Row) -> Row:
+        for at, unit in positions:
+            if (
+                at < len(row.cells)
+                and isinstance(cell := row.cells[at], str)
+                and unit in cell
+                and unit_of(cell)
+            ):
+                row.cells[at] = Quantity(cell)
+        return row
+
+    return grid._replace(head=list(map(marked, grid.head)), rest=map(marked, grid.rest))
+
+
 def likeliest_names(grid: Grid) -> list[str]:
     return (_marked_header(grid) or _likely_header(grid.head)).names
 
 
 def is_value(cell: Cell) -> bool:
-    return is_number(cell) or (isinstance(cell, str) and split_pair(cell) is not None)
+    return is_number(cell) or isinstance(cell, Quantity) or (isinstance(cell, str) and bool(split_pair(cell)))
 
 
 def holds_values(row: Row) -> bool:
@@ -150,9 +197,16 @@ def _first_row_of_data(head: list[Row]) -> int | None:
             all(is_value(c) or is_missing(c) for c in row.cells)
             or _label_recurs(head, index)
             or (width(row) >= max(usual, 3) and _is_shaped_like(row, head[index + 1 : index + 2]))
+            or all(
+                _has_several_values(other) and width(other) == width(row) for other in head[index : index + 3]
+            )
         ):
             break
     return next(i for i in with_values if i >= last_text)
+
+
+def _has_several_values(row: Row) -> bool:
+    return sum(map(is_value, row.cells)) > 1
 
 
 def _is_shaped_like(row: Row, others: list[Row]) -> bool:
@@ -162,7 +216,7 @@ def _is_shaped_like(row: Row, others: list[Row]) -> bool:
 def _label_recurs(head: list[Row], index: int) -> bool:
     """Whether some text in this row comes again further down its column, as a group's label does."""
     for position, cell in enumerate(head[index].cells):
-        if not is_missing(cell) and not is_value(cell):
+        if not is_missing(cell) and (isinstance(cell, Quantity) or not is_value(cell)):
             below = (row.cells[position] for row in head[index + 1 :] if position < len(row.cells))
             if as_text(cell) in map(as_text, below):
                 return True

@@ -3,12 +3,13 @@
 import re
 from typing import NamedTuple
 
+from ..._common.checks import listed
 from ..._common.remedies import in_full
 from ...errors import InputError
 from ...groups._runouts import looks_like_status
 from ._cells import Column, as_text, is_blank
-from ._evidence import SAMPLED, Evidence, Kind
-from ._numbers import is_number
+from ._evidence import SAMPLED, Evidence, Kind, counts_rows
+from ._numbers import is_number, number_in, read_numbers
 from ._table import Table
 from ._words import (
     is_baseline,
@@ -47,7 +48,9 @@ Layout = Long | Wide | Rows
 def telling_columns(table: Table, columns: list[Column]) -> dict[int, Column]:
     """Without what programs add around a table: empty columns, and row numbers before a column of text."""
     kept = {
-        at: column for at, column in enumerate(columns) if column.name or not all(map(is_blank, column.cells))
+        at: column
+        for at, column in enumerate(columns)
+        if (column.name or not all(map(is_blank, column.cells))) and at not in table.constant_columns()
     }
     # The first cell rules most files out, which saves a pass over all the others.
     while len(kept) > 2 and as_text(kept[min(kept)].cells[0]).strip().isdigit():
@@ -75,6 +78,10 @@ def choose_layout(table: Table, columns: dict[int, Column], stated: str | None) 
     filled = [column for column in found if column.kind is not Kind.EMPTY]
     if len(filled) < 2:
         raise InputError("The file has values in one column only. Add a column of labels, or a second group.")
+    for column in [column for column in filled if _has_labels_with_units(column, filled)]:
+        column.kind, column.mostly_numbers = Kind.TEXT, False
+    if stated is None:
+        filled = _without_replicate_numbers(filled)
     first, others = filled[0], filled[1:]
     if table.is_nist and stated is None and len(filled) == 2:
         return Long(value=others[0].at, group=first.at)
@@ -84,27 +91,76 @@ def choose_layout(table: Table, columns: dict[int, Column], stated: str | None) 
         return rows if stated == "rows" else wide
 
     fitting = _fitting(filled, values, wide, rows)
-    if fitting == [wide] and not table.has_header:
+    if fitting == [wide] and table.is_numbered and not table.is_said_headless:
         raise InputError(
-            "The file has no header. Add one that names its columns, or, if each row is a group, "
-            "put each label in one cell."
+            f"The file has no header. If each column is a group: {in_full(header=False, layout='wide')}. "
+            "If each row is a group, put each label in one cell."
         )
+    if len(long := [layout for layout in fitting if isinstance(layout, Long)]) == 1:
+        _refuse_counter(long[0], filled, columns, table)
     if len(fitting) == 1:
         return fitting[0]
     if not fitting:
         raise InputError(
-            "The file has no column of values beside a column of labels, and no two columns of values."
+            "The file has no column of values beside a column of labels, and no two columns of values. "
+            f"The columns are {listed(table.header, 20)}. "
+            f"Name two, as in {in_full(value='COLUMN', group='COLUMN')}."
         )
-    raise _ambiguous(fitting, columns, wide)
+    raise _ambiguous(fitting, columns, wide, table)
 
 
-def _ambiguous(fitting: list[Layout], columns: dict[int, Column], wide: Wide) -> InputError:
+def _has_labels_with_units(column: Evidence, filled: list[Evidence]) -> bool:
+    """Whether a column such as "10 mg" holds doses, rather than measurements."""
+    others = [other for other in filled if other is not column]
+    if not column.unit or any(other.unit == column.unit for other in others):
+        return False
+    if is_label(column.name) or column.is_in_blocks():
+        return any(other.mostly_numbers for other in others)
+    if any(other.kind is Kind.TEXT and other.repeats for other in others):
+        return False
+    if column.repeats:
+        return 2 * column.distinct <= column.filled or not any(other.unit for other in others)
+    values = list(map(number_in, column.cells[:SAMPLED]))
+    return column is filled[0] and len(others) > 1 and values in (sorted(values), sorted(values)[::-1])
+
+
+def _is_counter(column: Evidence) -> bool:
+    return column.kind is Kind.NUMBERS and column.is_whole and is_identifier(column.name)
+
+
+def _without_replicate_numbers(filled: list[Evidence]) -> list[Evidence]:
+    """Beside labels and values, a column such as "rep" is neither."""
+    others = [column for column in filled if not (_is_counter(column) and counts_rows(column.cells))]
+    has_labels = any(column.kind is Kind.TEXT and column.repeats for column in others)
+    return others if has_labels and any(column.mostly_numbers for column in others) else filled
+
+
+def _refuse_counter(long: Long, filled: list[Evidence], columns: dict[int, Column], table: Table) -> None:
+    """The only column of numbers may count the replicates, because the real one could not be read."""
+    [value] = [column for column in filled if column.at == long.value]
+    others = [column for column in filled if column.at not in long and not is_remark(column.name)]
+    is_design = value.is_whole and (counts_rows(value.cells) or value.is_in_blocks())
+    unread = [
+        c for c in others if not c.mostly_numbers and (_is_counter(value) or (is_design and c.has_digits))
+    ]
+    if unread:
+        meant = max(unread, key=lambda column: (column.has_digits, column.distinct))
+        if meant.has_digits or meant.has_limits:
+            read_numbers([columns[meant.at]], None, table.delimiter)  # which says what is wrong with it
+        raise InputError(
+            f"Column {value.name!r} seems to number the rows, but no other holds numbers. If it does hold "
+            f"the values: {in_full(value=value.name, group=columns[long.group].name)}."
+        )
+
+
+def _ambiguous(fitting: list[Layout], columns: dict[int, Column], wide: Wide, table: Table) -> InputError:
     long = [layout for layout in fitting if isinstance(layout, Long)]
-    has_no_header = all(is_number(column.name) for column in columns.values())
+    has_no_header = not table.is_numbered and all(is_number(column.name) for column in columns.values())
     if has_no_header and any(columns[at].name in columns[at].cells for _, at in long):
+        value, group = (str(at + 1) for at in long[0])
         return InputError(
-            "The first row looks like data. Add a header above it, or, if it names the groups: "
-            f"{in_full(layout='wide')}."
+            f"The first row looks like data. If so: {in_full(header=False, value=value, group=group)}. "
+            f"If it names the groups: {in_full(layout='wide')}."
         )
     shown = [*long[:_MOST_OFFERED], *(layout for layout in fitting if not isinstance(layout, Long))]
     offers = [_offer(layout, columns, wide) for layout in shown]
@@ -179,7 +235,9 @@ def _numbers_the_rows(column: Evidence) -> bool:
         named_so = all(re.fullmatch(rf"\D*0*{number}", text) for number, text in enumerate(texts, 1))
     else:
         named_so = is_identifier(column.name) and bool(column.name)
-    return named_so or all(is_replicate(text) or text.isdigit() for text in texts)
+    numbers = [int(text) for text in texts if text.isdecimal()]
+    in_order = numbers == sorted(numbers)  # else they are a group's values, above a word such as "Mean"
+    return named_so or (in_order and all(is_replicate(text) or text.isdecimal() for text in texts))
 
 
 def _names_the_rows(first: Evidence, others: list[Evidence]) -> bool:
@@ -197,6 +255,8 @@ def _wide(filled: list[Evidence]) -> Wide:
     names_rows = _names_the_rows(filled[0], filled[1:])
     columns = filled[1:] if names_rows else filled
     groups = [c for c in columns if _holds_values(c) and (c.kind is Kind.NUMBERS or not is_remark(c.name))]
+    if len(groups) > 1:  # among groups, a column of limits is a group too
+        groups = [c for c in columns if c in groups or (c.has_limits and c.has_digits)]
     # Numbers without a header are a group that lacks one, unless an empty column sets them apart.
     taken = {column.at for column in filled}
     groups = [c for c in groups if c.name or c.at - 1 in taken or c is filled[0]]
@@ -233,7 +293,8 @@ def _could_label(column: Evidence, numbers: list[Evidence]) -> bool:
         return True
     if any(other.filled != column.filled for other in others) or not column.repeats:
         return False
-    return column.kind is Kind.MIXED or 2 * column.distinct <= max(other.distinct for other in others)
+    has_a_word = column.kind is Kind.MIXED and not column.has_limits
+    return has_a_word or 2 * column.distinct <= max(other.distinct for other in others)
 
 
 def _offer(layout: Layout, columns: dict[int, Column], every_column: Wide) -> str:

@@ -1,10 +1,9 @@
 """A log of fatigue tests: a load and a life for each specimen. Unlike a group's label, a load is a number."""
 
 import os
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +12,12 @@ from ..._common.progress import working_on
 from ..._common.remedies import option, remedy
 from ...errors import InputError
 from ...groups._notes import Note
-from ...groups._runouts import looks_like_status, status_column
-from ._cells import Column
+from ...groups._runouts import looks_like_status
+from ._cells import CellError, Column
+from ._finding import opened_table
 from ._long import long_rows, needed_columns
-from ._numbers import is_number, read_numbers
-from ._read import open_table, read_table, stated_layout
+from ._numbers import read_numbers
+from ._read import read_table
 from ._request import Request
 from ._table import Table
 from ._words import is_life, is_load
@@ -28,7 +28,7 @@ class Lives(NamedTuple):
 
     load: Array
     cycles: Array
-    censored: Array | None
+    censored: Array
     file: str
     load_column: str | None
     cycles_column: str | None
@@ -37,59 +37,34 @@ class Lives(NamedTuple):
 
 @working_on("reading the file")
 def read_lives(
-    path: str | os.PathLike[str],
-    load: str | None = None,
-    cycles: str | None = None,
-    *,
-    censored: str | None = None,
-    event: str | None = None,
-    runout: object = None,
-    count: str | None = None,
-    layout: str | None = None,
-    columns: Sequence[str] | None = None,
-    keep: Sequence[str] | None = None,
-    omit: Sequence[str] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    delimiter: str | None = None,
+    path: str | os.PathLike[str], load: str | None = None, cycles: str | None = None, **options: Any
 ) -> Lives:
     """The options are those of `read_groups`, with the loads for groups."""
-    if layout == "summary":
+    request = Request.of(value=cycles, group=load, **options)
+    if request.layout == "summary" or request.summary:
         raise InputError("A Woehler curve needs each specimen's life, not summaries. Give the test log.")
-    request = Request(
-        layout=layout,
-        value=cycles,
-        group=load,
-        status=status_column(censored, event, runout),
-        status_is_event=event is not None,
-        runout=runout,
-        counts=count,
-        columns=list(columns or ()),
-        summary={},
-        keep=list(keep or ()),
-        omit=list(omit or ()),
-        decimal=decimal,
-        as_lives=True,
-    )
-    table = open_table(path, request, sheet, encoding, delimiter)
-    if layout in ("wide", "rows") or columns:
-        return _by_level(table, request._replace(layout=stated_layout(request)), Path(path).name)
+    request.as_lives, request.layout = True, request.stated_layout()
+    with opened_table(path, request) as table:
+        read = _by_level if request.layout in ("wide", "rows") else _by_specimen
+        return read(table, request, Path(path).name)
 
-    load = _plainly_named(table, request, is_load, "loads") if load is None else load
-    request = request._replace(group=load)
-    cycles = _plainly_named(table, request, is_life, "lives") if cycles is None else cycles
-    request = request._replace(value=cycles)
-    stated_layout(request)  # refuses options that contradict each other
+
+def _by_specimen(table: Table, request: Request, file: str) -> Lives:
+    load = request.group = (
+        _plainly_named(table, request, is_load, "loads") if request.group is None else request.group
+    )
+    cycles = request.value = (
+        _plainly_named(table, request, is_life, "lives") if request.value is None else request.value
+    )
     needed, at_cycles, at_load = needed_columns(table, request), table.position(cycles), table.position(load)
     found = dict(zip(needed, table.columns(needed)))
     values, loads, runouts = long_rows(table, found, at_cycles, at_load, request)
     names = table.header[at_load], table.header[at_cycles]
-    return Lives(loads.to_numpy(), values, runouts, Path(path).name, *names, table.notes)
+    return Lives(loads.to_numpy(), values, runouts, file, *names, table.notes)
 
 
 def _plainly_named(table: Table, request: Request, fits: Callable[[str], bool], what: str) -> str:
-    taken = {table.position(name) for name in request.named_columns()}
+    taken = {table.position(name) for name in request.named_columns()} | {*table.constant_columns()}
     names = [name for at, name in enumerate(table.header) if at not in taken and not looks_like_status(name)]
     if len(found := list(filter(fits, names))) != 1:
         raise InputError(
@@ -117,9 +92,10 @@ def _by_level(table: Table, request: Request, file: str) -> Lives:
 
 def _loads_in(labels: list[str], decimal: str | None, delimiter: str | None) -> Array:
     """Labels such as "300" or "300 MPa". All must have the same unit."""
-    numbers = [re.sub(r"(?<=\d)\s*[^\W\d_][^\d]*$", "", label.strip()) for label in labels]
-    units = {label.strip().removeprefix(number).strip() for label, number in zip(labels, numbers)}
-    if len(units) > 1 or not all(map(is_number, numbers)):
-        raise InputError(f"The groups {listed(labels)} are not loads in one unit. Name each by its load.")
-    column = Column("load", list(numbers), list(range(1, len(labels) + 1)))
-    return read_numbers([column], decimal, delimiter).values[0]
+    column = Column("load", list(labels), list(range(1, len(labels) + 1)))
+    try:
+        return read_numbers([column], decimal, delimiter).values[0]
+    except CellError:
+        raise InputError(
+            f"The groups {listed(labels)} are not loads in one unit. Name each by its load."
+        ) from None

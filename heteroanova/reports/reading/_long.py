@@ -6,21 +6,23 @@ import numpy as np
 import pandas as pd
 
 from ..._common.checks import Array
-from ..._common.remedies import option, remedy
+from ..._common.remedies import remedy
 from ...errors import InputError
 from ...groups._groups import Groups, groups_by_label, repeated_rows
+from ...groups._limits import Observed
 from ...groups._notes import Caution, Note, Source
-from ...groups._runouts import decode_runouts, looks_like_status
+from ...groups._runouts import decode_runouts, looks_like_status, unused_flags
 from ...groups._unused_columns import dependence_cautions, series_cautions
-from ._cells import Cell, Column, as_text, is_blank
-from ._numbers import is_missing, is_number, read_numbers, refuse_uncalculated
-from ._request import Request, labels_in
+from ._cells import Cell, Column, Labelled, as_text
+from ._evidence import counts_rows
+from ._numbers import is_missing, is_number, number_in, read_numbers, refuse_uncalculated
+from ._request import Request, labels_in, refuse_labels_written_once
 from ._table import Table
 from ._words import is_count, is_ditto, is_frequency, is_remark
 
-PLUS = Note("A trailing + was read as a run-out.")
 _MANY_UNLABELLED = 1 / 3  # of the rows
 _MOST_FACTORS, _MOST_FRACTIONS = 20, 12  # unused columns that are read; and different fractions in one
+_MOST_CODES = 3  # in a column of flags
 _SAMPLED = 1000  # cells of an unused column that are looked at
 
 
@@ -57,12 +59,12 @@ def long_rows(
     value_at: int,
     group_at: int,
     request: Request,
-) -> tuple[Array, pd.Series, Array | None]:
+) -> tuple[Array, pd.Series, Array]:
     """Each observation's value, label and run-out flag."""
     used = [value_at, group_at, *map(table.position, request.named_columns())]
-    labels = labels_in(columns[group_at])
+    labels = labels_in(columns[group_at], table.notes)
     if request.keep or request.omit:
-        chosen = request.chosen(labels, table.notes)
+        chosen = table.chosen(labels)
         rows = [i for i, label in enumerate(labels) if label in chosen or not label]
         labels, columns = [labels[i] for i in rows], {at: column.take(rows) for at, column in columns.items()}
     _check_labels(columns[group_at], labels, table.notes)
@@ -74,31 +76,26 @@ def long_rows(
     if request.as_lives:
         for column, found in zip(numeric, numbers):
             _require_positive(column, found)
-    if runouts.any():
-        table.notes.append(PLUS)
+    series = pd.Series(numbers[1] if request.as_lives else labels, name=columns[group_at].name)
+    lives = Observed(values, None if request.as_lives else series)
+    written, [runouts] = runouts, request.runouts([values], [runouts], table.notes)
     if request.status is not None:
         status = columns[table.position(request.status)]
-        flags, notes = _decoded(status, request)
-        if (conflict := runouts & (flags == 0)).any():
+        flags, notes = _decoded(status, request, lives)
+        if (conflict := written & (flags == 0)).any():
             cited = columns[value_at].cite(int(conflict.argmax()))
             raise InputError(f"{cited}, but column {status.name!r} says it failed. Correct one of the two.")
         values[np.isnan(flags) & ~runouts] = np.nan
         runouts |= flags == 1
         table.notes += notes
     table.note_unused(used, "no option names them")
-    table.notes += _forgotten([column for at, column in columns.items() if at not in used], request)
-
-    series = pd.Series(numbers[1] if request.as_lives else labels, name=columns[group_at].name)
-    unused = {
-        column.name: pd.Series(
-            [None if is_missing(cell) else as_text(cell).strip() for cell in column.cells], dtype=object
-        )
-        for at, column in columns.items()
-        if at not in used
-        and not looks_like_status(column.name)
-        and not is_remark(column.name)
-        and not is_frequency(column.name)
-    }
+    unused = {}
+    for column in (column for at, column in columns.items() if at not in used):
+        doubts = _forgotten(column, request, lives, runouts)
+        table.notes += doubts
+        is_no_factor = doubts or looks_like_status(column.name) or is_frequency(column.name)
+        if not is_no_factor and (request.as_lives or not is_remark(column.name)):
+            unused[column.name] = pd.Series(_texts(column), dtype=object)
     if request.as_lives:
         table.notes += series_cautions(numbers[1], values, runouts, unused)
     else:
@@ -109,7 +106,15 @@ def long_rows(
     [counts], _, _ = read_numbers([column], request.decimal, table.delimiter)
     values, series, stopped, note = repeated_rows(values, series, runouts, counts, column.name, column.rows)
     table.notes.append(note)
+    assert stopped is not None
     return values, series, stopped
+
+
+def _texts(column: Column) -> list[str | None]:
+    """None for a missing cell. One under a merged label has that label."""
+    texts = {cell: as_text(cell).strip() for cell in set(column.cells)}
+    shown = {cell: None if is_missing(text) else text for cell, text in texts.items()}
+    return [shown[cell] for cell in column.cells]
 
 
 def _require_positive(column: Column, numbers: Array) -> None:
@@ -120,30 +125,29 @@ def _require_positive(column: Column, numbers: Array) -> None:
         )
 
 
-def _decoded(status: Column, request: Request) -> tuple[Array, list[Note]]:
+def _decoded(status: Column, request: Request, lives: Observed) -> tuple[Array, list[Note]]:
     refuse_uncalculated(status)
+    runout = request.runout
+    for cell in set(status.cells):  # a labelled code can be named by its number too
+        if isinstance(cell, Labelled) and cell.code == number_in(str(runout)):
+            runout = cell.label
     codes = np.array([as_text(cell) for cell in status.cells], dtype=object)
     return decode_runouts(
         codes,
         f"Column {status.name!r}",
         name=status.name,
         event=request.status_is_event,
-        runout=request.runout,
+        runout=runout,
         rows=status.rows,
+        lives=lives,
     )
 
 
 def _check_labels(column: Column, labels: list[str], notes: list[Note]) -> None:
-    """People write a label once for the rows under it, and merged labels lose their merging in a CSV file."""
     if ditto := next(filter(is_ditto, set(labels)), None):
         raise InputError(f"{column.cite(labels.index(ditto))}, a ditto mark. Fill each label down its rows.")
+    refuse_labels_written_once(column, labels)
     blanks = labels.count("")
-    if blanks >= len(labels) / 2 and len(set(labels)) - 1 == len(labels) - blanks > 0:
-        row = column.rows[labels.index("")]
-        raise InputError(
-            f"Column {column.name!r} has each label once, and is empty in other rows, such as row {row}. "
-            "Fill each label down its rows."
-        )
     if blanks > _MANY_UNLABELLED * len(labels):
         doubt = (
             f"{blanks:,} of {len(labels):,} rows have no label in column {column.name!r}, and were dropped."
@@ -151,19 +155,15 @@ def _check_labels(column: Column, labels: list[str], notes: list[Note]) -> None:
         notes.append(Caution(f"{doubt} If a label holds for the rows under it, fill it down."))
 
 
-def _forgotten(unused: list[Column], request: Request) -> list[Caution]:
-    cautions = []
-    for column in unused:
-        cells = [cell for cell in column.cells[:_SAMPLED] if not is_missing(cell)]
-        texts = {as_text(cell).strip() for cell in cells}
-        whole = all(is_number(cell) for cell in cells) and all(t.removesuffix(".0").isdigit() for t in texts)
-        named_so = is_frequency(column.name) or (is_count(column.name) and len(texts) < len(cells))
-        if request.counts is None and named_so and whole and texts - {"1"}:
-            doubt = f"column {column.name!r} looks like counts, but each row was taken as one observation."
-            cautions.append(Caution(doubt + remedy("If it holds frequencies, add {}.", count=column.name)))
-        marks = len(texts) + any(map(is_blank, column.cells[:_SAMPLED]))
-        if request.status is None and looks_like_status(column.name) and marks in (2, 3):
-            doubt = f"column {column.name!r} may mark run-outs, but every value was taken as complete."
-            how = f"{option(censored=column.name)}, or {option(event=column.name)} if it marks failures"
-            cautions.append(Caution(f"{doubt} If so, add {how}."))
-    return cautions
+def _forgotten(column: Column, request: Request, lives: Observed, runouts: Array) -> list[Caution]:
+    """Whether an unused column may hold counts or flags."""
+    cells = [cell for cell in column.cells[:_SAMPLED] if not is_missing(cell)]
+    texts = {as_text(cell).strip() for cell in cells}
+    whole = all(text.removesuffix(".0").isdigit() for text in texts)
+    named_so = is_frequency(column.name) or (is_count(column.name) and len(texts) < len(cells))
+    if request.counts is None and named_so and whole and texts - {"1"} and not counts_rows(cells):
+        doubt = f"column {column.name!r} looks like counts, but each row was taken as one observation."
+        return [Caution(doubt + remedy("If it holds frequencies, add {}.", count=column.name))]
+    if request.status is None and len(texts) <= _MOST_CODES and not runouts.any():
+        return unused_flags([as_text(cell) for cell in column.cells], column.name, lives)
+    return []

@@ -1,21 +1,32 @@
 """Numbers as people type them. A workbook's numbers are taken as they are, and never parsed again."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._common.checks import Array
+from ..._common.checks import Array, listed
 from ..._common.remedies import option
 from ...errors import InputError
-from ...groups._notes import Note
+from ...groups._limits import BELOW_A_LIMIT
+from ...groups._notes import Caution, Note
 from ...groups._runouts import MISSING_MARKS
-from ._cells import Cell, Column, Merged, Uncalculated, is_blank, rows_named
+from ._cells import Cell, CellError, Column, Labelled, Merged, Uncalculated, is_blank, rows_named
+from ._words import is_undetected
 
 _VARIANTS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _VARIANTS |= {ord(wide): mark for wide, mark in zip("０１２３４５６７８９．－＋", "0123456789.-+")}
 _MISSING_NUMBERS = MISSING_MARKS | {"*", "#null!"}  # Minitab's and SPSS's, but a * can also mark a run-out
-_OR_EMPTY = " If it is missing, leave the cell empty."
+_OR_EMPTY = " If nothing was measured there, leave the cell empty."
+_AT_LEAST = (">", "≥", "＞")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+# As in 10^7, 6.2x10^5 and 6,2·10⁻⁵.
+_POWER = re.compile(
+    r"(?:(?<=\d) ?[xX×*·⋅] ?|(?<![\d.,]))10(?: ?(?:\^|\*\*) ?[({]?([+-]?\d+)[)}]?|([⁻⁺]?[⁰¹²³⁴-⁹]+))"
+)
+_UNIT = r"(?:[^\W\d_]|[%‰°℃Ω$€£¥/])+(?:\^?-?[123])?"
+_QUANTITY = re.compile(rf"([$€£¥]?) ?(.*?\d\.?)(?![eE][+-]?\d)\+? ?({_UNIT}(?: ?[/·] ?\d*{_UNIT})*)?")
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -27,13 +38,14 @@ def _pattern(decimal: str, thousands: str) -> str:
 # Each also fits the empty string, which stands for a missing value.
 _FITS = {".": re.compile(f"|{_pattern('.', ',')}"), ",": re.compile(f"|{_pattern(',', '.')}")}
 _FITS_EITHER = re.compile("|".join(pattern.pattern for pattern in _FITS.values()))
+_TO_PYTHON = {mark: str.maketrans(dict.fromkeys(",. '") | {mark: "."}) for mark in _FITS}
 
 
 class Numbers(NamedTuple):
-    """For each column its values, NaN where missing, and which of them ended in a plus sign."""
+    """For each column its values, NaN where missing, and which of them are written as run-outs."""
 
     values: list[Array]
-    plus: list[Array]
+    runouts: list[Array]
     notes: list[Note]
 
 
@@ -50,30 +62,63 @@ def is_missing(cell: Cell) -> bool:
     return is_blank(cell) or (isinstance(cell, str) and not _bare(cell))
 
 
+def unit_of(cell: Cell) -> str:
+    """The unit of "12 mg" or "43%". Empty for a plain number, and for anything that is no number."""
+    if not isinstance(cell, str) or is_number(cell):
+        return ""
+    number, unit = _with_unit_apart(_bare(cell))
+    return unit if _FITS_EITHER.fullmatch(number) else ""
+
+
+def number_in(cell: Cell) -> float:
+    """NaN if there is none. For one cell alone, so 1.234 and 1,234 are read as in English."""
+    if isinstance(cell, Labelled | Merged):
+        return number_in(cell[0])
+    text = _with_unit_apart(_bare(cell))[0] if isinstance(cell, str) else str(cell)
+    for decimal, pattern in _FITS.items():
+        if text and pattern.fullmatch(text):
+            return float(text.translate(_TO_PYTHON[decimal]))
+    return np.nan
+
+
 def read_numbers(
-    columns: list[Column], decimal: str | None, delimiter: str | None, hint: str = _OR_EMPTY
+    columns: list[Column],
+    decimal: str | None,
+    delimiter: str | None,
+    hint: str = _OR_EMPTY,
+    alike: bool = False,
 ) -> Numbers:
-    """Read columns that share one decimal mark. Anything else in them is an error, which ends in `hint`."""
+    """Read columns that share one decimal mark, and one unit too if they are `alike`.
+
+    Anything else in them is an error, which ends in `hint`.
+    """
     if decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
     texts = [_texts(column, hint) for column in columns]
-    decimal = _decimal_mark(columns, texts, decimal, delimiter, hint)
+    runouts = list(map(_runouts, columns))
+    for column_texts, flags in zip(texts, runouts):
+        for index in np.flatnonzero(flags):
+            column_texts[index] = column_texts[index].lstrip("".join(_AT_LEAST) + "= ") or ">"
+    notes: list[Note] = []
+    misfits = {mark: _first_misfit(columns, texts, pattern) for mark, pattern in _FITS.items()}
+    if all(misfits.values()):
+        for part in [slice(None)] if alike else [slice(i, i + 1) for i in range(len(columns))]:
+            notes += _remove_unit(columns[part], texts[part], hint)
+        misfits = {mark: _first_misfit(columns, texts, pattern) for mark, pattern in _FITS.items()}
+    decimal = _decimal_mark(misfits, decimal) or _conventional_mark(columns, texts, delimiter)
 
-    notes = []
     if any("," in text for column in texts for text in column):
         meaning = "decimal marks" if decimal == "," else "thousands separators"
         notes.append(Note(f"Commas in numbers were read as {meaning}."))
-    to_python = str.maketrans({",": None, ".": None, " ": None, "'": None} | {decimal: "."})
-    values, plus = [], []
+    values = []
     for column, cells in zip(columns, texts):
-        numbers = np.array([text.translate(to_python) or "nan" for text in cells], float)
+        numbers = np.array([text.translate(_TO_PYTHON[decimal]) or "nan" for text in cells], float)
         if delimiter is None:
             notes += _add_stored_numbers(column, cells, numbers)
         if np.isinf(numbers).any():
             raise InputError(f"{column.cite(int(np.isinf(numbers).argmax()))}, which is too large a number.")
         values.append(numbers)
-        plus.append(np.array([isinstance(c, str) and c.rstrip().endswith("+") for c in column.cells], bool))
-    return Numbers(values, plus, notes)
+    return Numbers(values, runouts, notes)
 
 
 def refuse_uncalculated(column: Column) -> None:
@@ -95,23 +140,73 @@ def _texts(column: Column, hint: str) -> list[str]:
     for index, cell in enumerate(column.cells):
         if isinstance(cell, str):
             texts.append(_bare(cell))
-        elif _is_stored_number(cell) or isinstance(cell, Merged):
+        elif _is_stored_number(cell) or isinstance(cell, Merged | Labelled):
             texts.append("")
         else:
             refuse_uncalculated(column)
             kind = "a truth value" if isinstance(cell, bool) else "a date or a time"
-            raise InputError(
-                f"{column.cite(index)}, which is {kind}. Give the cell a number format, and retype it.{hint}"
-            )
+            how = f"Give the cell a number format, and retype it.{hint}"
+            raise CellError(f"{column.cite(index)}, which is {kind}. {how}", column.rows[index])
     return texts
 
 
+def _runouts(column: Column) -> Array:
+    texts = (cell.strip() if isinstance(cell, str) else "" for cell in column.cells)
+    return np.array([text.endswith("+") or text.startswith(_AT_LEAST) for text in texts], bool)
+
+
+def _with_unit_apart(text: str) -> tuple[str, str]:
+    match = _QUANTITY.fullmatch(text)
+    return (match[2], match[1] + (match[3] or "").replace(" ", "")) if match else (text, "")
+
+
+def _remove_unit(columns: list[Column], texts: list[list[str]], hint: str) -> list[Note]:
+    """Leave only the numbers in `texts`. All must have had one unit, or none."""
+    first: dict[str, str] = {}  # for each unit, where it first stands
+    for column, cells, index in _filled(columns, texts):
+        unit = ""
+        if not _FITS_EITHER.fullmatch(text := cells[index]):
+            cells[index], unit = _with_unit_apart(text)
+            if not _FITS_EITHER.fullmatch(cells[index]):
+                if is_undetected(text):
+                    raise InputError(f"{column.cite(index)}. {BELOW_A_LIMIT}")
+                message = f"{column.cite(index)}, which is not a number. Correct it.{hint}"
+                raise CellError(message, column.rows[index])
+        if unit not in first:
+            first[unit] = column.cite(index)
+        if len(first) > 1:
+            one, other = first.values()
+            raise CellError(
+                f"{one}, but c{other[1:]}. Give all values the same unit, or none. To mark a run-out, "
+                "write > before it or + after it.",
+                column.rows[index],
+            )
+    names = listed(column.name for column in columns)
+    return [Note(f"The values of {names} are in {unit!r}.") for unit in first if unit]
+
+
+def _filled(columns: list[Column], texts: list[list[str]]) -> Iterator[tuple[Column, list[str], int]]:
+    for column, cells in zip(columns, texts):
+        for index, (text, cell) in enumerate(zip(cells, column.cells)):
+            if text or _is_stored_number(cell):
+                yield column, cells, index
+
+
 def _add_stored_numbers(column: Column, texts: list[str], numbers: Array) -> list[Note]:
+    labels = {}
     for index, cell in enumerate(column.cells):
-        if isinstance(cell, int | float):
-            numbers[index] = float(
-                str(cell)
-            )  # through text, so that a huge integer is infinite, not an error
+        if isinstance(cell, float):
+            numbers[index] = cell
+        elif isinstance(cell, int):
+            numbers[index] = float(str(cell))  # through text, so that a huge one is infinite, not an error
+        elif isinstance(cell, Labelled):
+            numbers[index], labels[cell.code] = cell
+    if labels:
+        read = f"{column.name!r} has labelled codes, which were read as numbers: "
+        read += ", ".join(f"{code:g} is {labels[code]!r}" for code in sorted(labels)[-5:])
+        if {np.nanmin(numbers), np.nanmax(numbers)} <= set(labels):  # as a scale's ends are
+            return [Note(f"Column {read}.")]
+        return [Caution(f"column {read}. If one stands for a missing value, declare it so in the file.")]
     typed = [row for row, text in zip(column.rows, texts) if text]
     if not typed:
         return []
@@ -119,8 +214,10 @@ def _add_stored_numbers(column: Column, texts: list[str], numbers: Array) -> lis
 
 
 def _bare(cell: str) -> str:
-    """The cell without padding or a trailing plus sign; empty if it marks a missing value."""
+    """The cell without padding or a trailing plus, and with e for a power of ten. Empty if it is missing."""
     text = (cell if cell.isascii() else cell.translate(_VARIANTS)).strip()
+    if "^" in text or "**" in text or not text.isascii():
+        text = _POWER.sub(_as_exponent, text)
     if text[-1:].isdigit():
         return text
     if text.casefold() in _MISSING_NUMBERS:
@@ -128,22 +225,18 @@ def _bare(cell: str) -> str:
     return text.removesuffix("+").rstrip() or text
 
 
-def _decimal_mark(
-    columns: list[Column], texts: list[list[str]], given: str | None, delimiter: str | None, hint: str
-) -> str:
-    against = {mark: _first_misfit(columns, texts, pattern) for mark, pattern in _FITS.items()}
-    if all(against.values()) and (stray := _first_misfit(columns, texts, _FITS_EITHER)):
-        raise InputError(f"{stray}, which is not a number. Correct it.{hint}")
-    if given and against[given]:
-        raise InputError(f"{against[given]}, which is not a number with decimal mark {given!r}.")
-    if all(against.values()):
-        other = against[","].replace("Column", "column", 1)
-        raise InputError(f"{against['.']}, but {other}. Use one decimal mark.")
-    if given:
-        return given
-    if against["."] or against[","]:
-        return "," if against["."] else "."
-    return _conventional_mark(columns, texts, delimiter)
+def _as_exponent(power: re.Match[str]) -> str:
+    mantissa = "1" if power[0].startswith("10") else ""
+    return f"{mantissa}e{power[1] or power[2].translate(_RAISED)}"
+
+
+def _decimal_mark(misfits: dict[str, str], given: str | None) -> str | None:
+    """`misfits` cites, for each mark, the first cell that rules it out. None if both fit."""
+    if given and misfits[given]:
+        raise InputError(f"{misfits[given]}, which is not a number with decimal mark {given!r}.")
+    if all(misfits.values()):
+        raise InputError(f"{misfits['.']}, but c{misfits[','][1:]}. Use one decimal mark.")
+    return given or ("," if misfits["."] else "." if misfits[","] else None)
 
 
 def _first_misfit(columns: list[Column], texts: list[list[str]], pattern: re.Pattern[str]) -> str:

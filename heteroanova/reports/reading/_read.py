@@ -2,31 +2,26 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..._common.checks import MAX_FILE_BYTES, listed, one_of
-from ..._common.choices import LAYOUTS
+from ..._common.checks import listed
 from ..._common.progress import working_on
 from ..._common.remedies import entry_point, option, remedy
 from ...errors import InputError
 from ...groups._groups import Groups
-from ...groups._notes import Caution, Note, warn
-from ...groups._runouts import status_column, tied_maximum
-from ._cells import Grid
-from ._encoding import decode
-from ._fields import FIELDS
+from ...groups._limits import tied_maximum, tied_minimum
+from ...groups._notes import Backwards, BelowLimit, Caution, Note, warn
+from ._finding import opened_table
 from ._layout import Long, Rows, Wide, choose_layout, telling_columns
 from ._long import needed_columns, read_long
 from ._request import Request
 from ._summary import is_summary, read_summary
-from ._table import Table, find_table
-from ._text import text_grids
+from ._table import Table
 from ._wide import read_chosen_columns, read_rows, read_wide
 from ._words import is_total
 
 _ROUNDED = 0.01  # of a group's sd, by which a printed mean may be off
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 @entry_point()
@@ -49,8 +44,12 @@ def read_groups(
     encoding: str | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
+    where: Mapping[str, object] | None = None,
+    cell_range: str | None = None,
+    header: bool = True,
+    stopped_at: float | str | None = None,
 ) -> Groups:
-    """Read groups from a text file or an xlsx workbook.
+    """Read groups from text, a workbook (xlsx, xls or ods), or a file of SPSS, Stata or Parquet.
 
     The result's `notes` say how the file was read, and why anything in it was left out. A doubt is
     also raised as a `DataWarning`. If two layouts fit, the error gives the arguments for each.
@@ -63,8 +62,8 @@ def read_groups(
         The columns of a long file, which has a row for each observation. Case and spaces do not
         matter. Labels are read as text. In a summary file, `group` may name the labels.
     censored, event : str, optional
-        A column that marks run-outs, or one that marks failures. A trailing + on a value also
-        marks a run-out.
+        A column that marks run-outs, or one that marks failures. A value written as 900+ or >900 is
+        a run-out too.
     runout : optional
         The code of a run-out, where the coding is ambiguous.
     count : str, optional
@@ -80,6 +79,15 @@ def read_groups(
         The groups to read, or those to leave out.
     sheet, encoding, decimal, delimiter : str, optional
         Each is detected if not given.
+    where : mapping, optional
+        Read only the rows that have this value in this column, as in {"R": "0.1"}. A list allows
+        several values.
+    cell_range : str, optional
+        The table's cells with its header, such as "A1:C7".
+    header : bool
+        False if the columns have no names. They are then named "1", "2" and so on.
+    stopped_at : float, optional
+        Where the test was stopped. Values from there up are run-outs.
 
     Returns
     -------
@@ -92,94 +100,22 @@ def read_groups(
     >>> len(g.labels), int(g.n.sum()), int(g.runouts.sum())
     (5, 125, 10)
     """
-    request = Request(
-        layout=layout,
-        value=_name(value),
-        group=_name(group),
-        status=_name(status_column(censored, event, runout)),
-        status_is_event=event is not None,
-        runout=runout,
-        counts=_name(count),
-        columns=_names(columns),
-        summary={
-            one_of(field, FIELDS, "summary field"): str(name) for field, name in (summary or {}).items()
-        },
-        keep=_names(keep),
-        omit=_names(omit),
-        decimal=decimal,
-    )
-    request = request._replace(layout=stated_layout(request))
-    table = open_table(path, request, sheet, encoding, delimiter)
-    groups = read_table(table, request)
-    notes = [*table.notes, *_doubts(groups)]
+    request = Request.of(**locals())
+    request.layout = request.stated_layout()
+    with opened_table(path, request) as table:
+        groups = read_table(table, request)
+    notes = [*table.notes, *_doubts(groups, table.notes)]
     warn(notes)
     source = groups.source._replace(file=Path(path).name)
     return dataclasses.replace(groups, notes=(*notes, *groups.notes), source=source)
 
 
-def open_table(
-    path: str | os.PathLike[str],
-    request: Request,
-    sheet: str | None,
-    encoding: str | None,
-    delimiter: str | None,
-) -> Table:
-    names = request.named_columns()
-    table = find_table(grids(Path(path).expanduser(), sheet, encoding, delimiter), names)
-    if len({table.position(name) for name in names}) < len(names):
-        raise InputError(f"One column is named twice among {listed(names)}. Each needs its own.")
-    return table
-
-
-def summary_columns(words: Iterable[str]) -> dict[str, str]:
-    """The `summary` argument, from words such as "mean=score"."""
-    columns = {}
-    for word in words:
-        field, equals, name = word.partition("=")
-        if not equals:
-            raise InputError(
-                f"{word!r} does not name a summary's column. Write FIELD=COLUMN, as in mean={word}."
-            )
-        columns[field] = name
-    return columns
-
-
-def _name(name: object) -> str | None:
-    return None if name is None else str(name)
-
-
-def _names(names: Sequence[object] | None) -> list[str]:
-    if names is None:
-        return []
-    return [str(names)] if isinstance(names, str | int | float) else [str(name) for name in names]
-
-
-def stated_layout(request: Request) -> str | None:
-    """The layout that the options imply, if they do. Options of two layouts are refused."""
-    if request.keep and request.omit:
-        raise InputError("Name the groups to keep or those to omit, not both.")
-    implied = {
-        "long": any(name is not None for name in (request.value, request.status, request.counts)),
-        "wide": bool(request.columns),
-        "summary": bool(request.summary),
-    }
-    layouts = {layout for layout, is_implied in implied.items() if is_implied}
-    if request.layout is not None:
-        layouts.add(one_of(request.layout, LAYOUTS, "layout"))
-    if request.group is not None and layouts & {"wide", "rows"}:
-        layouts.add("long")
-    if len(layouts) > 1:
-        raise InputError(
-            f"These options describe two layouts, {' and '.join(sorted(layouts))}. Give those of one."
-        )
-    if layouts == {"long"} and (request.value is None or request.group is None):
-        raise InputError(
-            f"A long file needs both its columns named: {option(value='COLUMN', group='COLUMN')}."
-        )
-    return layouts.pop() if layouts else None
-
-
 def read_table(table: Table, request: Request) -> Groups:
+    if request.layout == "long" and (request.value is None or request.group is None):
+        raise InputError(
+            f"A long file needs both its columns named: {option(value='COLUMN', group='COLUMN')}. "
+            f"The columns are {listed(table.header, 20)}."
+        )
     if request.value is not None and request.group is not None:
         needed = needed_columns(table, request)
         columns = dict(zip(needed, table.columns(needed)))
@@ -204,7 +140,7 @@ def read_table(table: Table, request: Request) -> Groups:
             return read_rows(table, columns, labels, values, request)
 
 
-def _doubts(groups: Groups) -> list[Caution]:
+def _doubts(groups: Groups, notes: list[Note]) -> list[Caution]:
     doubts = []
     for index, label in enumerate(map(str, groups.labels)):
         is_last = index == len(groups.labels) - 1
@@ -215,8 +151,12 @@ def _doubts(groups: Groups) -> list[Caution]:
         elif label.startswith("#") and not label[1:].strip().isdigit():
             how = remedy("If its rows are commented out, add {}.", omit=[label])
             doubts.append(Caution(f"{label!r} was read as a group.{how}"))
-    if groups.samples is not None and groups.censored is not None:
+    is_explained = any(isinstance(note, Backwards | BelowLimit) for note in notes)
+    if groups.samples is not None and groups.censored is not None and not is_explained:
         doubts += tied_maximum(groups.samples, groups.censored)
+        doubts += tied_minimum(
+            [x[~flags] for x, flags in zip(groups.samples, groups.censored) if not flags.all()]
+        )
     return doubts
 
 
@@ -226,25 +166,3 @@ def _pools_the_others(groups: Groups, index: int) -> bool:
         return False
     overall = (groups.n * groups.mean).sum() / groups.n.sum()
     return bool(abs(groups.mean[index] - overall) < _ROUNDED * groups.sd[index])
-
-
-def grids(path: Path, sheet: str | None, encoding: str | None, delimiter: str | None) -> Iterator[Grid]:
-    """The ways to split the file into cells, likeliest first."""
-    try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > MAX_FILE_BYTES
-            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {str(path)!r}: {error.strerror}.") from None
-    if too_large or len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path.name} is over the limit of {MAX_FILE_BYTES // 10**6} MB.")
-    if data.startswith(_ZIP):
-        from ._workbook import sheet_grids  # openpyxl is slow to import
-
-        return sheet_grids(data, path.name, sheet)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{path.name} is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    if sheet is not None:
-        raise InputError(f"{path.name} is no workbook, so it has no sheet {sheet!r}.")
-    text, notes = decode(data, path.name, encoding)
-    return text_grids(text, notes, delimiter)

@@ -40,7 +40,11 @@ def read_summary(table: Table, columns: list[Column], request: Request) -> Group
     sources = _named(columns, request.summary) if request.summary else recognised(columns)
     fields = _with_pairs_split(sources)
     label_column = _label_column(columns, list(sources.values()), request.group)
-    labels = labels_in(label_column) if label_column else [str(i + 1) for i in range(len(columns[0].cells))]
+    labels = (
+        labels_in(label_column, table.notes)
+        if label_column
+        else [str(i + 1) for i in range(len(columns[0].cells))]
+    )
     if "n" not in fields and all(sized := [_SIZE_IN_LABEL.fullmatch(label) for label in labels]):
         labels, sizes = ([match[i] for match in sized if match] for i in (1, 2))
         fields["n"] = Column("the labels", list(sizes), columns[0].rows)
@@ -49,13 +53,13 @@ def read_summary(table: Table, columns: list[Column], request: Request) -> Group
     if spread is None or not {"n", "mean"} <= set(fields):
         raise _incomplete(columns)
     fields = {field: fields[field] for field in ("n", "mean", spread)}
-    chosen = request.chosen(labels, table.notes)
+    chosen = table.chosen(labels)
     rows = [i for i, label in enumerate(labels) if label in chosen]
-    values, plus, notes = read_numbers(
+    values, runouts, notes = read_numbers(
         [c.take(rows) for c in fields.values()], request.decimal, table.delimiter, hint=""
     )
-    if np.any(plus):
-        raise InputError("A value in the summary ends in +. Censored data need a row for each specimen.")
+    if np.any(runouts) or request.stopped_at is not None:
+        raise InputError("A summary cannot have run-outs. Censored data need a row for each specimen.")
     groups = Groups.from_summary(labels=[labels[i] for i in rows], **dict(zip(fields, values)))
 
     meanings = ", ".join(f"{column.name!r} as {field}" for field, column in fields.items())

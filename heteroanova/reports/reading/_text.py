@@ -22,7 +22,7 @@ _PHRASE = re.compile(rf'{_QUOTED}|\S+(?:(?!(?<=\d) \d) (?!"|-\d)\S+)*')
 
 
 def text_grids(text: str, notes: list[Note], delimiter: str | None) -> Iterator[Grid]:
-    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):  # Excel's own marker
+    if declared := re.match(r'"?sep=(.)"?(\r\n?|\n)', text, re.IGNORECASE):  # Excel's own marker
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
@@ -50,17 +50,17 @@ def _likely_delimiters(lines: list[str]) -> list[str]:
 def _delimited_rows(text: str, delimiter: str, padded: bool) -> Iterator[Row]:
     lines = itertools.chain(io.StringIO(text, newline=""), [_END])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded)
-    number = 1
+    number, line = 1, 1  # a row counts once, as in a spreadsheet, though a cell may hold line breaks
     previous: list[str] = []
     try:
         for cells in reader:
-            if reader.line_num > number and _swallows_rows(cells, previous, delimiter):
+            if reader.line_num > line and _swallows_rows(cells, previous, delimiter):
                 raise csv.Error
             joined = "".join(cells)
             if joined and not joined.isspace() and joined != _END:
                 yield Row(number, cells)  # type: ignore[arg-type]
                 previous = cells
-            number = reader.line_num + 1
+            number, line = number + 1, reader.line_num + 1
     except csv.Error:
         raise InputError(
             f"Row {number} opens a quotation that runs on into the rows below. Remove that quotation mark, "

@@ -11,16 +11,16 @@ from ...errors import InputError
 from ...groups._groups import Groups
 from ...groups._notes import Caution, Note
 from ...groups._unused_columns import dependence_cautions
-from ._cells import Column, as_text, is_blank, rows_named
-from ._long import PLUS
-from ._numbers import is_missing, is_number, read_numbers
+from ._cells import CellError, Column, as_text, is_blank, rows_named
+from ._ending import total_named
+from ._header import is_value
+from ._numbers import is_missing, read_numbers
 from ._request import Request, labels_in
 from ._table import Table
 from ._words import is_identifier, is_statistic, is_total
 
-_FEWEST_SUMMED, _ROUNDED = 3, 0.005  # a last row is called a total if it is this near that of so many rows
 _MOST_NAMED_ROWS = 20  # from the end, in which a statistic's name is looked for
-_MOST_SUMMARY_ROWS = 5  # from the end, in which such a total is looked for
+_MOST_SUMMARY_ROWS = 5  # from the end, in which a total is looked for
 
 
 def read_wide(
@@ -33,7 +33,7 @@ def read_wide(
         raise InputError(
             f"Each group's column needs its own header, but they are {listed(labels)}. Rename them."
         )
-    chosen = request.chosen(labels, table.notes)
+    chosen = table.chosen(labels)
     groups = [columns[at] for at in groups_at if columns[at].name in chosen]
     if names_at is not None:
         table.note_row_names(names_at)
@@ -41,6 +41,10 @@ def read_wide(
     table.note_unused(groups_at, "they were not asked for" if request.columns else "they hold no values")
 
     table.notes.append(Note(f"Each column was read as a group: {listed(column.name for column in groups)}."))
+    [first, *others] = [block for block in table.blocks() if set(block) & set(groups_at)] or [range(0)]
+    if others and len(first) > 1 and not request.columns and not request.cells:
+        how = table.to_read("If they are another table, add {}.", columns=first)
+        table.notes.append(Caution(f"the columns beyond an empty one were read as groups too.{how}"))
     found = _as_groups(table, groups, request)
     if names_at is None and 0 in columns and 0 not in groups_at and is_identifier(columns[0].name):
         names_at = 0
@@ -74,7 +78,7 @@ def read_rows(
     table: Table, columns: dict[int, Column], labels_at: int, values_at: list[int], request: Request
 ) -> Groups:
     """Each row is a group, with its label in the column `labels_at`."""
-    labels = labels_in(columns[labels_at])
+    labels = labels_in(columns[labels_at], table.notes)
     whole(len(labels), "The number of groups", 0, MAX_GROUPS)
     if "" in labels:
         row = columns[labels_at].rows[labels.index("")]
@@ -91,7 +95,7 @@ def read_rows(
         )
     table.note_unused([labels_at, *values_at, *map(table.position, statistics)], "they hold no values")
 
-    chosen, groups = request.chosen(labels, table.notes), []
+    chosen, groups = table.chosen(labels), []
     for index, label in enumerate(labels):
         if label in chosen:
             row = columns[labels_at].rows[index]
@@ -135,33 +139,31 @@ def _as_groups(table: Table, columns: list[Column], request: Request) -> Groups:
             end -= 1
         trimmed.append(Column(column.name, column.cells[:end], column.rows[:end]))
     try:
-        values, plus, notes = read_numbers(trimmed, request.decimal, table.delimiter)
-    except InputError as error:
-        raise InputError(f"{error}{_leave_out_words(trimmed, request)}") from None
+        values, runouts, notes = read_numbers(trimmed, request.decimal, table.delimiter, alike=True)
+    except CellError as error:
+        raise CellError(f"{error}{_leave_out_words(trimmed, request)}", error.row) from None
     table.notes += notes
-    if any(flags.any() for flags in plus):
-        table.notes.append(PLUS)
-    groups = Groups.from_samples({column.name: x for column, x in zip(trimmed, values)}, plus)
-    table.notes += _totals_at_the_end(values, trimmed[0].rows)
+    runouts = request.runouts(values, runouts, table.notes) if values else []
+    groups = Groups.from_samples({column.name: x for column, x in zip(trimmed, values)}, runouts)
+    table.notes += _totals_at_the_end(values, trimmed[0].rows, table)
     return groups
 
 
 def _leave_out_words(columns: list[Column], request: Request) -> str:
-    wordy = [c.name for c in columns if not all(is_number(cell) or is_missing(cell) for cell in c.cells)]
+    wordy = [c.name for c in columns if not all(is_value(cell) or is_missing(cell) for cell in c.cells)]
     if not wordy or len(columns) - len(wordy) < 2 or request.keep:
         return ""
     return remedy("Or leave it out with {}.", omit=[*request.omit, *wordy])
 
 
-def _totals_at_the_end(samples: list[Array], rows: list[int]) -> list[Caution]:
+def _totals_at_the_end(samples: list[Array], rows: list[int], table: Table) -> list[Caution]:
     """A row of means has a name in one language or none, but its numbers give it away."""
-    present = [x[~np.isnan(x)] for x in samples]
-    for last in range(1, min(_MOST_SUMMARY_ROWS, min(x.size for x in present) - _FEWEST_SUMMED) + 1):
-        for name, total in (("sum", np.sum), ("mean", np.mean)):
-            with np.errstate(all="ignore"):
-                fits = all(abs(total(x[:-last]) - x[-last]) < _ROUNDED * np.ptp(x[:-last]) for x in present)
-            if fits:
-                row = rows[np.flatnonzero(~np.isnan(samples[0]))[-last]]
-                doubt = f"each group has the {name} of its earlier values at its end, as in row {row}."
-                return [Caution(f"{doubt} If that is no chance, delete it and any statistics after it.")]
+    present = [x[~np.isnan(x)].tolist() for x in samples]
+    for last in range(1, min(_MOST_SUMMARY_ROWS, *map(len, present)) + 1):
+        names = {total_named(x[-last], x[:-last]) for x in present}
+        if len(names) == 1 and (name := names.pop()):
+            row = rows[np.flatnonzero(~np.isnan(samples[0]))[-last]]
+            doubt = f"each group has the {name} of its earlier values at its end, as in row {row}."
+            how = table.to_read("If that is no chance, add {}.", bottom=row - 1) if rows[0] < row else ""
+            return [Caution(doubt + (how or " If that is no chance, leave it out."))]
     return []

@@ -16,6 +16,8 @@ _TOTAL = r"(grand)?totals?|sum|overall|all"
 _STATISTIC = rf"{_TOTAL}|mean|average|avg|median|min(imum)?|max(imum)?|range|iqr|cv|q[13]|\d\d%|n|count"
 _STATISTIC += r"|sd|std|stdev|stddev|standarddeviation|var|variance|se|sem|stderr|standarderror"
 _STATISTIC += r"|%?cv%?|coefficientofvariation|\d+%percentile|(lower|upper)\d+%\w*"
+_WORKINGS = r"[ft](crit\w*|stat\w*|value|ratio)?|p(value)?|df\w?|ss\w?|ms\w?|(between|within|anova)\w*|alpha"
+_UNDETECTED = r"nd|bdl|bl?q|b?lo[dq]|bql|not?detect\w*|(non|un)detect\w*|trace|(below|lessthan)\w*|lt\d+"
 _UNIT = (
     r"[(\[<].*[)\]>]|%|°[cf]?|[kmµμunc]?(g|m|l|mol|pa|n|j|w|v|hz)[23²³]?(/\S+)?|[mg]pa|ms|sec|min|hr|hrs"
     r"|hours?|days?|weeks?|months?|years?|k?cycles|ppm|ksi|psi|lbs?|units?"
@@ -88,15 +90,23 @@ def is_statistic(name: str) -> bool:
     return _is(_STATISTIC, name)
 
 
+def is_result(name: str) -> bool:
+    """Whether this names something that people work out under their data."""
+    return _is(f"{_STATISTIC}|{_WORKINGS}", name)
+
+
 def is_unit(text: str) -> bool:
     """A single letter is more often a group's name."""
     return text == "%" or (len(text) > 1 and bool(re.fullmatch(_UNIT, text.casefold())))
 
 
 def is_limit(text: str) -> bool:
-    """Whether this stands for a value beyond what could be measured, as "<0.1" and "n.d." do."""
-    is_bound = text.startswith(("<", ">", "≤", "≥")) and not text.endswith(">")
-    return is_bound or _is(r"nd|bdl|bl?q|lo[dq]|tntc", text)
+    """Whether this stands for a value beyond what could be measured, as "<0.1", "n.d." and ">300" do."""
+    return is_undetected(text) or text.startswith((">", "≥")) or text.casefold() == "tntc"
+
+
+def is_undetected(text: str) -> bool:
+    return (text.startswith(("<", "≤", "＜")) and not text.endswith(">")) or _is(_UNDETECTED, text)
 
 
 def split_pair(text: str) -> tuple[str, str] | None:

@@ -116,7 +116,7 @@ def test_a_summary_in_another_language_is_not_taken_for_values(read):
     [
         (summary("n,mean,sd") + "Gesamt,22,4.88,0.7\n", {}, "'Gesamt' was read as a group"),
         ("g,y\nA,1\nA,2\n#A,90\nB,3\nB,5\n", {}, "commented out"),
-        ("g,y\nA,1\nA,2\nB,3\nB,5\n\nMeans,\nA,1.5\nB,4\n", {"omit": ["Means"]}, "second table"),
+        ("g,y\nA,1\nA,2\nB,3\nB,5\n\nMeans,\nA,1.5\nB,4\n", {"omit": ["Means"]}, "table ends in row 5"),
         ("g,y\nA,1\n,2\nA,3\n,4\nB,5\n,6\nB,7\n,8\n", {"value": "y", "group": "g"}, "4 of 8 rows have no"),
         ("g,y,Freq\nA,1,3\nA,2,12\nB,1,25\nB,2,4\n", {"value": "y", "group": "g"}, "looks like counts"),
     ],
@@ -143,7 +143,7 @@ def test_ordinary_files_draw_no_warning(read, content, names):
     ("content", "cause"),
     [
         ("g,y\nsham,ND\nsham,ND\nA,1\nA,2\nB,3\nB,4\n", "'ND' in row 2"),
-        ("A,B,C\n1.5,4,>10\n2.5,5,n.d.\n2,7,9.1*\n", "'>10' in row 2"),
+        ("A,B,C\n1.5,4,>10\n2.5,5,n.d.\n2,7,9.1*\n", "'n.d.' in row 3"),
         ("g,y\nA,1\n'',2\nB,3\n'',4\n", "ditto mark"),
         ("WT,,KO,\n4.1,4.5,6.1,6.6\n4.2,4.6,6.3,7.1\n", "needs its own header"),
         (

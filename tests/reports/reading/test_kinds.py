@@ -172,7 +172,7 @@ def test_a_count_must_be_whole(read, count):
 @pytest.mark.parametrize("value", ["about 3", "#DIV/0!", "inf", "<0.1"])
 @pytest.mark.parametrize("repeats", [1, 2])
 def test_a_mistyped_first_value_is_no_header(read, value, repeats):
-    with pytest.raises(ha.InputError, match="in row 2, which is not a number"):
+    with pytest.raises(ha.InputError, match=r"in row 2(, which is not a number|. Values below)"):
         read("g,y\n" + f"A,{value}\n" * repeats + BODY)
 
 
@@ -183,7 +183,7 @@ def test_a_missing_first_value_is_counted(read, value):
 
 
 def test_values_under_a_detection_limit_are_no_units(read):
-    with pytest.raises(ha.InputError, match="in row 2, which is not a number"):
+    with pytest.raises(ha.InputError, match=r"in row 2\. Values below a detection limit"):
         read("A,B\n<0.1,<0.1\n1.5,5.5\n2.5,7\n4,6.5\n")
 
 

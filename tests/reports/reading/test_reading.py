@@ -143,10 +143,10 @@ def test_a_trailing_plus_is_a_runout(read, content, names):
         ("g,y,c\na,1+,0\nb,2,1\n", "y g c", "says it failed"),
         ("a,b\n1,5\n1,6\n2,7\n2,9\n", "", "more than one way. If 'a' labels"),
         ("g,n,mean\na,3,1\nb,3,2\n", "", "needs n, mean and one of"),
-        (b"\xd0\xcf\x11\xe0abc", "", "old or password-protected"),
+        (b"\xd0\xcf\x11\xe0abc", "", "has a password"),
         ("g,y\nSüd,1\n".encode() + b"S\xfcd,2\n", "y g", "partly UTF-8, but row 3"),
         (b"PK\x03\x04abc", "", "not a readable xlsx"),
-        (b"\x1f\x8b\x08\x00\x81\x8d", "", "nor an xlsx workbook"),
+        (b"\x1f\x8b\x08\x00\x81\x8d", "", "nor xlsx, xls, ods"),
     ],
 )
 def test_a_problem_is_named(read, content, names, message):

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from ...._common.progress import working_on
+from ...._common.remedies import install_command
 from ...._common.saving import Destination, read_ledger
 from ...._common.signals import interruptible
 from ....errors import InputError
@@ -68,7 +69,7 @@ def _site_without_a_ledger(out: Path) -> list[Path]:
 
 def require_sphinx() -> None:
     if missing := [name.replace("_", "-") for name in _EXTRA if importlib.util.find_spec(name) is None]:
-        raise InputError(f"Building the site needs the html extra. Run: pip install {' '.join(missing)}")
+        raise InputError(f"Building the site needs the html extra. Run {install_command(missing)}.")
 
 
 def write_pages(contents: Contents, out: Path) -> list[str]:
