@@ -48,6 +48,8 @@ OPTIONS += [
 ]
 OPTIONS += [{"value": "hours", "group": "design", "censored": "status", "count": "count"}]
 OPTIONS += [{"summary": {"n": "n", "mean": "mean", "sd": "sd"}}]
+OPTIONS += [{"header": False}, {"cell_range": "A1:C7"}, {"cell_range": "B3:D"}, {"stopped_at": 100}]
+OPTIONS += [{"where": {"site": "B"}}, {"header": False, "value": "2", "group": "1", "event": "3"}]
 
 
 def damaged(data: bytes, rng: np.random.Generator) -> bytes:
@@ -61,7 +63,8 @@ def damaged(data: bytes, rng: np.random.Generator) -> bytes:
 
 def with_a_damaged_part(workbook: bytes, rng: np.random.Generator) -> bytes:
     source, copy = zipfile.ZipFile(io.BytesIO(workbook)), io.BytesIO()
-    victim = rng.choice([*source.namelist(), *["xl/worksheets/sheet1.xml"] * 10])
+    sheets = [name for name in source.namelist() if name.endswith(("sheet1.xml", "content.xml"))]
+    victim = rng.choice([*source.namelist(), *sheets * 10])
     with zipfile.ZipFile(copy, "w") as target:
         for name in source.namelist():
             target.writestr(name, damaged(source.read(name), rng) if name == victim else source.read(name))

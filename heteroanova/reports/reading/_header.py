@@ -10,6 +10,7 @@ from ._numbers import is_missing, is_number, unit_of
 from ._words import is_limit, is_statistic, is_unit, split_pair
 
 _NIST_MARK, _NUMPY_MARK = "Data:", "#"  # that open the header in NIST's data sets, and in what NumPy saves
+_OPENS_WITH_A_NUMBER = re.compile(r"\W*\d")
 _UNIT_LETTERS = set("gmshlLNVK")
 
 
@@ -82,12 +83,8 @@ def with_quantities(grid: Grid) -> Grid:
 
     def marked(row: Row) -> Row:
         for at, unit in positions:
-            if (
-                at < len(row.cells)
-                and isinstance(cell := row.cells[at], str)
-                and unit in cell
-                and unit_of(cell)
-            ):
+            cell = row.cells[at] if at < len(row.cells) else ""
+            if isinstance(cell, str) and unit[-1] in cell and _OPENS_WITH_A_NUMBER.match(cell):
                 row.cells[at] = Quantity(cell)
         return row
 

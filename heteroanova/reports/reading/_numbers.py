@@ -164,14 +164,13 @@ def _remove_unit(columns: list[Column], texts: list[list[str]], hint: str) -> li
     """Leave only the numbers in `texts`. All must have had one unit, or none."""
     first: dict[str, str] = {}  # for each unit, where it first stands
     for column, cells, index in _filled(columns, texts):
-        unit = ""
-        if not _FITS_EITHER.fullmatch(text := cells[index]):
-            cells[index], unit = _with_unit_apart(text)
-            if not _FITS_EITHER.fullmatch(cells[index]):
-                if is_undetected(text):
-                    raise InputError(f"{column.cite(index)}. {BELOW_A_LIMIT}")
-                message = f"{column.cite(index)}, which is not a number. Correct it.{hint}"
-                raise CellError(message, column.rows[index])
+        text = cells[index]
+        cells[index], unit = _with_unit_apart(text)
+        if not _FITS_EITHER.fullmatch(cells[index]):
+            if is_undetected(text):
+                raise InputError(f"{column.cite(index)}. {BELOW_A_LIMIT}")
+            message = f"{column.cite(index)}, which is not a number. Correct it.{hint}"
+            raise CellError(message, column.rows[index])
         if unit not in first:
             first[unit] = column.cite(index)
         if len(first) > 1:

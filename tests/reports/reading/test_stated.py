@@ -151,7 +151,7 @@ def test_empty_rows_among_the_data_lose_none(read, table, seed):
 
 def test_workings_right_under_whole_numbers_lose_no_group(read):
     with pytest.raises(ha.InputError, match="cell_range='A1:C5'"):
-        read("A,B,C\n4,5,1\n2,7,3\n9,6,2\n3,9,8\nMean,6.75,3.5\n")
+        read("A,B,C\n4,5,1\n2,7,3\n9,6,2\n3,9,8\nMean,6.75,3.5\n", layout="wide")
 
 
 @pytest.mark.parametrize("save", [text, workbook])
