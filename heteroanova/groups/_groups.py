@@ -213,7 +213,11 @@ class Groups(Shown):
             raise InputError("Give exactly one of sd, var and se.")
         [(kind, spread)] = given.items()
         n, mean, spread = numbers_of(n, "n"), numbers_of(mean, "mean"), numbers_of(spread, kind)
-        names = numbered(n.size) if labels is None else np.array(list(labels), dtype=object).tolist()
+        names = (
+            numbered(n.size)
+            if labels is None
+            else [x.item() if isinstance(x, np.generic) else x for x in labels]
+        )
         if not n.size == mean.size == spread.size == len(names):
             raise InputError(
                 f"Give one entry for each group: n has {n.size}, mean {mean.size}, "

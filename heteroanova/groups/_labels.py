@@ -46,6 +46,17 @@ def labels_named(name: object, labels: Iterable[Any]) -> list[Any]:
     return found or [label for label in labels if usual_form(str(label)).split() == words]
 
 
+def cell_labels(first: list[Any], second: list[Any]) -> pd.Series:
+    """Each row's pair of levels, or None if it lacks one."""
+    columns = []
+    for levels in (first, second):
+        distinct = dict.fromkeys(levels)
+        spellings, _ = first_spellings(distinct)
+        known = {x: spellings.get(x, x) for x in distinct if not pd.isna(x) and str(x).strip()}
+        columns.append(map(known.get, levels))
+    return pd.Series([None if None in pair else pair for pair in zip(*columns)], dtype=object)
+
+
 def by_label(items: Any, name: str, labels: list[Hashable] | None = None) -> dict[Hashable, Any]:
     """A mapping, a table or a list as a dict. A list takes `labels`, or else numbers."""
     if is_foreign_table(items):

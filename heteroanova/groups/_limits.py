@@ -22,6 +22,7 @@ BELOW_A_LIMIT = (
 )
 _FEWEST_TIED = 3
 _CONTINUOUS = 0.8  # the share of distinct values among the others, from which ties are no rounding
+_OVERSHOOT = 0.001  # of the range of the values
 _MANY = 0.1  # of all values
 _IN_ORDER = 0.9  # the share of pairs, of a marked and an unmarked value, that must lie one way round
 _CHANCE = 0.02  # that marks given at random would all lie at one end
@@ -58,6 +59,26 @@ class Observed(NamedTuple):
             return Marked.BELOW_LIMIT if side < 0 else Marked.UNKNOWN
         return Marked.RUNOUTS if side > 0 else Marked.FAILURES
 
+    def are_tied(self, rows: Array) -> bool:
+        """Whether these values share a few limits, as those of a stopped test do."""
+        return (
+            rows.size == self.values.size
+            and rows.sum() > 1
+            and _distinct(_at_the_stop(self.values)[rows]) <= 0.5
+        )
+
+
+def _at_the_stop(values: Array) -> Array:
+    """The values, with those equal that crowd at the very top: a counter runs a little past its limit."""
+    top = np.nanmax(values)
+    near = values >= top - _OVERSHOOT * (top - np.nanmin(values))
+    if near.sum() < max(_FEWEST_TIED, _MANY * values.size / 2) or np.ptp(values[near]) == 0:
+        return values
+    rounded = float(f"{top:.2g}")
+    return np.where(
+        near, rounded if 0.99 * top < rounded <= values[near].min() else values[near].min(), values
+    )
+
 
 def _side(values: Array, marked: Array, groups: Array) -> int:
     """1 if the marked values are clearly the highest of their groups, -1 if the lowest, and else 0."""
@@ -80,6 +101,7 @@ def _distinct(values: Array) -> float:
 
 def tied_maximum(samples: Sequence[Array], censored: Sequence[Array]) -> list[Caution]:
     """A warning if several failures share a sample's longest life, among lives that otherwise differ."""
+    samples = np.split(_at_the_stop(np.concatenate(samples)), np.cumsum([x.size for x in samples])[:-1])
     at_the_top = np.concatenate([x[(x == x.max()) & ~flags] for x, flags in zip(samples, censored)])
     tops, ties = np.unique(at_the_top, return_counts=True)
     # A constant group below every other value is not one whose test was stopped.

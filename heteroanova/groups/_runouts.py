@@ -21,14 +21,14 @@ MISSING_MARKS = frozenset(
 _YES = {"1", "true", "t", "yes", "y"}
 _NO = {"0", "false", "f", "no", "n"}
 _RUNOUT = {"runout", "ro", "censored", "rightcensored", "suspended", "suspension", "survived", "alive", "+"}
-_BELOW_LIMIT = r"<.*|≤|nd|n\.d\.|bdl|nondetect(ed)?|notdetected|left(censored)?"
+_BELOW_LIMIT = r"<.*|≤|uj?|nd|n\.d\.|bdl|nondetect(ed)?|notdetected|left(censored)?"
 _FAILURE = {"failure", "failed", "fail", "fracture", "fractured", "broken", "uncensored", "notcensored"}
 _FAILURE |= {"event", "observed", "dead", "died", "death"}
 
 # What a column's name suggests that "yes" means. A negation in front turns it round.
 _FAILURE_NAME = r"fail|fractur|broke|break|ruptur|crack|event|dead|death|died|bruch"
 _RUNOUT_NAME = r"run.?out|censor|^cens$|suspen|surviv|alive|durchl"
-_LIMIT_NAME = r"no[nt].?detect|(?<![a-z])(nd|bdl|lo[dq]|blq)(?![a-z])"
+_LIMIT_NAME = r"no[nt].?detect|^(is.?)?detect(ed)?\W*$|(?<![a-z])(nd|bdl|lo[dq]|blq)(?![a-z])"
 _NEGATION = r"(^|[\W_])(no|not|non|un)[\W_]?"
 
 _Status = TypeVar("_Status")  # a column, or its name
@@ -59,8 +59,10 @@ class _Flags:
     def as_written(self, code: str) -> str:
         return str(self.items[self.codes == code][0]).strip() if code else ""
 
-    def has_limits(self) -> bool:
-        return any(re.fullmatch(_BELOW_LIMIT, code) for code in self.present)
+    def marks_limits(self, name: str) -> bool:
+        """Whether a code, or the column's name, speaks of a detection limit."""
+        is_coded_so = any(re.fullmatch(_BELOW_LIMIT, code) for code in self.present)
+        return is_coded_so or bool(re.search(_LIMIT_NAME, name.casefold()))
 
     def two_kinds(self) -> list[str]:
         """The two codes, or the one mark and the blank; or none."""
@@ -96,11 +98,16 @@ def decode_runouts(
         raise InputError(f"{owner} must hold one flag for each value.")
     column = _Flags(flags)
     if runout is None:
-        if column.has_limits() or re.search(_LIMIT_NAME, name.casefold()):
+        if column.marks_limits(name):
             how = remedy("If it does mark run-outs, name their code, as in {}.", runout="CODE")
             raise InputError(f"{owner} seems to mark values below a limit. {BELOW_A_LIMIT}{how}")
         meaning = _usual_meaning(column, event, blank_is_missing)
         _refuse_unknown_codes(column, meaning, owner, rows, lives)
+        if "" in column.two_kinds() and "" not in meaning and not blank_is_missing:
+            how = remedy("Or, if they are run-outs, add {}.", runout="")
+            raise InputError(
+                f"{owner} has blanks beside a code for no, so a blank is ambiguous. Fill them in.{how}"
+            )
     else:
         others = column.present - {_code(runout)}
         if len(others) > 1:
@@ -117,6 +124,9 @@ def decode_runouts(
         if marks := [column.as_written(code) for code in dict.fromkeys(column.codes[decoded == flag])]:
             readings.append(f"{listed(marks) if any(marks) else 'a blank'} as {word}")
     notes = [Note(f"{owner}: read {' and '.join(readings)}.")] if readings else []
+    if (unflagged := np.isnan(decoded[column.index]).sum()) and not blank_is_missing:
+        doubt = f"rows without a flag were dropped: {unflagged:,}. That biases the result if most of them"
+        notes.append(Caution(f"{doubt} failed, or most ran out. Give each row a flag."))
     # Words say what they mean, but for "censored", which does not say on which side.
     if runout is not None or "" in meaning or not column.present & (_RUNOUT - {"censored"} | {"failure"}):
         notes += _doubts(column, decoded, owner, name, event, runout is not None, lives)
@@ -150,15 +160,18 @@ def _doubts(
     if shown is Marked.FAILURES:
         doubt = "the values that were read as run-outs are the lowest. Values below a detection limit are not"
         return [Backwards(f"{doubt} supported, and run-outs are usually the highest.{how}")]
-    if shown is Marked.RUNOUTS or is_stated:
+    if is_stated or (shown is Marked.RUNOUTS and lives is not None and lives.are_tied(runouts)):
         return []
     if is_yes_or_no and _suggests_failures(name) == (not event):
         suggested, given = ("run-outs", "failures") if event else ("failures", "run-outs")
         doubt = f"the name {name!r} suggests that it marks {suggested}, but it was given as marking {given}."
         return [Caution(doubt + how)]
-    if "" in column.codes[decoded == 1]:
+    if shown is not Marked.RUNOUTS and (
+        doubtful := set(column.codes[decoded == 1]) - _RUNOUT - _YES - _NO - {"x", "*"}
+    ):
+        mark = repr(column.as_written(*doubtful)) if all(doubtful) else "a blank"
         return [
-            Caution("blank flags were read as run-outs. If some are only missing, mark the run-outs too.")
+            Caution(f"{mark} was read as a run-out, but those values are not the highest. Check the flags.")
         ]
     return []
 
@@ -210,14 +223,19 @@ def unused_flags(flags: Sequence[str], name: str, lives: Observed) -> list[Cauti
     if len(set(column.codes)) not in (2, 3):
         return []
     shown = {column.suggested(code, lives): code for code in kinds}
-    if Marked.BELOW_LIMIT in shown or "<" in kinds:
-        doubt = f"column {name!r} marks the lowest values. If they are below a detection limit"
-        return [BelowLimit(f"{doubt}, do not use this result. {BELOW_A_LIMIT}")]
+    below = f"If they are below a detection limit, do not use this result. {BELOW_A_LIMIT}"
+    if Marked.BELOW_LIMIT in shown or (
+        column.marks_limits(name) and ("" in kinds or column.present <= _YES | _NO)
+    ):
+        return [BelowLimit(f"column {name!r} marks the lowest values. {below}")]
     code = shown.get(Marked.RUNOUTS)
-    if not is_named_so:  # any factor with a large effect parts the values, but it leaves none tied
-        highest = lives.values[column.marking(code)] if code is not None else np.empty(0)
-        if highest.size < 2 or np.ptp(highest) > 0:
-            return []
+    # Any factor with a large effect parts the values, but it leaves none tied.
+    is_stopped = code is not None and lives.are_tied(column.marking(code))
+    if not is_named_so and not is_stopped:
+        return []
+    if code in _NO and not is_stopped and not _suggests_failures(name):
+        how = f"If they are the failures of a life test, add {option(event=name)}."
+        return [BelowLimit(f"column {name!r} marks the lowest values. {below} {how}")]
     how = f"{option(censored=name)}, or {option(event=name)} if it marks failures"
     if code is not None:
         how = f"{option(**_reading_as_runouts(column, name, code))}"

@@ -20,12 +20,13 @@ _MOST_ROWS = 0.8  # the share of the rows that must follow a pattern
 _SOME_ROWS = 0.1
 _FEWEST_IN_A_SERIES = 3  # specimens
 _MOST_SERIES = 50
+_NOT_OURS = " Blocks and repeated measures need a two-way or repeated-measures ANOVA from another program."
 _LEVEL, _CLEARLY = 0.05, 0.01
 
 
 def dependence_cautions(values: Array, labels: pd.Series, unused: Mapping[Any, pd.Series]) -> list[Caution]:
     """For blocks and repeated subjects. `unused` has each column's cells, with None for an empty one."""
-    crossed, nested = [], []
+    crossed, nested, factors = [], [], []
     for name, cells in unused.items():
         rows = pd.DataFrame({"value": values, "group": labels.to_numpy(), "level": cells.to_numpy()}).dropna()
         if len(rows) < _MOST_ROWS * np.isfinite(values).sum() or not 1 < rows.level.nunique() < len(rows):
@@ -36,14 +37,16 @@ def dependence_cautions(values: Array, labels: pd.Series, unused: Mapping[Any, p
         # Numbers that only count each group's replicates are crossed too, but mean nothing.
         if _is_crossed(rows, names_a_unit) and (not _names_a_counter(name) or _has_an_effect(rows)):
             crossed.append(name)
+            if rows.duplicated(["group", "level"], keep=False).mean() >= _MOST_ROWS and not names_a_unit:
+                factors.append(name)
     cautions = []
     if crossed:
         cautions.append(
             Caution(
                 f"column {listed(crossed)} is crossed with the groups: its values recur from group to group. "
                 "If it marks blocks, repeated subjects or a second factor, this test ignores that. It can "
-                "miss a real difference, or find a false one. Use a two-way or repeated-measures ANOVA then."
-                + remedy("Or test one level at a time, as with {}.", where=_first_level(crossed[0], unused))
+                "miss a real difference, or find a false one."
+                + (_second_factor(factors[0], unused) if factors else _NOT_OURS)
             )
         )
     if nested:
@@ -54,6 +57,13 @@ def dependence_cautions(values: Array, labels: pd.Series, unused: Mapping[Any, p
             )
         )
     return cautions
+
+
+def _second_factor(name: Any, unused: Mapping[Any, pd.Series]) -> str:
+    one_level = remedy(
+        "Test one level at a time, as with {}.", "Use a two-way ANOVA then.", where=_first_level(name, unused)
+    )
+    return remedy("For a second factor, add {}.", one_level.strip(), by=name)
 
 
 def _first_level(name: Any, unused: Mapping[Any, pd.Series]) -> dict[str, str]:
@@ -101,6 +111,7 @@ def series_cautions(
         found = f"the specimens differ in column {name!r} ({listed(rows.level.unique())})"
         how = "fill each name down its rows, and fit" if is_heading else "fit"
         how += " each series alone" + remedy("(as with {})", where=_first_level(name, unused)) + "."
+        how += remedy("To compare them, add {}.", series=name)
         if _lives_differ(rows):
             cautions.append(
                 MixedSeries(f"{found}, and so do their lives. One curve describes none of them, so {how}")

@@ -76,17 +76,31 @@ class Shape:
     def is_heading(self, rows: list[Row]) -> bool:
         """Whether the first of these rows is a lone new word, with more of the table under it."""
         [at, *others] = [at for at, cell in enumerate(rows[0].cells) if not is_blank(cell)]
-        if others or len(rows) < 2 or not self._is_new(rows[0], at) or at in self._numeric:
-            return False
-        return self._is_new(rows[1], at) and self.is_data(rows[1]) and self.goes_on_with(rows[1:])
+        return (
+            not others
+            and at not in self._numeric
+            and self._is_new(rows[0], at)
+            and self.opens_a_group(rows[1:], [at])
+        )
+
+    def opens_a_group(self, rows: list[Row], columns: Iterable[int] = ()) -> bool:
+        """Whether these rows go on with the table, under a new word in these columns or in its labels."""
+        is_new = bool(rows) and any(self._is_new(rows[0], at) for at in columns or self._labels)
+        return is_new and self.is_data(rows[0]) and self.goes_on_with(rows[:_COMPARED]) and len(rows) > 1
 
     def goes_on_with(self, rows: list[Row]) -> bool:
         """Whether these rows, which follow an empty one, are more of the table."""
         first = rows[0]
-        recurring = Counter((at, _word(row, at)) for row in rows for at in range(self._width))
+        recurring = Counter(
+            (at, _word(row, at)) for row in filter(holds_values, rows) for at in range(self._width)
+        )
         words = [at for at in range(self._width) if _word(first, at)]
         # A new group's label comes again at once. The name of a result does not, or only beside other words.
-        new = [at for at in words if self._is_new(first, at) and recurring[at, _word(first, at)] < 2]
+        new = [
+            at
+            for at in words
+            if self._is_new(first, at) and recurring[at, _word(first, at)] <= holds_values(first)
+        ]
         if not self._has_statistics and any(is_statistic(_word(first, at)) for at in new):
             return False
         if strays := [at for at in words if at in self._numeric and self._is_new(first, at)]:
@@ -94,26 +108,28 @@ class Shape:
             is_a_label = strays == [start] and start not in new and holds_values(first)
             return is_a_label or start not in (*new, *strays)  # a mistyped value, which is refused later
         if self._labels and all(at in new or not as_text(_cell(first, at)).strip() for at in self._labels):
-            return False
+            return len(rows) == 1 and bool(new) and self.is_data(first)  # a group of one value
         if all(is_blank(_cell(first, at)) for at in self._numeric):
             return not new
         return not self._sums_up(rows)
 
-    def has_a_new_group(self, row: Row) -> bool:
+    def has_a_new_word(self, row: Row) -> bool:
         return any(self._is_new(row, at) for at in range(self._width))
 
     def _is_new(self, row: Row, at: int) -> bool:
         return bool(word := _word(row, at)) and (at, word) not in self._seen
 
     def _sums_up(self, rows: list[Row]) -> bool:
-        """One number may equal a mean by chance, so the first two must."""
-        found = [(row, at) for row in rows[:2] for at in self._numeric if is_value(_cell(row, at))][:2]
+        """One number may equal a mean by chance, so two must. Among scores, even that is not rare."""
+        found = [(row, at) for row in rows[:2] for at in self._numeric if is_value(_cell(row, at))]
+        found = found[: max(2, sum(row is rows[0] for row, _ in found))]
         for row, at in found:
             group = [old for old in self._rows if all(_word(old, i) == _word(row, i) for i in self._labels)]
             values = [number_in(_cell(old, at)) for old in group if is_value(_cell(old, at))]
-            if not total_named(number_in(row.cells[at]), values):
+            value = number_in(row.cells[at])
+            if not total_named(value, values) or (value in values and value.is_integer()):
                 return False
-        return len(found) == 2
+        return len(found) >= 2
 
 
 class Ending:
@@ -122,6 +138,7 @@ class Ending:
     def __init__(self, header: list[str], is_stated: bool) -> None:
         self._header, self._is_stated = header, is_stated  # the user has said where the table ends
         self._above: list[Row] = []
+        self._gaps = 0
         self._shape: Shape | None = None
         self.remarks: list[Row] = []
         self.headings: list[Row] = []
@@ -168,6 +185,10 @@ class Ending:
         widths = set(map(width, self._above))
         return any(self.shape().is_data(row) and width(row) in widths for row in self.under)
 
+    def leaves_a_longer_table(self) -> bool:
+        widths = Counter(width(row) for row in self.under if holds_values(row))
+        return max(widths.values(), default=0) > max(len(self._above), _MOST_APPENDED)
+
     def shape(self) -> Shape:
         known = self._shape
         if known is None or known.size < len(self._above):
@@ -180,10 +201,11 @@ class Ending:
         texts = texts_in(row)
         is_prose = bool(texts) and (texts[0].endswith(":") or (len(texts) == 1 and " " in texts[0]))
         is_a_footnote = is_prose and len(ahead) < HEAD and not any(map(holds_values, ahead))
-        is_a_title = len(texts) == 1 or names_in(row)[: len(self._header)] == self._header
-        if (is_a_footnote or (self._is_stated and is_apart and is_a_title)) and self.shape().has_a_new_group(
-            row
-        ):
+        is_the_header = names_in(row)[: len(self._header)] == self._header
+        is_a_title = self._is_stated and is_apart and (len(texts) == 1 or is_the_header)
+        if not self.shape().has_a_new_word(row):
+            return False
+        if is_a_footnote or is_a_title or (is_the_header and self.shape().opens_a_group(list(ahead))):
             self.remarks.append(row)
         elif is_apart and self.shape().is_heading([row, *ahead]):
             self.headings.append(row)
@@ -195,8 +217,11 @@ class Ending:
         shape = self.shape()
         if not shape.goes_on_with(rows[:_COMPARED]):
             return False
-        is_short = len(rows) <= _MOST_APPENDED and 2 * len(rows) <= shape.size
-        if is_short and not self.appended and shape.is_data(rows[0]) and not shape.has_a_new_group(rows[0]):
+        # A few rows after the only empty one are doubtful, unless their first cells make them a group.
+        is_short = rows[-1].number - rows[0].number < min(_MOST_APPENDED, len(rows), shape.size // 2)
+        is_a_group = len(rows) > 1 and len({row.cells[0] for row in rows}) == 1
+        self._gaps += 1
+        if is_short and self._gaps == 1 and not is_a_group and shape.is_data(rows[0]):
             self.appended = self.last, rows[0].number
         return True
 

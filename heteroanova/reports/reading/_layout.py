@@ -139,7 +139,7 @@ def _refuse_counter(long: Long, filled: list[Evidence], columns: dict[int, Colum
     """The only column of numbers may count the replicates, because the real one could not be read."""
     [value] = [column for column in filled if column.at == long.value]
     others = [column for column in filled if column.at not in long and not is_remark(column.name)]
-    is_design = value.is_whole and (counts_rows(value.cells) or value.is_in_blocks())
+    is_design = value.is_whole and (counts_rows(value.cells) or value.is_in_blocks() or value.rises())
     unread = [
         c for c in others if not c.mostly_numbers and (_is_counter(value) or (is_design and c.has_digits))
     ]
@@ -244,7 +244,12 @@ def _names_the_rows(first: Evidence, others: list[Evidence]) -> bool:
     if first.name.casefold() == "no" and any(other.name.casefold() == "yes" for other in others):
         return False
     if first.kind is Kind.NUMBERS:
-        return is_identifier(first.name) and first.is_unique and all(map(str.isdigit, first.texts))
+        return (
+            is_identifier(first.name)
+            and first.distinct == first.filled
+            and first.is_whole
+            and (first.is_full or counts_rows(first.cells))
+        )
     if first.has_limits:
         return False
     return first.distinct == first.filled and (not first.mostly_numbers or _numbers_the_rows(first))
@@ -275,7 +280,8 @@ def _long_layouts(columns: list[Evidence]) -> list[Long]:
     else:  # sparse text beside several columns of numbers is remarks
         labels = [column for column in words if column.repeats and 2 * column.filled > len(column.texts)]
         labels += [column for column in numbers if _could_label(column, numbers)]
-    values = sorted(numbers, key=lambda column: (column.counts_up(), is_count(column.name)))
+    values = [column for column in numbers if not is_identifier(column.name)] or numbers
+    values.sort(key=lambda column: (counts_rows(column.cells), is_count(column.name)))
     return [Long(value.at, label.at) for label in labels for value in values if value is not label]
 
 

@@ -13,7 +13,7 @@ from ..._common.remedies import option, remedy
 from ...errors import InputError
 from ...groups._notes import Note
 from ...groups._runouts import looks_like_status
-from ._cells import CellError, Column
+from ._cells import Column
 from ._finding import opened_table
 from ._long import long_rows, needed_columns
 from ._numbers import read_numbers
@@ -95,7 +95,9 @@ def _loads_in(labels: list[str], decimal: str | None, delimiter: str | None) -> 
     column = Column("load", list(labels), list(range(1, len(labels) + 1)))
     try:
         return read_numbers([column], decimal, delimiter).values[0]
-    except CellError:
+    except InputError as error:
+        if "`" in str(error):  # it asks for the decimal mark
+            raise
         raise InputError(
             f"The groups {listed(labels)} are not loads in one unit. Name each by its load."
         ) from None

@@ -19,6 +19,7 @@ _VARIANTS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "
 _VARIANTS |= {ord(wide): mark for wide, mark in zip("０１２３４５６７８９．－＋", "0123456789.-+")}
 _MISSING_NUMBERS = MISSING_MARKS | {"*", "#null!"}  # Minitab's and SPSS's, but a * can also mark a run-out
 _OR_EMPTY = " If nothing was measured there, leave the cell empty."
+_RUNOUT_MARKS = " To mark a run-out, write > before it or + after it."
 _AT_LEAST = (">", "≥", "＞")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 # As in 10^7, 6.2x10^5 and 6,2·10⁻⁵.
@@ -26,7 +27,9 @@ _POWER = re.compile(
     r"(?:(?<=\d) ?[xX×*·⋅] ?|(?<![\d.,]))10(?: ?(?:\^|\*\*) ?[({]?([+-]?\d+)[)}]?|([⁻⁺]?[⁰¹²³⁴-⁹]+))"
 )
 _UNIT = r"(?:[^\W\d_]|[%‰°℃Ω$€£¥/])+(?:\^?-?[123])?"
-_QUANTITY = re.compile(rf"([$€£¥]?) ?(.*?\d\.?)(?![eE][+-]?\d)\+? ?({_UNIT}(?: ?[/·] ?\d*{_UNIT})*)?")
+_QUANTITY = re.compile(
+    rf"([$€£¥]?) ?(.*?\d\.?)(?![eE][+-]?\d)\+? ?({_UNIT}(?:(?: ?[/·] ?\d*| ){_UNIT}){{0,3}})?"
+)
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -157,7 +160,7 @@ def _runouts(column: Column) -> Array:
 
 def _with_unit_apart(text: str) -> tuple[str, str]:
     match = _QUANTITY.fullmatch(text)
-    return (match[2], match[1] + (match[3] or "").replace(" ", "")) if match else (text, "")
+    return (match[2], match[1] + re.sub(" ?/ ?", "/", match[3] or "")) if match else (text, "")
 
 
 def _remove_unit(columns: list[Column], texts: list[list[str]], hint: str) -> list[Note]:
@@ -169,17 +172,18 @@ def _remove_unit(columns: list[Column], texts: list[list[str]], hint: str) -> li
         if not _FITS_EITHER.fullmatch(cells[index]):
             if is_undetected(text):
                 raise InputError(f"{column.cite(index)}. {BELOW_A_LIMIT}")
-            message = f"{column.cite(index)}, which is not a number. Correct it.{hint}"
-            raise CellError(message, column.rows[index])
+            message = f"{column.cite(index)}, which is not a number. Correct it."
+            if text[:1].isdigit():
+                raise InputError(f"{message} A number may have one unit of up to four words.{_RUNOUT_MARKS}")
+            raise CellError(message + hint, column.rows[index])
         if unit not in first:
             first[unit] = column.cite(index)
         if len(first) > 1:
             one, other = first.values()
-            raise CellError(
-                f"{one}, but c{other[1:]}. Give all values the same unit, or none. To mark a run-out, "
-                "write > before it or + after it.",
-                column.rows[index],
-            )
+            # Laboratories write U after the limit, for what they did not detect.
+            below = f" {BELOW_A_LIMIT}" if first.keys() & {"U", "UJ"} else ""
+            how = f"Give all values the same unit, or none.{below or _RUNOUT_MARKS}"
+            raise InputError(f"{one}, but c{other[1:]}. {how}")
     names = listed(column.name for column in columns)
     return [Note(f"The values of {names} are in {unit!r}.") for unit in first if unit]
 
@@ -203,7 +207,8 @@ def _add_stored_numbers(column: Column, texts: list[str], numbers: Array) -> lis
     if labels:
         read = f"{column.name!r} has labelled codes, which were read as numbers: "
         read += ", ".join(f"{code:g} is {labels[code]!r}" for code in sorted(labels)[-5:])
-        if {np.nanmin(numbers), np.nanmax(numbers)} <= set(labels):  # as a scale's ends are
+        codes = np.unique(numbers[~np.isnan(numbers)])
+        if {codes[0], codes[-1]} <= set(labels) and np.diff(codes).max(initial=0) <= 1:  # as on a scale
             return [Note(f"Column {read}.")]
         return [Caution(f"column {read}. If one stands for a missing value, declare it so in the file.")]
     typed = [row for row, text in zip(column.rows, texts) if text]

@@ -155,5 +155,5 @@ def _incomplete(columns: list[Column]) -> InputError:
     return InputError(
         f"A summary file needs n, mean and one of sd, variance or se, but has {names}. Name them, as in "
         f"{example}. If each row is one observation: {in_full(value='COLUMN', group='COLUMN')}. "
-        f"If each column is a group: {in_full(layout='wide')}."
+        f"If each column is a group: {in_full(layout='wide')}. If each row is: {in_full(layout='rows')}."
     )

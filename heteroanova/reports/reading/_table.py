@@ -225,7 +225,7 @@ class Table:
         near = []
         for at, name in enumerate(self.header):
             values = [number_in(cell) for cell in self.first_cells(at) if is_value(cell)]
-            if values and not is_missing(name):
+            if values and np.isfinite(values).all() and not is_missing(name):
                 near.append(abs(number_in(name) - np.median(values)) <= 3 * np.ptp(values))
         return all(map(is_number, self.header)) or (bool(near) and all(near))
 
@@ -318,9 +318,15 @@ class Table:
         first = ending.under[0]
         end = f"The table ends in row {ending.last}. The rows from {first.number} on were left out, "
         end += f"starting with {quoted(' '.join(texts_in(first)))}."
-        if ending.leaves_data():
-            how = self.to_read("To read them too, add {}.", bottom=ending.end_of_file)
-            how += self.to_read("To read them instead, give their cells, as in {}.", top=first.number)
+        if ending.leaves_data() or ending.leaves_a_longer_table():
+            how = ""
+            if ending.leaves_data():
+                how = self.to_read("To read them too, add {}.", bottom=ending.end_of_file)
+            if not holds_values(first):
+                columns = range(max(map(width, ending.under)))
+                how += self.to_read(
+                    "To read them instead, give their cells, as in {}.", first.number, columns=columns
+                )
             self._doubt(f"t{end[1:]} Some look like data.{how}")
         else:
             self.notes.append(Note(end))

@@ -19,6 +19,7 @@ from ._request import Request, labels_in
 from ._table import Table
 from ._words import is_identifier, is_statistic, is_total
 
+_ROUGHLY = 0.17  # the error of one rounded digit
 _MOST_NAMED_ROWS = 20  # from the end, in which a statistic's name is looked for
 _MOST_SUMMARY_ROWS = 5  # from the end, in which a total is looked for
 
@@ -114,7 +115,7 @@ def _without_statistics(groups: list[Column], names: Column, notes: list[Note]) 
     texts = [as_text(cell).strip() for cell in names.cells]
     summing = {i for i, text in enumerate(texts) if text[:1] and not text.isdigit() and is_statistic(text)}
     end = len(texts)
-    while end and texts[end - 1] and not texts[end - 1][-1].isdigit():
+    while end and not texts[end - 1][-1:].isdigit():
         end -= 1
     is_numbered = end > len(texts) - end and all(map(str.isdigit, texts[:end]))
     totals = [i for i in summing if i >= end and is_total(texts[i])]
@@ -156,11 +157,21 @@ def _leave_out_words(columns: list[Column], request: Request) -> str:
     return remedy("Or leave it out with {}.", omit=[*request.omit, *wordy])
 
 
+def _is_mean_and_spread(mean: float, spread: float, values: list[float]) -> bool:
+    """Together, these two are known even if they were rounded."""
+    if len(values) < 3 or not (sd := np.std(values, ddof=1)):
+        return False
+    is_spread = any(abs(spread / each - 1) < _ROUGHLY for each in (sd, sd / np.sqrt(len(values))))
+    return is_spread and abs(mean - np.mean(values)) < _ROUGHLY * sd
+
+
 def _totals_at_the_end(samples: list[Array], rows: list[int], table: Table) -> list[Caution]:
     """A row of means has a name in one language or none, but its numbers give it away."""
     present = [x[~np.isnan(x)].tolist() for x in samples]
     for last in range(1, min(_MOST_SUMMARY_ROWS, *map(len, present)) + 1):
         names = {total_named(x[-last], x[:-last]) for x in present}
+        if last > 1 and all(_is_mean_and_spread(x[-last], x[1 - last], x[:-last]) for x in present):
+            names = {"mean"}
         if len(names) == 1 and (name := names.pop()):
             row = rows[np.flatnonzero(~np.isnan(samples[0]))[-last]]
             doubt = f"each group has the {name} of its earlier values at its end, as in row {row}."

@@ -149,6 +149,35 @@ def test_empty_rows_among_the_data_lose_none(read, table, seed):
     assert contents(read(text(rows))) == GROUPS
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("rows", "sizes"),
+    [
+        ([*LONG[:5], [], LONG[0], *LONG[5:]], [4, 4]),
+        ([["dose", "y"], *([0, x + 0.5] for x in range(9)), [], [10, 7.5], [10, 9.1], [10, 8.2]], [9, 3]),
+        ([[*"ABC"], [3, 4, 2], [4, 5, 3], [2, 3, 4], [], [3, 4, 3], [5, 4, 2], [2, 5, 3], [1, 2, 5], [4, 3, 3], [2, 2, 1], [5, 3, 4]], [10, 10, 10]),
+    ],
+    ids=["the header again", "a short last dose", "scores that equal their means"],
+)
+def test_more_of_the_table_draws_no_warning(read, rows, sizes):
+    assert read(text(rows)).n.tolist() == sizes
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt", "sizes"),
+    [
+        ([["conc", "abs"], [0.5, 0.01], [1, 0.11], [2, 0.2], [], *LONG], "cell_range='A6:B'", [3, 3]),
+        ([*LONG, [], ["C", 12.5]], "follow an empty one", [4, 4, 1]),
+        ([*WIDE, [2.8, 7.1, "mean"], [1.0, 1.7, "sd"]], "cell_range='A1:B5'", [6, 6]),
+        ([["rep", *WIDE[0]], *([i, *WIDE[i]] for i in range(1, 5)), [None, 2.8, 7.1]], "row 6", [4, 4]),
+    ],
+)
+def test_doubtful_rows_draw_a_warning(read, rows, doubt, sizes):
+    groups = read(text(rows))
+    assert any(doubt in note and note.startswith("Warning") for note in groups.notes)
+    assert groups.n.tolist() == sizes
+
+
 def test_workings_right_under_whole_numbers_lose_no_group(read):
     with pytest.raises(ha.InputError, match="cell_range='A1:C5'"):
         read("A,B,C\n4,5,1\n2,7,3\n9,6,2\n3,9,8\nMean,6.75,3.5\n", layout="wide")

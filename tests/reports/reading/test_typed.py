@@ -28,7 +28,20 @@ def said(action, *arguments, **options):
 
 
 @pytest.mark.parametrize(
-    "form", ["{}%", "{} %", "{} mg/kg", "{}MPa", "{} N/mm²", "{} °C", "${}", "{} €", "{} µm"]
+    "form",
+    [
+        "{}%",
+        "{} %",
+        "{} mg/kg",
+        "{}MPa",
+        "{} N/mm²",
+        "{} °C",
+        "${}",
+        "{} €",
+        "{} µm",
+        "{} mg/kg dw",
+        "{} ng mL-1",
+    ],
 )
 def test_one_unit_throughout(read, form):
     wide = "Trial\n\nA,B\n" + "".join(
@@ -159,6 +172,30 @@ def test_following_the_advice_finds_the_runouts(read, name, codes):
         assert (
             read(content, "y", "g", **options).runouts.tolist() == is_cut.reshape(10, 3).sum(axis=0).tolist()
         )
+
+
+@pytest.mark.parametrize(
+    ("name", "codes", "options", "words"),
+    [
+        ("qualifier", ("", "U"), {}, "detection limit"),
+        ("qualifier", ("", "U"), {"censored": "qualifier"}, "Refused"),
+        ("below_LOD", ("no", "yes"), {}, "detection limit"),
+        ("detected", (1, 0), {"event": "detected"}, "Refused"),
+        ("censored", (0, 1), {}, "detection limit"),
+        ("censored", (0, 1), {"event": "censored"}, "suggests that it marks run-outs"),
+        ("runout", ("no", ""), {"censored": "runout"}, "blank is ambiguous"),
+    ],
+)
+def test_flags_of_limits_that_differ_from_sample_to_sample(read, name, codes, options, words):
+    frame, is_cut = censored(2, "below", codes, name)
+    frame.loc[is_cut, "y"] *= np.linspace(0.5, 1, is_cut.sum())
+    assert words in said(read, frame.to_csv(index=False), "y", "g", **options)
+
+
+def test_a_counter_that_runs_past_its_limit_still_shows_the_stop(read):
+    lives = [81200, 310000, 1900000, 10001370, 452000, 7100000, 10001644, 10002055]
+    content = "g,y\n" + "".join(f"{'AB'[i // 4]},{life}\n" for i, life in enumerate(lives))
+    assert "stopped_at='10000000'" in said(read, content)
 
 
 def test_runouts_at_random_times_seldom_draw_a_warning():
