@@ -36,6 +36,13 @@ def groups_file(path, k, n, effect, censored, failing=0.8, staggered=False):
     return ["analyze", path, "--value", "y", "--group", "g", *(["--censored", "out"] if censored else [])]
 
 
+def two_factor_file(path, a, b, n):
+    first, second = np.indices((a, b, n)).reshape(3, -1)[:2]
+    values = 100 + 2 * first / a + 3 * second / b + (1 + first / a) * RNG.standard_normal(first.size)
+    pd.DataFrame({"g": first, "h": second, "y": values.round(3)}).to_csv(path, index=False)
+    return ["analyze", path, "--value", "y", "--group", "g", "--by", "h"]
+
+
 def fatigue_file(path, loads, n):
     load = np.repeat(np.linspace(270, 400, loads).round(), n)
     limit = np.exp(RNG.normal(5.4, 0.03, load.size))
@@ -76,6 +83,23 @@ def commands(file):
         words = groups_file(file, effect=1, censored=True, **design)
         for family in ("normal", "weibull"):
             yield f"analyze, {name}, censored, {family}", [*words, "--family", family], 3, 1.5
+    yield from next_questions(file)
+
+
+def next_questions(file):
+    for k, n, effect in [(4, 6, 1), (10, 5, 2)]:
+        words, steps = groups_file(file, k, n, effect, False), np.arange(k) - (k - 1) / 2
+        planned = ["--contrast", "trend", *map(str, steps), "--contrast", "ends", "0=-1", f"{k - 1}=1"]
+        yield f"next: {k} x {n}, two contrasts", [*words, *planned], 3, 1.5
+        yield f"next: {k} x {n}, one-sided", [*words, "--control", "0", "--alternative", "greater"], 3, 1.5
+        yield f"next: {k} x {n}, Dunnett's T3", [*words, "--pairwise", "dunnett_t3"], 3, 1.5
+    for a, b, n in [(2, 2, 10), (2, 3, 10), (2, 5, 5), (3, 4, 5), (5, 5, 5)]:
+        yield f"next: {a} x {b} cells of {n}", two_factor_file(file, a, b, n), 3, 1.5
+    words = [*fatigue_file(file, 5, 24), "--at-life", "1e3", "--reliability", "0.99"]
+    pd.read_csv(file).assign(steel=[*"ABC"] * 40).to_csv(file, index=False)
+    for model in ("line", "fatigue_limit"):
+        yield f"next: a strength, {model}", [*words, "--model", model], 3, 1.5
+        yield f"next: three series, {model}", [*words, "--model", model, "--series", "steel"], 3, 1.5
 
 
 def seconds(arguments):

@@ -17,10 +17,12 @@ if _typing.TYPE_CHECKING:
     from .groups._groups import Groups
     from .inference._anova import anova
     from .inference._compare import compare
+    from .inference._contrasts import ContrastResult, contrasts
     from .inference._fit import CensoredFit, fit_censored
     from .inference._pairwise import pairwise
     from .inference._results import AnovaResult, PairwiseResult
     from .inference._survival import KaplanMeier, kaplan_meier
+    from .inference._two_way import two_way
     from .methods._table import TITLES as METHODS
     from .reports._analyze import analyze
     from .reports._report import Report
@@ -28,6 +30,7 @@ if _typing.TYPE_CHECKING:
     from .simulation._design import Design
     from .simulation._engine import simulate
     from .simulation._power import PowerResult, power, sample_size, size_adjusted_power
+    from .woehler._compare import compare_woehler
     from .woehler._fit import fit_woehler
     from .woehler._result import WoehlerFit
 
@@ -35,6 +38,7 @@ __all__ = [
     "METHODS",
     "AnovaResult",
     "CensoredFit",
+    "ContrastResult",
     "DataWarning",
     "Design",
     "Groups",
@@ -49,6 +53,8 @@ __all__ = [
     "analyze",
     "anova",
     "compare",
+    "compare_woehler",
+    "contrasts",
     "fit_censored",
     "fit_woehler",
     "kaplan_meier",
@@ -59,6 +65,7 @@ __all__ = [
     "sample_size",
     "simulate",
     "size_adjusted_power",
+    "two_way",
 ]
 
 _PUBLIC_MODULES = ("plots", "regression", "replication")
@@ -66,6 +73,9 @@ _SOURCES = {
     "groups._groups": ("Groups",),
     "inference._anova": ("anova",),
     "inference._compare": ("compare",),
+    "inference._contrasts": ("ContrastResult", "contrasts"),
+    "inference._two_way": ("two_way",),
+    "woehler._compare": ("compare_woehler",),
     "inference._fit": ("CensoredFit", "fit_censored"),
     "inference._pairwise": ("pairwise",),
     "inference._results": ("AnovaResult", "PairwiseResult"),

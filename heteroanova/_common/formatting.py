@@ -9,6 +9,7 @@ import pandas as pd
 _PLAIN = (1e-3, 1e12)  # the numbers that are written without a power of ten
 _MOST_DIGITS, _DIGITS_WITHOUT_MARGIN = 15, 4
 _FAR = 20  # margins from the estimate
+_ALIKE = 10  # the largest ratio of two margins that are rounded alike
 _SMALLEST_PVALUE = 1e-15
 
 
@@ -50,6 +51,16 @@ def to_match(estimate: float, low: float, high: float, margin: float | None = No
         return number(value, int(np.clip(np.floor(np.log10(abs(value))) - place + 1, 1, _MOST_DIGITS)))
 
     return rounded(estimate, ROUND_FLOOR), rounded(low, ROUND_FLOOR), rounded(high, ROUND_CEILING)
+
+
+def rows_to_match(*columns: Any) -> list[tuple[str, str, str]]:
+    """`to_match` for columns of estimates and limits, with the same decimals in rows that are alike."""
+    estimate, low, high = (np.array(column, float) for column in columns)
+    margins = np.fmin(estimate - low, high - estimate)
+    known = margins[(margins > 0) & np.isfinite(margins)]
+    if known.size and known.max() < _ALIKE * known.min():
+        margins[:] = known.min()
+    return list(map(to_match, estimate, low, high, margins))
 
 
 def _rounded(value: float, digits: int, direction: str) -> float:

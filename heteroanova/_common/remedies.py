@@ -110,7 +110,7 @@ def install_command(packages: Iterable[str]) -> str:
 def _words(value: object) -> list[str]:
     """A name that holds a line break is found by its words too."""
     if isinstance(value, Mapping):
-        value = [f"{key}={item}" for key, item in value.items()]
+        value = [f"{key}={word}" for key, item in value.items() for word in _words(item)]
     words = value if isinstance(value, list) else [value]
     return [re.sub(r"\s*[\t\n\r\v\f]\s*", " ", str(word)) for word in words]
 

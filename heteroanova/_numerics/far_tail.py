@@ -30,15 +30,18 @@ def tail_bound(n: Array, statistic: float) -> float:
     return float(special.fdtrc(n.size, n - 1, statistic / n.size).sum())
 
 
-def any_pair_bound(n: Array, variance: Array, pairs: tuple[Array, Array], statistics: Array) -> Array:
-    """The sum of the pairs' chances that a squared t reaches each statistic. `variance` is each mean's.
+def any_contrast_bound(n: Array, variance: Array, contrasts: Array, statistics: Array) -> Array:
+    """The sum of the contrasts' chances that a squared t reaches each statistic. `variance` is each mean's.
 
     Craig's form of the normal tail is an integral of exponentials, which average in closed form.
     """
-    df, both = n[np.array(pairs)][..., None] - 1, variance[np.array(pairs)][..., None]
+    parts = contrasts**2 * variance
+    rows, groups = np.nonzero(parts)
+    shares, df = (parts / parts.sum(axis=1, keepdims=True))[rows, groups, None], n[groups, None] - 1
     angles = (np.arange(_ANGLES) + 0.5) * (np.pi / 2 / _ANGLES)
-    slope = both / both.sum(axis=0) / df / np.sin(angles) ** 2
-    return np.array([np.exp(-(df / 2 * np.log1p(x * slope)).sum(axis=0)).sum() / _ANGLES for x in statistics])
+    slope, starts = shares / df / np.sin(angles) ** 2, np.searchsorted(rows, range(len(parts)))
+    exponents = (np.add.reduceat(df / 2 * np.log1p(x * slope), starts) for x in statistics)
+    return np.array([np.exp(-exponent).sum() / _ANGLES for exponent in exponents])
 
 
 def far_tail(pivot: Pivot, statistic: float, seed: int) -> tuple[float, float]:

@@ -138,7 +138,7 @@ def refined_mixture(
         points = qmc.Sobol(2 * k, rng=rng).random(_PILOT_POINTS).T
         pilot, log_uniform = _mixture_at(pivot, points, power)
         pilot = pilot._replace(scale=pilot.scale[None], weight=pilot.weight[None] / points.shape[1])
-        terms = pilot.terms(max(targets(pilot)))[0]
+        terms = pilot.terms(max(targets(pilot), default=0))[0]
         if terms.sum() > 0:
             power = np.clip(-log_uniform @ (terms / terms.sum()), 1, _LARGEST_POWER)
 

@@ -1,4 +1,4 @@
-"""The studentized range for thousands of degrees of freedom at once.
+"""The studentized range and maximum modulus, for thousands of degrees of freedom at once.
 
 SciPy integrates each value on its own, which takes many minutes for the pairs of 100 groups.
 """
@@ -8,7 +8,8 @@ from scipy import special
 
 from .._common.checks import Array
 
-_LARGEST_RANGE, _RANGE_KNOTS = 60, 3001
+_LARGEST_RANGE = 60
+_RANGES = np.linspace(0, _LARGEST_RANGE, 3001)
 _AROUND_THE_LARGEST = np.linspace(-10, 10, 401)  # nodes for the largest value, about half the range
 _NEGLIGIBLE_LOG = -40  # below this log probability, "any of k" is k times "one"
 _SD_STEPS = 500  # of the integral over the estimated standard deviation
@@ -16,21 +17,36 @@ _SD_WIDTHS, _SMALL_DF_ALLOWANCE = 9, 25  # how far that integral reaches
 _VALUES_AT_ONCE = 1000
 
 
-class StudentizedRange:
-    def __init__(self, groups: int) -> None:
+def studentized_range(groups: int) -> "Studentized":
+    # P(range > w) for standard normals, as an integral over the largest of them.
+    z = _RANGES[:, None] / 2 + _AROUND_THE_LARGEST
+    log_below = special.log_ndtr(z)
+    log_any_far = _log_any(special.log_ndtr(z - _RANGES[:, None]) - log_below, groups - 1)  # by w or more
+    log_tail = special.logsumexp((groups - 1) * log_below - z**2 / 2 + log_any_far, axis=1)
+    return Studentized(log_tail - log_tail[0], groups * (groups - 1) // 2)
+
+
+def maximum_modulus(comparisons: int) -> "Studentized":
+    """Times the root of 2, as the range is: the largest of so many independent differences."""
+    return Studentized(
+        _log_any(np.log(2) + special.log_ndtr(-_RANGES / np.sqrt(2)), comparisons), comparisons
+    )
+
+
+def _log_any(log_one: Array, count: int) -> Array:
+    """The log of the chance that any of `count` independent events happens."""
+    with np.errstate(divide="ignore"):
+        log_any = np.log(-np.expm1(count * np.log1p(-np.exp(np.minimum(log_one, -1e-300)))))
+    return np.where(log_one < _NEGLIGIBLE_LOG, log_one + np.log(count), log_any)
+
+
+class Studentized:
+    """The largest of so many differences of standard normals, over an estimated standard deviation."""
+
+    def __init__(self, log_tail: Array, differences: int) -> None:
         from scipy.interpolate import CubicSpline
 
-        # P(range > w) for standard normals, as an integral over the largest of them.
-        w = np.linspace(0, _LARGEST_RANGE, _RANGE_KNOTS)[:, None]
-        z = w / 2 + _AROUND_THE_LARGEST
-        log_below = special.log_ndtr(z)
-        log_far = np.minimum(special.log_ndtr(z - w) - log_below, -1e-300)  # one other value is w below
-        with np.errstate(divide="ignore"):
-            any_far = np.log(-np.expm1((groups - 1) * np.log1p(-np.exp(log_far))))
-        any_far = np.where(log_far < _NEGLIGIBLE_LOG, log_far + np.log(groups - 1), any_far)
-        log_tail = special.logsumexp((groups - 1) * log_below - z**2 / 2 + any_far, axis=1)
-        self._log_range_tail = CubicSpline(w[:, 0], log_tail - log_tail[0])
-        self._groups = groups
+        self._log_range_tail, self._differences = CubicSpline(_RANGES, log_tail), differences
 
     def sf(self, q: Array, df: Array) -> Array:
         parts = zip(*(np.split(x[:, None], range(_VALUES_AT_ONCE, q.size, _VALUES_AT_ONCE)) for x in (q, df)))
@@ -53,8 +69,7 @@ class StudentizedRange:
         from scipy.optimize.elementwise import find_root  # slow to import
 
         # The quantile lies between those of one comparison and of Bonferroni's bound.
-        pairs = self._groups * (self._groups - 1) / 2
-        low, high = (-np.sqrt(2) * special.stdtrit(df, alpha / 2 / m) for m in (1, pairs))
+        low, high = (-np.sqrt(2) * special.stdtrit(df, alpha / 2 / m) for m in (1, self._differences))
         bracket = 0.99 * low, 1.01 * high
 
         def excess(q: Array, df: Array) -> Array:

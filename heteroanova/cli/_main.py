@@ -7,13 +7,14 @@ import argparse
 import contextlib
 import io
 import os
+import re
 import shutil
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._common.choices import FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
+from .._common.choices import ALTERNATIVES, FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
 from .._common.progress import working_on
 from .._common.remedies import Caller, called_from, for_the_shell
 from .._version import __version__
@@ -119,6 +120,10 @@ def _path(text: str) -> Path:
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # -1/3 is no flag; so it is from Python 3.14
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
 
@@ -194,8 +199,18 @@ def _analyze_arguments(parser: argparse.ArgumentParser) -> None:
     add("--log", action="store_true", help="take logs, and so compare geometric means")
     add("--skewed", action="store_true", help="data of this kind are known to be strongly skewed")
     add("--family", choices=FAMILIES, default="normal", help="what likelihood methods fit")
-    add("--pairwise", metavar="M", help="pb, games_howell, residual_bootstrap, or a method for censored data")
+    add(
+        "--pairwise",
+        metavar="M",
+        help="pb, games_howell, dunnett_t3, residual_bootstrap or a censored method",
+    )
     add("--control", metavar="LABEL", help="compare each group only with this one")
+    add(
+        "--alternative", choices=ALTERNATIVES, default="two-sided", help="greater: above the control, or zero"
+    )
+    planned: dict[str, Any] = {"nargs": "+", "action": "append", "metavar": ("NAME", "W")}
+    add("--contrast", help="a weight for each group, or LABEL=W for some; repeat it for more", **planned)
+    add("--by", metavar="COL", help="a second factor, crossed with the groups")
     _report_arguments(parser)
 
 
@@ -208,6 +223,15 @@ def _woehler_arguments(parser: argparse.ArgumentParser) -> None:
     add("--model", choices=WOEHLER_MODELS, default="line", help="by default a straight line on log scales")
     add("--confidence-level", type=float, default=0.95, metavar="P", help="of the exponent (default 0.95)")
     add("--at", type=float, nargs="+", action="extend", metavar="LOAD", help="give the lives at these loads")
+    add("--at-life", nargs="+", action="extend", metavar="N", help="give the loads for these lives")
+    add(
+        "--reliability",
+        type=float,
+        default=0.9,
+        metavar="P",
+        help="the share that must survive (default 0.9)",
+    )
+    add("--series", metavar="COL", help="fit a curve for each material in this column, and compare them")
     _report_arguments(parser)
 
 

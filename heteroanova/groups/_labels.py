@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,15 @@ def labels_named(name: object, labels: Iterable[Any]) -> list[Any]:
     labels, words = list(labels), usual_form(str(name)).split()
     found = [label for label in labels if label == name] or [x for x in labels if str(x) == str(name)]
     return found or [label for label in labels if usual_form(str(label)).split() == words]
+
+
+def numeric_order(labels: Sequence[Hashable]) -> list[int]:
+    """The labels' positions from the lowest to the highest, if each has a number. Else as they stand."""
+    found = [re.search(r"(?<!\w)-\d+[.,]?\d*|\d*[.,]?\d+", str(label)) for label in labels]
+    numbers = [float(match[0].replace(",", ".")) for match in found if match]
+    return (
+        np.argsort(numbers, kind="stable").tolist() if len(numbers) == len(labels) else [*range(len(labels))]
+    )
 
 
 def cell_labels(first: list[Any], second: list[Any]) -> pd.Series:

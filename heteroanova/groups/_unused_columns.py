@@ -95,10 +95,19 @@ def _has_an_effect(rows: pd.DataFrame) -> bool:
 
 
 def series_cautions(
-    loads: Array, cycles: Array, runouts: Array, unused: Mapping[Any, pd.Series]
+    loads: Array,
+    cycles: Array,
+    runouts: Array,
+    unused: Mapping[Any, pd.Series],
+    known: list[str] | None = None,
 ) -> list[Caution]:
-    """For a log of fatigue tests that holds several materials or conditions."""
+    """For a log of fatigue tests that holds several materials or conditions, beyond the `known` ones."""
     cautions: list[Caution] = []
+    if known is not None:
+        for own in pd.Series(known).groupby(known).indices.values():
+            others = {name: cells.iloc[own] for name, cells in unused.items()}
+            cautions = cautions or series_cautions(loads[own], cycles[own], runouts[own], others)
+        return [type(caution)(caution.message.partition(" To compare")[0]) for caution in cautions]
     for name, cells in unused.items():
         # People name a series in its first row only, or mark only the rows of the unusual one.
         is_sparse = cells.notna().mean() < _MOST_ROWS

@@ -1,6 +1,6 @@
 """Simultaneous comparisons between pairs of groups."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +13,14 @@ from ..errors import InputError, UndefinedError
 from ..groups._groups import Groups, dropped_notes, require_groups
 from ..groups._labels import labels_named
 from ..groups._notes import Note
+from ..methods._parametric_bootstrap import pair_contrasts
 from ..methods._table import METHODS, Method, Need
 from ._anova import ignored_censoring_notes
 from ._arguments import checked_arguments, default_method
 from ._batches import subset, unit_of
 from ._calibration import Pairs
 from ._censored_pairs import holm
-from ._complete_pairs import bootstrap, games_howell
+from ._complete_pairs import bootstrap, interval, side_of, welch_pairs
 from ._misfit import misfit_cautions
 from ._requirements import (
     has_no_spread,
@@ -35,7 +36,8 @@ from ._results import PairwiseResult
 from ._skewed_pairs import residual_bootstrap
 
 # Each procedure takes the arguments, and needs the data, of the test that it rests on.
-_PROCEDURES = {"pb": METHODS["pb"], "games_howell": METHODS["welch"]._replace(name="games_howell")}
+_PROCEDURES = {"pb": METHODS["pb"]}
+_PROCEDURES |= {name: METHODS["welch"]._replace(name=name) for name in ("games_howell", "dunnett_t3")}
 _PROCEDURES |= {"residual_bootstrap": METHODS["residual_bootstrap"]}
 _PROCEDURES |= {name: method for name, method in METHODS.items() if method.censored}
 
@@ -52,6 +54,7 @@ def pairwise(
     rng: Seed = None,
     family: str = "normal",
     ignore_censoring: bool = False,
+    alternative: str = "two-sided",
 ) -> PairwiseResult:
     """Compare the means of all pairs of groups, or of each group with a control.
 
@@ -64,14 +67,18 @@ def pairwise(
     groups : Groups
         The data.
     method : str, optional
-        `"pb"` (Zhang's procedure), `"games_howell"`, `"residual_bootstrap"` for skewed data, or any
-        method for censored data. The default is `"pb"`, or `"lr_bootstrap"` if any value is censored.
+        `"pb"` (Zhang's procedure), `"games_howell"`, `"dunnett_t3"`, `"residual_bootstrap"` for skewed
+        data, or any method for censored data. The default is `"pb"`, or `"lr_bootstrap"` if any value is
+        censored.
     confidence_level : float
         For the whole family of intervals.
     control : label, optional
         Compare only with this group, which is then `second` in every pair.
     n_resamples, rng, family, ignore_censoring
         As in `anova`.
+    alternative : {"two-sided", "greater", "less"}
+        For `"pb"`. With `"greater"` the question is whether each first group is above the second, and so
+        above the control. Each interval then has only a lower limit.
 
     Returns
     -------
@@ -80,19 +87,22 @@ def pairwise(
 
     Notes
     -----
-    With means m, variances s^2 and sizes n, the interval of `"pb"` and `"games_howell"` is::
+    With means m, variances s^2 and sizes n, the interval of the first three methods is::
 
         m_i - m_j +- q sqrt(s_i^2 / n_i + s_j^2 / n_j)
 
     For `"pb"`, q is a quantile of the largest absolute t over the pairs, in normal samples with equal means
     and the observed variances. For `"games_howell"`, it is a quantile of the studentized range on the pair's
-    Welch degrees of freedom, over sqrt(2). The other methods invert their tests.
+    Welch degrees of freedom, over sqrt(2). For `"dunnett_t3"`, it is one of the studentized maximum modulus
+    for the number of pairs compared, on the same degrees of freedom. The other methods invert their tests.
 
     References
     ----------
     - Zhang, G. (2014). A parametric bootstrap approach for one-way ANOVA under unequal variances with
       unbalanced data. Communications in Statistics - Simulation and Computation 44, 827-832. Equations 6 and
       7, and Algorithm 2.
+    - Dunnett, C. W. (1980). Pairwise multiple comparisons in the unequal variance case. Journal of the
+      American Statistical Association 75, 796-800.
     - Games, P. A. and Howell, J. F. (1976). Pairwise multiple comparison procedures with unequal n's and/or
       variances: a Monte Carlo study. Journal of Educational Statistics 1, 113-125.
     - Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
@@ -110,7 +120,10 @@ def pairwise(
     chosen, options = _PROCEDURES[name], Options(family)
     alpha, seed = 1 - probability(confidence_level, "confidence_level"), seed_of(rng)
     n_resamples = checked_arguments(chosen, options, n_resamples)
-    asked = _pairs(groups, control)
+    asked, side = pairs_of(groups.labels, control), side_of(alternative, alpha)
+    if side and name != "pb":
+        how = remedy("Use {}.", alternative="two-sided")
+        raise UndefinedError(f"Only pb, which is for complete normal data, is one-sided; {name} is not.{how}")
     require_censoring_allowed(groups, chosen, ignore_censoring)
     usable, pairs, kept, notes = defined_pairs(groups, chosen, options, asked)
     if not kept.any():
@@ -120,13 +133,13 @@ def pairwise(
     if chosen.censored:
         found = holm(usable, chosen, options, pairs, alpha, n_resamples, seed, _passed_over(groups, asked))
     elif chosen.pivot:
-        found = bootstrap(usable, pairs, alpha, n_resamples, seed)
+        found = bootstrap(usable, pair_contrasts(*pairs, usable.n.size), side, alpha, n_resamples, seed)
     elif chosen.resampler:
         # A spread can be negligible beside the others.
         require_suitable(usable, chosen, options, ignore_censoring)
         found = residual_bootstrap(usable, pairs, alpha, n_resamples, seed)
     else:
-        found = games_howell(usable, pairs, alpha)
+        found = welch_pairs(usable, pairs, alpha, name)
 
     def placed(values: Array) -> Array:
         result = np.full(asked.size, np.nan)
@@ -140,7 +153,7 @@ def pairwise(
     difference = unit * (found.mean[i] - found.mean[j])
     if found.limits is None:
         margin = unit * np.sqrt(found.variance[i] + found.variance[j]) * critical
-        low, high = difference - margin, difference + margin
+        low, high = interval(difference, margin, side)
     else:
         low, high = unit * found.limits[0], unit * found.limits[1]
     if found.open_at_zero is not None:  # so that `low > 0` and `high < 0` agree with the p-values
@@ -160,6 +173,7 @@ def pairwise(
         mc_error=placed(found.mc_error),
         groups=groups,
         control=None if control is None else groups.labels[asked.second[0]],
+        alternative=alternative,
         draws=found.draws,
         notes=(*dropped_notes(groups), *found.notes, *notes),
         _is_bound=None if found.is_bound is None else placed(found.is_bound) == 1,
@@ -181,17 +195,17 @@ def _passed_over(groups: Groups, asked: Pairs) -> int:
     )
 
 
-def _pairs(groups: Groups, control: Hashable | None) -> Pairs:
-    k = len(groups.labels)
+def pairs_of(labels: Sequence[Hashable], control: Hashable | None) -> Pairs:
+    k = len(labels)
     if control is None:
         if (count := k * (k - 1) // 2) > MAX_PAIRS:
-            how = remedy("Compare with one group only, as in {}.", control=groups.labels[0])
+            how = remedy("Compare with one group only, as in {}.", control=labels[0])
             raise InputError(f"There are {count:,} pairs; the limit is {MAX_PAIRS:,}.{how}")
         return Pairs(*np.triu_indices(k, 1))
-    matches = [groups.labels.index(label) for label in labels_named(control, groups.labels)]
-    if not matches:
-        raise InputError(f"The control {control!r} is not among the groups: {listed(groups.labels)}.")
-    return Pairs(np.delete(np.arange(k), matches[0]), np.full(k - 1, matches[0]))
+    if not (named := labels_named(control, labels)):
+        raise InputError(f"The control {control!r} is not among the groups: {listed(labels)}.")
+    at = labels.index(named[0])
+    return Pairs(np.delete(np.arange(k), at), np.full(k - 1, at))
 
 
 class Defined(NamedTuple):

@@ -111,6 +111,8 @@ class PairwiseResult(Shown):
         The procedure's name as an argument, and in words.
     control : label, or None
         The group with which every other was compared, if not all pairs were.
+    alternative : str
+        "two-sided", or the side on which the first group was tested against the second.
     confidence_level : float
         Of all the intervals together.
     groups : Groups
@@ -136,6 +138,7 @@ class PairwiseResult(Shown):
     _is_bound: Array | None = None
     _open_at_zero: Array | None = None
     control: Hashable | None = None
+    alternative: str = "two-sided"
 
     @property
     def open_at_zero(self) -> Array:
@@ -177,8 +180,8 @@ class PairwiseResult(Shown):
         {'x': 'a', 'y': 'ab', 'z': 'b'}
         """
         labels = self.groups.labels
-        if self.pvalue.size < len(labels) * (len(labels) - 1) // 2:
-            raise InputError("Letters need all pairs. Compare them without a control.")
+        if self.pvalue.size < len(labels) * (len(labels) - 1) // 2 or self.alternative != "two-sided":
+            raise InputError("Letters need all pairs. Compare them on both sides, and without a control.")
         position = {label: i for i, label in enumerate(labels)}
         first, second = (np.array([position[label] for label in side]) for side in (self.first, self.second))
         alike = np.ones((len(labels),) * 2, bool)
@@ -206,7 +209,7 @@ class PairwiseResult(Shown):
 
     def _heading(self) -> str:
         against = "" if self.control is None else f" against the control {self.control!r}"
-        return f"{self.title}{against}, {100 * self.confidence_level:g}% simultaneous intervals"
+        return f"{self.title}{against}, {intervals_named(self.confidence_level, self.alternative)}"
 
     def _table(self) -> pd.DataFrame:
         table = self.to_frame()
@@ -217,6 +220,11 @@ class PairwiseResult(Shown):
 
     def _footnotes(self) -> list[str]:
         return [*self.notes, *([BOUND_NOTE] if self.pvalue_is_bound.any() else [])]
+
+
+def intervals_named(confidence_level: float, alternative: str) -> str:
+    kind = {"two-sided": "intervals", "greater": "lower bounds", "less": "upper bounds"}[alternative]
+    return f"{100 * confidence_level:g}% simultaneous {kind}"
 
 
 def with_open_ends(

@@ -1,10 +1,11 @@
-"""The parametric bootstrap (PB) test, and Zhang's pairwise comparisons.
+"""The parametric bootstrap (PB) test and Zhang's pairwise comparisons, and both for any contrasts.
 
 In the pivots, z_i is standard normal and u_i = (n_i - 1) / chi-square(n_i - 1). A p-value is the
-probability that the pivot reaches the observed statistic.
+probability that the pivot reaches the observed statistic. Contrasts are a matrix C, with a row for each
+contrast and a column for each group. A pair is a row with 1 and -1.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from .._numerics.batch import Options, Outcome, Summaries
 from .._numerics.pivot import Pivot, projected_form
 from ._classical import between_squares
 
-_NUMBERS_AT_ONCE = 2**16  # in a temporary array over pairs
+_NUMBERS_AT_ONCE, _FEWEST_AT_ONCE = 2**16, 32  # in a temporary array over contrasts; and contrasts in it
+_DEPENDENT = 1e-6  # the distance within which a contrast follows from the others, as thirds of 7 digits do
 
 
 def statistic_t(data: Summaries, options: Options) -> Outcome:
@@ -43,44 +45,117 @@ class ParametricBootstrap(Pivot):
         return projected_form(u, direction / np.linalg.norm(direction, axis=1, keepdims=True))
 
 
-def pairwise_t_squared(data: Summaries, pairs: tuple[Array, ...] | None = None) -> Array:
-    """For each pair, or by default for all pairs, the square of Zhang (2014), equation 7.
+def joint_statistic(data: Summaries, contrasts: Array) -> Array:
+    """T for the hypothesis that all contrasts are zero. Where they span all differences, it is the T above.
 
-    q_ij = |m_i - m_j| / sqrt(s_i^2 / n_i + s_j^2 / n_j)
+    T = (C m)' (C V C')^-1 (C m), with V = diag(s_i^2 / n_i)
     """
-    i, j = pairs or np.triu_indices(data.n.size, 1)
-    variance = data.var / data.n
-    return (data.mean[:, i] - data.mean[:, j]) ** 2 / (variance[:, i] + variance[:, j])
+    se = np.sqrt(data.var / data.n).T
+    return _Span(contrasts).squared_length(data.mean.T / se, se)
+
+
+class JointBootstrap(Pivot):
+    """Algorithm 1 for `joint_statistic`: each mean is z_i e_i, and its variance e_i^2 / u_i."""
+
+    def __init__(self, data: Summaries, contrasts: Array) -> None:
+        super().__init__(data)
+        self._span = _Span(contrasts)
+
+    def values(self, rows: Array, z: Array, u: Array) -> Array:
+        se = 1 / (self.root_weight[rows].T[:, :, None] * np.sqrt(u)[:, None])
+        return self._span.squared_length((z * np.sqrt(u))[:, None], se)
+
+    def quadratic_form(self, u: Array) -> Array:
+        se = 1 / (self.root_weight[0][:, None] * np.sqrt(u))
+        axes = np.sqrt(u) * np.array(_orthonormal(self._span.rows[:, :, None] * se))
+        return np.einsum("rip,rjp->pij", axes, axes)
+
+
+class _Span:
+    """The joint statistic is the squared length of m / e within the span of the rows of C diag(e).
+
+    That form needs no inverse, so it holds for contrasts that depend on each other, and for any variances.
+    """
+
+    def __init__(self, contrasts: Array) -> None:
+        unit = contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True)
+        self.rows, self._others = np.split(np.linalg.svd(unit)[2], [contrast_rank(contrasts)])
+
+    def squared_length(self, x: Array, se: Array) -> Array:
+        """The first axis of both is that of the groups."""
+        if len(self.rows) <= len(self._others):
+            axes = _orthonormal([(se.T * row).T for row in self.rows])
+            return sum((axis * x).sum(axis=0) ** 2 for axis in axes)  # type: ignore[return-value]
+        for axis in _orthonormal([(row / se.T).T for row in self._others]):  # which are fewer
+            x = x - axis * (axis * x).sum(axis=0)
+        return (x * x).sum(axis=0)
+
+
+def contrast_rank(contrasts: Array) -> int:
+    unit = contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True)
+    return int(np.linalg.matrix_rank(unit, _DEPENDENT))
+
+
+def _orthonormal(vectors: Iterable[Array]) -> list[Array]:
+    """By Gram and Schmidt's method, for all draws at once."""
+    axes: list[Array] = []
+    for vector in vectors:
+        for axis in axes:
+            vector = vector - axis * (axis * vector).sum(axis=0)
+        axes.append(vector / np.sqrt((vector * vector).sum(axis=0)).clip(np.finfo(float).tiny))
+    return axes
+
+
+def pair_contrasts(first: Array, second: Array, groups: int) -> Array:
+    return np.eye(groups)[first] - np.eye(groups)[second]
+
+
+def contrast_t(data: Summaries, contrasts: Array) -> Array:
+    """For a pair, its absolute value is Zhang (2014), equation 7.
+
+    t = sum c_i m_i / sqrt(sum c_i^2 s_i^2 / n_i)
+    """
+    return data.mean @ contrasts.T / np.sqrt(data.var / data.n @ contrasts.T**2)
 
 
 def largest_t_squared(data: Summaries, options: Options) -> Outcome:
     """The statistic that decides whether any pair differs."""
-    return Outcome(pairwise_t_squared(data).max(axis=-1))
+    pairs = pair_contrasts(*np.triu_indices(data.n.size, 1), data.n.size)
+    return Outcome((contrast_t(data, pairs) ** 2).max(axis=-1))
 
 
-class PairwiseBootstrap(Pivot):
-    """Simultaneous comparisons by the PB: Zhang (2014), equation 6 and Algorithm 2.
+class ContrastBootstrap(Pivot):
+    """Simultaneous comparisons by the PB: Zhang (2014), equation 6 and Algorithm 2, for any contrasts.
 
-    With the standard errors e_i = s_i / sqrt(n_i), a pair's bootstrapped statistic is
+    With the standard errors e_i = s_i / sqrt(n_i), a contrast's bootstrapped statistic is
 
-        q_ij = |e_i z_i - e_j z_j| / sqrt(e_i^2 / u_i + e_j^2 / u_j)
+        t = sum c_i e_i z_i / sqrt(sum c_i^2 e_i^2 / u_i)
 
-    The pivot is the square of the largest q_ij over the given pairs, which by default are all pairs.
+    The pivot is the square of the largest |t|. For one-sided comparisons it is the largest t |t|.
     """
 
-    def __init__(self, data: Summaries, pairs: tuple[Array, ...] | None = None) -> None:
+    def __init__(self, data: Summaries, contrasts: Array, one_sided: bool = False) -> None:
         super().__init__(data)
-        self.pairs = pairs or np.triu_indices(data.n.size, 1)
-        self.se = 1 / self.root_weight
+        self.contrasts, self.one_sided, self.se = contrasts, one_sided, 1 / self.root_weight
 
     def values(self, rows: Array, z: Array, u: Array) -> Array:
-        se = self.se[rows].T[:, :, None]
-        mean, variance = se * z[:, None], se**2 / u[:, None]
-        largest = np.zeros(mean.shape[1:])
-        for i, j in self._pairs_in_parts(largest.size):
-            q_squared = (mean[i] - mean[j]) ** 2 / (variance[i] + variance[j])
-            largest = np.maximum(largest, q_squared.max(axis=0))
+        se = self.se[rows][:, :, None]
+        mean, variance = se * z, se**2 / u
+        largest = np.full((rows.size, z.shape[1]), -np.inf)
+        step = max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // largest.size)
+        for part in np.split(self.contrasts, range(step, len(self.contrasts), step)):
+            estimate = part @ mean
+            t_squared = estimate * (np.abs(estimate) if self.one_sided else estimate) / (part**2 @ variance)
+            largest = np.maximum(largest, t_squared.max(axis=1))
         return largest
+
+
+class PairwiseBootstrap(ContrastBootstrap):
+    """The case of all pairs, with the short cuts that simulations take."""
+
+    def __init__(self, data: Summaries) -> None:
+        self.pairs = np.triu_indices(data.n.size, 1)
+        super().__init__(data, pair_contrasts(*self.pairs, data.n.size))
 
     def reaches(self, rows: Array, statistic: Array, z: Array, u: Array) -> Array:
         """The same answer as from `values`, in less than half the time.

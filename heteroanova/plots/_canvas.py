@@ -12,6 +12,7 @@ from PIL import Image
 from .._common.checks import Array
 
 POINTS, ACCENT = "#4477AA", "#BB5566"
+_SERIES = (POINTS, ACCENT, "#228833", "#CC9900", "#33BBEE", "#AA3377", "#555555")
 _DPI = 110
 
 
@@ -55,6 +56,11 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (6, 3.8)) -> Axes:
         return plt.subplots(figsize=size, layout="constrained")[1]
     except (ImportError, RuntimeError):  # the user's backend cannot start here, but saving needs none
         return Figure(figsize=size, layout="constrained").subplots()
+
+
+def series_style(index: int) -> tuple[str, str]:
+    """A colour and a marker, which tell up to 35 series apart, in grey too."""
+    return _SERIES[index % len(_SERIES)], "osDPX"[index % 5]
 
 
 def mark_lives(ax: Axes, x: Array, y: Array, censored: Array, arrow: str) -> None:

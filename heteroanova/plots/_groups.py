@@ -1,16 +1,21 @@
 """A user's groups, and the differences between them."""
 
 import math
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from scipy import special
 
 from .._common.checks import Array
 from ..groups._groups import Groups
+from ..groups._labels import numeric_order
 from ..inference._results import PairwiseResult
-from ._canvas import ACCENT, POINTS, axes_for, mark_lives
+from ..inference._two_way import crossed
+from ._canvas import ACCENT, POINTS, axes_for, mark_lives, series_style
 from ._labels import axis_name, numbering_key, short_labels
 
 _MOST_POINTS, _MOST_PAIRS, _MOST_TICKS = 5000, 40, 60
@@ -97,6 +102,52 @@ def _mark_means(ax: Axes, means: pd.DataFrame) -> None:
         above.spines["top"].set_visible(False)
 
 
+def plot_two_way(
+    frame: Any,
+    value: Hashable | None = None,
+    factors: Sequence[Hashable] = ("A", "B"),
+    ax: Axes | None = None,
+    *,
+    confidence_level: float = 0.95,
+) -> Axes:
+    """Draw the cell means of two factors. Lines that are not parallel show an interaction.
+
+    Parameters
+    ----------
+    frame, value, factors
+        As in `two_way`. The first factor has a line for each level, and the second is along the axis.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+    confidence_level : float
+        Of each mean's own Student interval.
+
+    Returns
+    -------
+    Axes
+    """
+    cells, (lines, across) = crossed(frame, value, factors)
+    ax, shape = axes_for(ax, (7, 3.8)), (len(lines), len(across))
+    margins = special.stdtrit(cells.n - 1, (1 + confidence_level) / 2) * cells.sd / np.sqrt(cells.n)
+    order = numeric_order(across)
+    shifts = np.linspace(-1, 1, len(lines)) * min(0.03 * len(lines), 0.3)  # so that no interval hides another
+    for index, name in enumerate(short_labels(lines).values()):
+        (colour, marker), x = series_style(index), np.arange(len(across)) + shifts[index]
+        means, errors = cells.mean.reshape(shape)[index, order], margins.reshape(shape)[index, order]
+        ax.errorbar(
+            x, means, errors, color=colour, marker=marker, capsize=3, label=" " + name.replace("$", r"\$")
+        )
+    labels = list(short_labels([across[at] for at in order]).values())
+    crowded = len(labels) * max(map(len, labels)) > _CHARACTERS_ACROSS
+    ax.set_xticks(range(len(across)), labels, parse_math=False, rotation=90 if crowded else 0)
+    ax.set_xlim(-0.4, len(across) - 0.6)
+    ax.set_xlabel(axis_name(str(factors[1]), "second factor"), parse_math=False)
+    ax.set_ylabel(axis_name(None if value is None else str(value), "value"), parse_math=False)
+    ax.set_title(f"Cell means, each with its own {100 * confidence_level:.10g}% interval", fontsize=9)
+    title = axis_name(str(factors[0]), "first factor").replace("$", r"\$")
+    ax.legend(title=title, fontsize=8, title_fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
 def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: bool = False) -> Axes:
     """Draw each pair's difference with its interval. An arrow marks an interval that goes on.
 
@@ -134,7 +185,8 @@ def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: boo
     labels = [f"{drawn[result.first[i]]} {sign} {drawn[result.second[i]]}" for i in shown]
     ax.set_yticks(rows, labels, parse_math=False)
     ax.set_ylim(shown.size - 0.4, -0.6)
-    ax.set_xlabel(f"{what}, with {100 * result.confidence_level:g}% simultaneous interval")
+    limits = "interval" if result.alternative == "two-sided" else "one-sided interval"
+    ax.set_xlabel(f"{what}, with {100 * result.confidence_level:g}% simultaneous {limits}")
     ax.set_ylabel("pair")
     title = f"Red: adjusted p ≤ {1 - result.confidence_level:.3g}"
     if shown.size < defined.size:

@@ -16,7 +16,7 @@ from ._claims import VERDICTS, Claims
 from ._designs import grid, own_designs, runout_shares
 from ._estimates import average, distance, estimates, nominal
 from ._evidence import alike, exceeds, holds_level, nearer, percent
-from ._own_data import file_options, find_function, show_report
+from ._own_data import file_options, find_function, planned_contrasts, show_report
 from ._rate_figure import rate_figure
 from ._records import DATA, PAPERS
 from ._retired import above, as_in_thesis, claim, span
@@ -63,6 +63,7 @@ __all__ = [
     "own_designs",
     "paper_layout",
     "percent",
+    "planned_contrasts",
     "power_losses",
     "power_map",
     "rate_figure",

@@ -20,6 +20,7 @@ import yaml
 from .._common.remedies import Caller, called_from
 from .._common.tables import prose_as_html
 from ..errors import DataWarning, InputError
+from ..inference._contrasts import typed_weights
 from ..methods._table import SIMULATED
 from ..reports._report import Report
 from ..reports._sections import sections
@@ -41,7 +42,7 @@ _COMMENTS = {
     "groups": "Compare the groups' spreads as well as their centres, and look for skew and stray values.",
     "pairwise": "A pair differs where its interval does not cross the vertical line.",
     "probability": "A family fits where each group's points follow its straight line.",
-    "others": "If these disagree with the answer, the evidence depends on the test's assumptions.",
+    "contrasts": "A contrast differs from zero where its interval leaves zero out.",
 }
 _LISTS = ("columns", "keep", "omit", "summary", "where")
 
@@ -61,14 +62,14 @@ def show_report(study: Study, report: Report) -> None:
         "groups": "means" if "means" in tables else "groups",
         "pairwise": "ratios" if "ratios" in tables else "pairwise",
         "probability": "families",
-        "others": "others",
+        "contrasts": "contrasts",
     }
     for name, table in tables.items():
         if name not in table_of.values():
             study.table(name, table, f"Your data: {name}.", shown=False, derived=name not in _FIXED)
     for title, parts, picture, _ in sections(report):
         _show("h3", title)
-        subject = picture or "others"
+        subject = picture or "contrasts"
         for part in parts:
             if isinstance(part, pd.DataFrame):
                 name, view = table_of[subject], part.drop(columns="method", errors="ignore")
@@ -87,10 +88,9 @@ def show_report(study: Study, report: Report) -> None:
 def _points(report: Report) -> dict[str, str]:
     """What each part of the report shows, as its caption."""
     level, rejects = f"the {100 * report.alpha:g}% level", report.result.pvalue <= report.alpha
-    agreeing = ((report.others.pvalue <= report.alpha) == rejects) & report.others.pvalue.notna()
     points = {
         "groups": f"The test finds {'a' if rejects else 'no'} difference among the groups at {level}.",
-        "others": f"Other tests that decide alike at {level}: {agreeing.sum()} of {len(agreeing)}.",
+        "contrasts": "The planned contrasts.",
     }
     if report.pairwise is not None:
         differ = report.pairwise.differs[np.isfinite(report.pairwise.pvalue)]
@@ -135,6 +135,37 @@ def file_options(parameters: SimpleNamespace) -> Iterator[dict[str, Any]]:
         warnings.catch_warnings(action="ignore", category=DataWarning),
     ):
         yield options
+
+
+def planned_contrasts(text: str) -> dict[str, Any] | None:
+    """Read a notebook's parameter as the `weights` of `contrasts`.
+
+    Parameters
+    ----------
+    text : str
+        Such as "{trend: [-1, 0, 1], last two: {b: -1, c: 1}}". A weight may be a fraction.
+
+    Returns
+    -------
+    dict, or None
+        None if the text is empty.
+
+    Examples
+    --------
+    >>> planned_contrasts("{rest: [-1, 1/2, 1/2]}")
+    {'rest': [-1.0, 0.5, 0.5]}
+    """
+    try:
+        given = yaml.load(text, yaml.BaseLoader) or {}
+        words = {
+            name: [f"{x}={row[x]}" for x in row] if isinstance(row, dict) else row
+            for name, row in given.items()
+        }
+        return {name: typed_weights(row) for name, row in words.items()} or None
+    except (AttributeError, yaml.YAMLError):
+        raise InputError(
+            f"The contrasts cannot be {text!r}. Write them as in '{{trend: [-1, 0, 1]}}'."
+        ) from None
 
 
 def _words(name: str, text: str) -> list[str]:

@@ -14,11 +14,9 @@ from ..inference._calibration import few_resamples_caution
 from ..inference._pairwise import pairwise
 from ..inference._requirements import require_suitable
 from ..inference._results import AnovaResult, PairwiseResult
+from ..inference._skewness import has_logs, skewness_found, taking_logs
 from ..methods._table import METHODS
 from ._means import is_logged
-
-# Skewness draws a warning when it is this large, and this many standard errors from zero.
-_NOTABLE_SKEWNESS, _SKEWNESS_ERRORS = 0.75, 2.5
 
 _SKEW_FADES = 1000  # values in every group
 _ERRORS = 2  # numerical standard errors, within which a p-value could lie on either side of the level
@@ -61,25 +59,13 @@ def refusal(groups: Groups, method: str, family: str = "normal") -> str | None:
 
 def skewness_warning(groups: Groups) -> str | None:
     """A warning, not a change of test: choosing a test by looking at the data distorts its level."""
-    if groups.samples is None or groups.runouts.any():
+    if (found := skewness_found(groups)) is None:
         return None
-    usable = [(x - m) / s for x, m, s in zip(groups.samples, groups.mean, groups.sd) if x.size > 2 and s > 0]
-    if not usable:
-        return None
-    residuals = np.concatenate(usable)
-    skewness = np.mean(residuals**3) / np.mean(residuals**2) ** 1.5
-    if abs(skewness) < max(_NOTABLE_SKEWNESS, _SKEWNESS_ERRORS * np.sqrt(6 / residuals.size)):
-        return None
+    assert groups.samples is not None
     how = f"declare them skewed with {option(skewed=True)}"
-    if min(x.min() for x in groups.samples) > 0:
+    if has_logs(groups):
         how += f", or, to compare geometric means instead, {taking_logs()}"
-    found = f"The values are skewed within groups (skewness {skewness:.1f})."
     return f"{found} If that is expected of such data, {how}."
-
-
-def taking_logs() -> str:
-    how = option(log=True) or "`groups.transform('log')`"
-    return f"take logs with {how}"
 
 
 def caveats(result: AnovaResult, means: pd.DataFrame | None, alpha: float) -> list[str]:
@@ -112,7 +98,7 @@ def caveats(result: AnovaResult, means: pd.DataFrame | None, alpha: float) -> li
 
 def overlooked_pair(pairs: PairwiseResult | None, means: pd.DataFrame | None) -> str | None:
     """A warning if two groups are not shown to differ, though their own intervals lie far apart."""
-    if pairs is None or means is None:
+    if pairs is None or means is None or pairs.alternative != "two-sided":
         return None
     table = pairs.to_frame()[~pairs.differs & np.isfinite(pairs.pvalue)]
     limits = means.set_index("group")[["low", "high"]]
@@ -142,7 +128,7 @@ def unsettled(result: AnovaResult, pairs: PairwiseResult | None, others: pd.Data
     groups, question = result.groups, ""
     if pairs is not None and pairs.method == "residual_bootstrap":
         rivals = [(groups, "pb"), (groups, "games_howell")]
-        if _has_logs(groups) and groups.n.min() <= _SMALL_GROUP:
+        if has_logs(groups) and groups.n.min() <= _SMALL_GROUP:
             rivals.append((groups.transform("log"), "games_howell"))
         least = np.fmin.reduce([pairwise(*rival, control=pairs.control).pvalue for rival in rivals])
         missed = np.flatnonzero((least <= alpha) & ~pairs.differs & np.isfinite(pairs.pvalue))
@@ -155,17 +141,13 @@ def unsettled(result: AnovaResult, pairs: PairwiseResult | None, others: pd.Data
     if not question:
         return ""
     how = "To settle it, collect more values."
-    if _has_logs(groups):
+    if has_logs(groups):
         how = f"To settle it, collect more values, or {taking_logs()} and so compare geometric means."
     return (
         f"This test cannot settle {question}. A test that assumes normal values or normal logs finds a "
         "difference, which skew could fake. But this one can miss even a large difference in small groups, "
         f"so do not conclude that the means are equal. {how}"
     )
-
-
-def _has_logs(groups: Groups) -> bool:
-    return not is_logged(groups) and all(x.min() > 0 for x in groups.samples or ())
 
 
 def _extrapolated(groups: Groups, means: pd.DataFrame) -> list[object]:

@@ -1,23 +1,28 @@
 """One call from groups to a full report."""
 
 import dataclasses
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
+from warnings import catch_warnings
 
 import numpy as np
 
 from .._common.checks import Seed, one_of, probability, seed_of
+from .._common.choices import ALTERNATIVES
 from .._common.progress import working_on
 from .._common.remedies import entry_point, option
-from ..errors import InputError, UndefinedError
+from ..errors import DataWarning, InputError, UndefinedError
 from ..groups._groups import Groups, require_groups
 from ..groups._notes import Caution, Dropped, Note
 from ..inference._anova import anova
 from ..inference._arguments import family_for
 from ..inference._batches import subset
 from ..inference._compare import other_tests
+from ..inference._contrasts import contrasts as planned_contrasts
+from ..inference._contrasts import order_cautions, require_complete
 from ..inference._pairwise import pairwise
 from ..inference._results import AnovaResult, PairwiseResult
+from ..inference._skewness import refuse_skewed, skewness_cautions
 from ..methods._table import METHODS
 from ..simulation._rates import level_doubt
 from ._advice import caveats, fallback_warning, overlooked_pair, recommend, skewness_warning, unsettled
@@ -27,7 +32,7 @@ from ._means import is_logged, means_table, ratios_table, unlogged
 from ._report import Report
 from ._sections import Missing
 from ._size_check import simulated_size, size_warnings
-from ._wording import answer, methods_sentence
+from ._wording import answer, contrasts_answer, paragraph
 
 _Part = TypeVar("_Part")
 
@@ -46,6 +51,8 @@ def analyze(
     rng: Seed = None,
     value: str = "value",
     group: str = "group",
+    contrasts: Mapping[Any, Any] | None = None,
+    alternative: str = "two-sided",
 ) -> Report:
     """Test equal means, compare pairs, and simulate whether the test holds its level on such data.
 
@@ -67,6 +74,11 @@ def analyze(
         Without it the same groups always give the same report.
     value, group : str
         Names for the answer and the figures. By default, those of the file's columns.
+    contrasts : mapping, optional
+        Planned contrasts, as the `weights` of `contrasts`. They take the place of the pairs, unless
+        `control` or `pairwise_method` asks for those too.
+    alternative : {"two-sided", "greater", "less"}
+        Of the pairs and the contrasts. The overall test is always two-sided.
 
     Returns
     -------
@@ -100,7 +112,25 @@ def analyze(
     if groups.runouts.any():
         _refuse_for_censored(name, recommended, pairwise_method, skewed)
 
+    is_one_sided = one_of(alternative, ALTERNATIVES, "alternative") != "two-sided"
+    asked_for = {
+        "Contrasts": contrasts,
+        "One-sided comparisons": is_one_sided,
+        "Dunnett's T3 comparisons": pairwise_method == "dunnett_t3",
+    }
+    planned, normal_only = None, next((what for what, is_asked in asked_for.items() if is_asked), None)
+    if normal_only:
+        require_complete(groups, normal_only)
+        if skewed or name == "residual_bootstrap" or family != "normal":
+            refuse_skewed(groups, normal_only)
+    if contrasts:
+        with catch_warnings(action="ignore", category=DataWarning):  # the report has them
+            planned = planned_contrasts(
+                groups, contrasts, alternative=alternative, confidence_level=1 - alpha, rng=rng
+            )
+
     warnings = [note.message for note in groups.notes if isinstance(note, Caution)]
+    warnings += [doubt.message for doubt in order_cautions(groups.labels, contrasts or {})]
     result = _test(tested, name, family, rng, warnings)
     others = other_tests(result, family, rng)
     if tested is not groups:
@@ -118,15 +148,18 @@ def analyze(
 
     def compare_pairs() -> PairwiseResult:
         has_own_pairs = groups.runouts.any() or name == "residual_bootstrap" or METHODS[name].fits_a_family
-        chosen = pairwise_method or (name if has_own_pairs else "pb")
+        chosen = pairwise_method or (name if has_own_pairs and not is_one_sided else "pb")
         count = None
         if chosen == name and result.draws is not None and len(groups.labels) - len(result.left_out) == 2:
             count = result.draws.size + result.failures  # so that the one pair has the test's p-value
         settings: dict[str, Any] = {"rng": rng, "family": family_for(chosen, family), "n_resamples": count}
+        settings["alternative"] = alternative
         return pairwise(groups, chosen, confidence_level=1 - alpha, control=control, **settings)
 
     asked = control is not None or pairwise_method is not None
-    pairs = compare_pairs() if asked else optional("pairwise comparison", compare_pairs)
+    pairs = None
+    if asked or planned is None:
+        pairs = compare_pairs() if asked or is_one_sided else optional("pairwise comparison", compare_pairs)
     means = optional("interval for the means", lambda: means_table(groups, name, family, alpha, pairs))
     effect_size = optional("effect size", lambda: plain_effect(tested, family))
     effect = None if effect_size is None else corrected_effect(tested, family, alpha)
@@ -139,6 +172,8 @@ def analyze(
         families, misfit = judged_families(groups, family)
         warnings += filter(None, [misfit])
     skew = None if skewed or family != "normal" else skewness_warning(tested)
+    if skew and normal_only:
+        skew = skewness_cautions(tested, normal_only)[0].message
     warnings += filter(None, [skew])
     populations = [family, "shifted_exponential"] if skewed or skew else [family]
     sizes = optional("size check", lambda: simulated_size(tested, name, populations, family, alpha, seed))
@@ -150,9 +185,11 @@ def analyze(
     notes = [note for note in (*groups.notes, *result.notes) if not isinstance(note, Caution | Dropped)]
     notes += _not_run(others.attrs["skipped"])
     value, group = _axis_names(groups, value, group)
-    found = answer(result, pairs, alpha, unlogged(value) if is_logged(groups) else value, group)
+    measured = unlogged(value) if is_logged(groups) else value
+    found = answer(result, pairs, alpha, measured, group)
     return Report(
-        answer=f"{found} {left_open}".strip(),
+        answer=" ".join(filter(None, [found, contrasts_answer(planned) if planned else "", left_open])),
+        contrasts=planned,
         result=result,
         recommended=recommended,
         reason=reason,
@@ -164,7 +201,7 @@ def analyze(
         ratios=ratios_table(pairs) if pairs is not None and is_logged(groups) else None,
         families=families,
         size=sizes,
-        sentence=methods_sentence(result, pairs, effect, alpha),
+        sentence=paragraph(result, pairs, planned, means, effect, alpha, measured),
         warnings=tuple(warnings),
         notes=tuple(notes),
         value=value,

@@ -49,7 +49,7 @@ def means_table(
     if is_logged(groups):
         table[["geometric_mean", "geometric_low", "geometric_high"]] = _exp(table[["mean", "low", "high"]])
     k = len(groups.labels)
-    if pairs is not None and pairs.pvalue.size == k * (k - 1) // 2:
+    if pairs is not None and pairs.pvalue.size == k * (k - 1) // 2 and pairs.alternative == "two-sided":
         table["letters"] = list(pairs.letters().values())
     table.attrs = {"how": found.how, "name": found.name}
     return table

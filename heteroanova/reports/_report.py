@@ -11,6 +11,7 @@ from .._common.formatting import plain
 from .._version import __version__
 from ..groups._groups import Groups
 from ..groups._notes import Note
+from ..inference._contrasts import ContrastResult
 from ..inference._results import AnovaResult, PairwiseResult
 from ._effect import Effect
 from ._families import as_fitted
@@ -47,10 +48,12 @@ class Report(Document):
         The same without the correction.
     pairwise : PairwiseResult, or None
         The comparisons of pairs.
+    contrasts : ContrastResult, or None
+        The planned contrasts.
     size : DataFrame, or None
         The chosen test's simulated size on populations like these groups.
     sentence : str
-        For a methods section.
+        A paragraph for a manuscript, with the test, the means and the comparisons.
     warnings, notes : tuple of str
         A part that is None has its reason in `warnings`.
     value, group : str
@@ -79,6 +82,7 @@ class Report(Document):
     ratios: pd.DataFrame | None = None
     families: pd.DataFrame | None = None
     alpha: float = 0.05
+    contrasts: ContrastResult | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Give the report's tables, with every digit.
@@ -86,8 +90,8 @@ class Report(Document):
         Returns
         -------
         dict of DataFrame
-            `groups`, `test`, `others` and, where they exist, `pairwise`, `size`, `means`, `ratios` and
-            `families`.
+            `groups`, `test`, `others` and, where they exist, `pairwise`, `contrasts`, `size`, `means`,
+            `ratios` and `families`.
         """
         tables = {
             "groups": self.result.groups.to_frame(),
@@ -96,6 +100,8 @@ class Report(Document):
         }
         if self.pairwise is not None:
             tables["pairwise"] = self.pairwise.to_frame()
+        if self.contrasts is not None:
+            tables["contrasts"] = self.contrasts.to_frame()
         optional = {"size": self.size, "means": self.means, "ratios": self.ratios, "families": self.families}
         return tables | {name: table for name, table in optional.items() if table is not None}
 
@@ -159,6 +165,9 @@ class Report(Document):
             "others": self.others.assign(pvalue_is_bound=self.others.method.isin(bounds)),
             "pairwise_method": None if self.pairwise is None else self.pairwise.method,
             "pairwise": pairs,
+            "alternative": next((x.alternative for x in (self.contrasts, self.pairwise) if x), "two-sided"),
+            "contrasts": self.contrasts and contrast_rows(self.contrasts),
+            "joint": self.contrasts and self.contrasts.joint.to_frame().iloc[0].to_dict(),
             "ratios": self.ratios,
             "families": self.families,
             "size": self.size,
@@ -167,6 +176,11 @@ class Report(Document):
             "notes": self.notes,
         }
         return json.dumps(plain(fields), indent=1, default=str)
+
+
+def contrast_rows(found: ContrastResult) -> list[dict[str, Any]]:
+    table = found.to_frame().assign(pvalue_is_bound=found.pvalue_is_bound, weights=found.weights.tolist())
+    return table.to_dict("records")
 
 
 def _probability_plots(groups: Groups, families: list[str], value: str) -> Any:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._common.formatting import number, pvalue_text, to_match
+from .._common.formatting import number, pvalue_text, rows_to_match, to_match
 from .._common.tables import Part, as_text, heading_of, with_numbers
 from ..groups._groups import Groups, dropped_rows
 from ..groups._notes import Caution, Dropped
+from ..inference._contrasts import ContrastResult, weights_in_words
 from ..inference._results import BOUND_NOTE, with_open_ends
 from ..methods._table import METHODS
 from ._means import is_logged
@@ -19,9 +20,9 @@ from ._writer import Section
 if TYPE_CHECKING:
     from ._report import Report
 
+PARAGRAPH = "For a manuscript"
 _MOST_PAIRS_SHOWN = 200
 _SKETCH_WIDTH = 60  # characters
-_ALIKE = 10  # the largest ratio of two margins that are rounded alike
 
 
 class Missing(str):
@@ -32,6 +33,13 @@ def sections(report: "Report") -> Iterator[Section]:
     warnings = [text for text in report.warnings if not isinstance(text, Missing)]
     yield Section("Answer", [report.answer, *(f"Warning: {text}" for text in warnings)])
     yield _data(report)
+    if (planned := report.contrasts) is not None:
+        joint = f"The joint test that all are zero: {'; '.join(figures_of(planned.joint))}."
+        yield contrasts_section(
+            planned,
+            heading_of(planned),
+            [*weights_in_words(planned.names, planned.weights, planned.groups.labels), joint],
+        )
     if report.pairwise is not None:
         yield _pairs(report)
     yield _test(report)
@@ -39,10 +47,9 @@ def sections(report: "Report") -> Iterator[Section]:
         yield _families(report.families, logged=is_logged(report.result.groups))
     if report.size is not None:
         yield _size(report.size)
-    yield _others(report.others)
     if notes := [*(text for text in report.warnings if isinstance(text, Missing)), *report.notes]:
         yield Section("Notes", notes)
-    yield Section("For a methods section", [report.sentence])
+    yield Section(PARAGRAPH, [report.sentence])
 
 
 def _data(report: "Report") -> Section:
@@ -50,8 +57,13 @@ def _data(report: "Report") -> Section:
     parts: list[Part] = [" ".join([*_origin(groups), dropped_rows(groups)])]
     if means is None:
         return Section(f"Data: {heading_of(groups)}", [*parts, groups.to_frame()], "groups", _sketch(groups))
-    counts: dict[str, Any] = {"group": groups.labels, "n": groups.n}
-    counts |= {
+    parts += means_parts(groups, means, {"group": groups.labels}, report.alpha)
+    return Section(f"Data: {heading_of(groups)}", parts, "groups", _sketch(groups))
+
+
+def means_parts(groups: Groups, means: pd.DataFrame, labels: dict[str, Any], alpha: float) -> list[Part]:
+    """The table of means, which opens with these columns of labels, and its key."""
+    counts = {
         name: x for name, x in {"run-outs": groups.runouts, "missing": groups.missing}.items() if x.any()
     }
     if "geometric_mean" in means:
@@ -62,14 +74,20 @@ def _data(report: "Report") -> Section:
         shown, spread, how = _intervals("mean", means["mean"], means.low, means.high), "sd", ""
     if means.sd.notna().any():
         shown[spread] = [number(sd) for sd in means.sd]
-    table = pd.DataFrame(counts | shown)
-    how += f"{means.attrs['how']} Each interval has {_percent(1 - report.alpha)} confidence on its own."
+    table = pd.DataFrame(labels | {"n": groups.n} | counts | shown)
+    how += f"{means.attrs['how']} Each interval has {_percent(1 - alpha)} confidence on its own."
     if "letters" in means:
         table["letters"] = means.letters
         how += " Groups that share a letter are not shown to differ."
-    return Section(
-        f"Data: {heading_of(groups)}", [*parts, with_numbers(table, shown), how], "groups", _sketch(groups)
-    )
+    return [with_numbers(table, shown), how]
+
+
+def contrasts_section(found: ContrastResult, title: str, key: list[str]) -> Section:
+    name = "estimate in logs" if is_logged(found.groups) else "estimate"
+    shown = _intervals(name, found.estimate, found.low, found.high)
+    shown["adjusted p"] = list(map(pvalue_text, found.pvalue, found.pvalue_is_bound))
+    table = with_numbers(pd.DataFrame({"contrast": found.names} | shown), shown)
+    return Section(title, [table, *key, *([BOUND_NOTE] if found.pvalue_is_bound.any() else [])])
 
 
 def _origin(groups: Groups) -> list[str]:
@@ -84,14 +102,8 @@ def _origin(groups: Groups) -> list[str]:
     return [f"File {source.file}, with {', '.join(columns[:-1])} and {columns[-1]}."]
 
 
-def _intervals(name: str, *columns: pd.Series) -> dict[str, Sequence[str]]:
-    """Estimates and their limits, as three columns of text."""
-    estimate, low, high = (np.array(column, float) for column in columns)
-    margins = np.fmin(estimate - low, high - estimate)
-    known = margins[(margins > 0) & np.isfinite(margins)]
-    if known.size and known.max() < _ALIKE * known.min():
-        margins[:] = known.min()  # the same decimals in every row
-    return dict(zip((name, "from", "to"), zip(*map(to_match, estimate, low, high, margins))))
+def _intervals(name: str, *columns: Any) -> dict[str, Sequence[str]]:
+    return dict(zip((name, "from", "to"), zip(*rows_to_match(*columns))))
 
 
 def _pairs(report: "Report") -> Section:
@@ -134,7 +146,7 @@ def _test(report: "Report") -> Section:
         )
         if 0 < report.effect.low == report.effect.estimate:
             parts.append("In groups this small the correction overshoots, so f is set at its lower limit.")
-    return Section(result.title, parts)
+    return Section(result.title, [*parts, *_agreement(report)])
 
 
 def _families(fits: pd.DataFrame, logged: bool) -> Section:
@@ -163,15 +175,22 @@ def _size(sizes: pd.DataFrame) -> Section:
     return Section("Real size of this test, simulated with equal means at these sizes and spreads", lines)
 
 
-def _others(others: pd.DataFrame) -> Section:
-    bounds = others.attrs.get("bounds", ())
-    shown = {
-        "statistic": [number(value) for value in others.statistic],
-        "p": [pvalue_text(p, name in bounds) for p, name in zip(others.pvalue, others.method)],
-    }
-    table = pd.DataFrame({"test": [METHODS[name].title for name in others.method], **shown})
-    table["method"] = others.method.to_numpy()
-    return Section("Other tests, as a check and not to choose from", [with_numbers(table, shown)])
+def _agreement(report: "Report") -> list[str]:
+    """Without their p-values, which would invite choosing among them."""
+    others = report.others.dropna(subset="pvalue")
+    if others.empty:
+        return []
+    rejects = report.result.pvalue <= report.alpha
+    against, level = ((others.pvalue <= report.alpha) != rejects).sum(), _percent(report.alpha)
+    tests = f"{len(others)} other test{'s' * (len(others) > 1)}"
+    if not against:
+        return [f"As a check, we ran {tests}, with the same conclusion at the {level} level."]
+    found = "no difference" if rejects else "a difference"
+    return [
+        f"As a check, we ran {tests}, of which {against} found {found} at the {level} level. So the "
+        "conclusion depends on the test's assumptions. Report this test all the same, since choosing one by "
+        "its p-value raises the chance of a false finding."
+    ]
 
 
 def _percent(share: float) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common.checks import Array
+from .._common.checks import Array, probability
 from .._common.formatting import number, plain
 from .._common.progress import working_on
 from .._common.tables import with_numbers
@@ -18,18 +18,13 @@ from ..groups._notes import Backwards, Caution, MixedSeries
 from ..woehler._fit import fit_woehler
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from . import _woehler_wording as wording
+from ._sections import PARAGRAPH
 from ._writer import WOEHLER_FILES, Document, Section
 from .reading._lives import Lives
 
 _MOST_LOADS = 12  # that the table lists one by one
 _SPREAD_LOADS = 5  # that it lists otherwise
 _JSON_FORMAT = 1
-_LIVES = {
-    "observed_median": "observed median",
-    "median": "fitted median",
-    "life_10": f"{DESIGN_SHARE:.0%} failed",
-    "design_life": "design life",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,18 +37,31 @@ class WoehlerReport(Document):
     answer: str
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    reliability: float
+    strengths: pd.DataFrame  # at the lives that were asked for
+
+    @property
+    def sentence(self) -> str:
+        subject = f"The lives of {wording.specimens_in_words(self.fit)}, were"
+        return f"{wording.method_in_words(self.fit, subject)} {self.answer}"
 
     def to_json(self) -> str:
         """The fit's fields, and the rest of the report. A number that is not finite is null."""
         record = {"format": _JSON_FORMAT, "version": __version__, "answer": self.answer}
         record |= {name: getattr(self.source, name) for name in ("file", "load_column", "cycles_column")}
         record |= {field.name: getattr(self.fit, field.name) for field in fields(self.fit)}
-        record |= {"design_probability": DESIGN_SHARE, "design_confidence_level": DESIGN_CONFIDENCE}
+        record |= {
+            "design_probability": failing(self.reliability),
+            "design_confidence_level": DESIGN_CONFIDENCE,
+        }
+        record |= {"strengths": self.strengths, "sentence": self.sentence}
         record |= {"lives": self.lives.to_dict("records"), "warnings": self.warnings, "notes": self.notes}
         return json.dumps(plain(record), indent=1, allow_nan=False)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"fit": self.fit.to_frame(), "lives": self.lives}
+        return {"fit": self.fit.to_frame(), "lives": self.lives} | (
+            {"strengths": self.strengths} if len(self.strengths) else {}
+        )
 
     def _title(self) -> str:
         return f"Woehler curve: {self.source.file}"
@@ -70,34 +78,75 @@ class WoehlerReport(Document):
             f"{fit.dropped:,}."
         )
         yield Section("Data", [f"File {source.file}, {columns}. Units are the file's.", counts, *self.notes])
-        shown = self.lives.assign(**{name: self.lives[name].map(number) for name in _LIVES})
+        yield from self.results()
+        yield Section(PARAGRAPH, [self.sentence])
+
+    def results(self) -> Iterator[Section]:
+        fit, failed = self.fit, f"{wording.percent(failing(self.reliability))} failed"
+        names = {
+            "observed_median": "observed median",
+            "median": "fitted median",
+            "life_p": failed,
+            "design_life": "design life",
+        }
+        shown = self.lives.drop(columns="life_10").assign(
+            **{name: self.lives[name].map(number) for name in names}
+        )
         shown = shown.assign(load=shown.load.map("{:g}".format))
         shown.loc[~shown.pop("has_bound"), "design_life"] = "no bound"
         if (self.lives.specimens < 2).all():  # the loads stand for a range, and not for levels
             shown = shown.drop(columns=["specimens", "runouts", "observed_median"])
-        shown = shown.rename(columns=_LIVES | {"runouts": "run-outs"})
-        key = wording.advice(wording.objections(fit, source.notes), bool(self.warnings))
+        shown = shown.rename(columns=names | {"runouts": "run-outs"})
+        against = wording.objections(fit, self.source.notes)
+        key = wording.advice(against, bool(self.warnings), self.reliability)
         yield Section("Lives", [with_numbers(shown, shown.columns), key])
+        if len(self.strengths):
+            names = {"median": "median strength", "strength_p": failed, "design_strength": "design strength"}
+            shown = self.strengths[list(names)].map(number).rename(columns=names).replace("", "no bound")
+            shown.insert(0, "life", self.strengths.life.map("{:,.12g}".format))
+            key = f"These are loads. The design strength is one that {wording.outlasting(self.reliability)}."
+            yield Section(
+                "Strengths",
+                [with_numbers(shown, shown.columns), key + " Do not design to them." * bool(against)],
+            )
         yield Section("Curve", wording.curve(fit))
         yield Section("Checks", wording.checks(fit))
 
     def _draw(self) -> dict[str, Any]:
-        from ..plots import plot_woehler  # Matplotlib is slow to import
-        from ..plots._labels import axis_name
+        against = wording.objections(self.fit, self.source.notes)
+        return {"woehler": woehler_figure(self.fit, self.source, self.reliability, against)}
 
-        ax = plot_woehler(self.fit)
-        ax.set_xlabel(axis_name(self.source.cycles_column, "cycles"), parse_math=False)
-        ax.set_ylabel(axis_name(self.source.load_column, "load"), parse_math=False)
-        if against := wording.objections(self.fit, self.source.notes):
-            ax.set_title(f"Not for design: {against[0]}", fontsize=9)
-        return {"woehler": ax.figure}
+
+def woehler_figure(fits: Any, source: Lives, reliability: float, against: list[str]) -> Any:
+    from ..plots import plot_woehler  # Matplotlib is slow to import
+    from ..plots._labels import axis_name
+
+    ax = plot_woehler(fits, probability=failing(reliability))
+    ax.set_xlabel(axis_name(source.cycles_column, "cycles"), parse_math=False)
+    ax.set_ylabel(axis_name(source.load_column, "load"), parse_math=False)
+    if against:
+        ax.set_title(f"Not for design: {against[0]}", fontsize=9)
+    return ax.figure
+
+
+def failing(reliability: float) -> float:
+    return round(1 - reliability, 14)
 
 
 @working_on("report")
 def woehler_report(
-    lives: Lives, *, family: str, model: str, confidence_level: float, at: Sequence[float]
+    lives: Lives,
+    *,
+    family: str,
+    model: str,
+    confidence_level: float,
+    at: Sequence[float],
+    at_life: Sequence[float] = (),
+    reliability: float = 1 - DESIGN_SHARE,
 ) -> WoehlerReport:
-    """`at` are the loads at which lives are wanted, if not those tested."""
+    """`at` are the loads at which lives are wanted, if not those tested; and `at_life` the reverse."""
+    if probability(reliability, "The reliability") < 0.5:
+        raise InputError(f"The reliability is the share that must survive, such as 0.9, not {reliability:g}.")
     if bad := [load for load in at if not 0 < load < np.inf]:
         raise InputError(f"A life cannot be given at load {bad[0]:g}. Give positive loads.")
     cautions = [note for note in lives.notes if isinstance(note, Caution)]
@@ -112,7 +161,11 @@ def woehler_report(
         # The reader has judged the flags already, as they were written.
         cautions += [note for note in fit.notes if type(note) is Caution]
     cautions += _doubts(fit, at)
-    table = _lives(fit, np.array(at, float) if at else _tested_loads(fit))
+    table = _lives(fit, np.array(at, float) if at else _tested_loads(fit), failing(reliability))
+    strengths = _strengths(fit, np.array(at_life, float), failing(reliability))
+    if far := [f"{life:,.12g}" for life in strengths.life[strengths.extrapolated]]:
+        doubt = f"the strength for a life of {'; '.join(far)} lies beyond the tests that ended in failure."
+        cautions.append(Caution(f"{doubt} It is an extrapolation, which the data cannot check."))
     if unbounded := [f"{load:g}" for load in table.load[~table.has_bound]]:
         doubt = f"the data are too few to bound the life from below at load {', '.join(unbounded)}"
         cautions.append(Caution(f"{doubt}, so there is no design life there. Add specimens."))
@@ -125,14 +178,23 @@ def woehler_report(
     notes = tuple(note for note in lives.notes if not isinstance(note, Caution))
     supported = table[table.load.between(fit.load[~fit.censored].min(), fit.load.max())]
     quoted = (supported if len(supported) else table).iloc[0 if at else -1]
-    return WoehlerReport(
-        lives,
-        fit,
-        table,
-        wording.curve_answer(fit, quoted, wording.objections(fit, lives.notes)),
-        warnings,
-        notes,
+    against = wording.objections(fit, lives.notes)
+    answer = wording.curve_answer(fit, quoted, against, reliability)
+    if not against:
+        answer = f"{answer} {wording.strengths_in_words(strengths, reliability)}".strip()
+    return WoehlerReport(lives, fit, table, answer, warnings, notes, reliability, strengths)
+
+
+def _strengths(fit: WoehlerFit, lives: Array, share: float) -> pd.DataFrame:
+    table = pd.DataFrame({"life": lives, "median": lives, "strength_p": lives, "design_strength": lives})
+    if lives.size:
+        table = table.assign(median=fit.strength(lives), strength_p=fit.strength(lives, share))
+        table["design_strength"] = fit.design_strength(lives, share)
+    table = table.where(table > 0)
+    is_inside = table["median"].between(fit.load[~fit.censored].min(), fit.load.max()) & (
+        lives <= fit.cycles.max()
     )
+    return table.assign(has_bound=table.design_strength.notna(), extrapolated=~is_inside)
 
 
 def _tested_loads(fit: WoehlerFit) -> Array:
@@ -143,8 +205,8 @@ def _tested_loads(fit: WoehlerFit) -> Array:
     return loads[np.linspace(0, loads.size - 1, _SPREAD_LOADS).round().astype(int)]
 
 
-def _lives(fit: WoehlerFit, loads: Array) -> pd.DataFrame:
-    here, design = fit.load == loads[:, None], fit.design_life(loads)
+def _lives(fit: WoehlerFit, loads: Array, share: float) -> pd.DataFrame:
+    here, design = fit.load == loads[:, None], fit.design_life(loads, share)
     return pd.DataFrame(
         {
             "load": loads,
@@ -153,6 +215,7 @@ def _lives(fit: WoehlerFit, loads: Array) -> pd.DataFrame:
             "observed_median": [_observed_median(fit.cycles[row], fit.censored[row]) for row in here],
             "median": fit.quantile(loads),
             "life_10": fit.quantile(loads, DESIGN_SHARE),
+            "life_p": fit.quantile(loads, share),
             "design_life": np.where(design > 0, design, np.nan),
             "has_bound": design > 0,
         }

@@ -6,12 +6,20 @@ import numpy as np
 import pandas as pd
 
 from .._common.formatting import number
+from .._version import __version__
 from ..groups._notes import Backwards, MixedSeries
 from ..woehler._checks import LEVEL, approximate_pvalue
-from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
+from ..woehler._result import DESIGN_CONFIDENCE, WoehlerFit
 
 _CURVED, _UNEVEN = "the lives depart from a straight line", "the scatter changes with load"
-DESIGN_LIFE = f"which {1 - DESIGN_SHARE:.0%} of specimens outlast with {DESIGN_CONFIDENCE:.0%} confidence"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def outlasting(reliability: float) -> str:
+    return f"{percent(reliability)} of specimens outlast with {DESIGN_CONFIDENCE:.0%} confidence"
 
 
 def sentence_of(message: str) -> str:
@@ -36,18 +44,19 @@ def objections(fit: WoehlerFit, notes: Iterable[str]) -> list[str]:
     return found
 
 
-def advice(against: list[str], has_warnings: bool) -> str:
+def advice(against: list[str], has_warnings: bool, reliability: float) -> str:
     """It stands under the table of lives."""
     if against:
         return (
-            f"Do not design to this table: {' and '.join(against)}. The design life, {DESIGN_LIFE}, "
+            f"Do not design to this table: {' and '.join(against)}. The design life, which "
+            f"{outlasting(reliability)}, "
             "holds only if the curve is right."
         )
     first = "Once the warnings above are settled, design" if has_warnings else "Design"
-    return f"{first} to the design life, {DESIGN_LIFE}. The other fitted lives have no margin."
+    return f"{first} to the design life, which {outlasting(reliability)}. The other lives have no margin."
 
 
-def curve_answer(fit: WoehlerFit, lives: pd.Series, against: list[str]) -> str:
+def curve_answer(fit: WoehlerFit, lives: pd.Series, against: list[str], reliability: float) -> str:
     """The curve, and what it means at the load of one row of the table."""
     exponent = f"exponent {_with_interval(fit, fit.exponent, fit.exponent_interval)}"
     if fit.limit_mean is not None and fit.limit_interval is not None:
@@ -68,13 +77,45 @@ def curve_answer(fit: WoehlerFit, lives: pd.Series, against: list[str]) -> str:
     median = f"the median life is {number(lives['median'])}"
     if np.isinf(lives["median"]):
         median = "most specimens never fail"
-    design = f"the design life, {DESIGN_LIFE}, is {number(lives.design_life)}"
+    design = f"the design life, which {outlasting(reliability)}, is {number(lives.design_life)}"
     if not lives.has_bound:
         design = "the data are too few for a design life"
     where = f"At load {lives.load:g}"
     if not fit.load[~fit.censored].min() <= lives.load <= fit.load.max():
         where += ", by an extrapolation that the data cannot check,"
     return f"{curve} {where} {median}, and {design}."
+
+
+def strengths_in_words(strengths: pd.DataFrame, reliability: float) -> str:
+    sentences = []
+    for row in strengths.itertuples():
+        design = "the data are too few for a design strength"
+        if row.has_bound:
+            design = f"the design strength, a load that {outlasting(reliability)}, is "
+            design += number(row.design_strength)
+        far = ", by extrapolation," if row.extrapolated else ""
+        sentences.append(
+            f"For a life of {row.life:,.12g}{far} the median strength is {number(row.median)}, and {design}."
+        )
+    return " ".join(sentences)
+
+
+def method_in_words(fit: WoehlerFit, subject: str) -> str:
+    model = (
+        "a straight line of log life on log load"
+        if fit.model == "line"
+        else "Pascual and Meeker's (1999) random fatigue-limit model"
+    )
+    return (
+        f"{subject} fitted in heteroanova {__version__} by maximum likelihood, with {model}, "
+        f"{fit.family.replace('weibull', 'Weibull')} scatter, and any run-outs as right-censored. "
+        "Intervals and bounds are from the profile likelihood, corrected for small samples."
+    )
+
+
+def specimens_in_words(fit: WoehlerFit) -> str:
+    loads = f"loads {fit.load.min():g} to {fit.load.max():g}"
+    return f"{fit.load.size:,} specimens at {loads}, of which {fit.censored.sum():,} ran out"
 
 
 def _with_interval(fit: WoehlerFit, estimate: float, ends: tuple[float, float]) -> str:

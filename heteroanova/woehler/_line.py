@@ -41,9 +41,31 @@ class Line:
         self.log_capacity = float(series.y.mean() - self.sigma * level + self.exponent * series.x.mean())
         self.loglik = float(self._loglik - series.failed.sum() * np.log(self._y_unit))  # of the log lives
 
+    def coefficients(self) -> tuple[Array, Array]:
+        """The log median life at the mean log load and the slope, with their large-sample covariance."""
+        precision, level, _ = self._point
+        median = (self._family.quantile(0.5) - level) / precision
+        units = np.array([self._y_unit, self._y_unit / self._x_unit])
+        gradient = -units[:, None] * np.array([[median, 1, 0], [self._slope, 0, 1]]) / precision
+        estimate = units * [median, self._slope] + [self._series.y.mean(), 0]
+        return estimate, gradient @ self._covariance @ gradient.T
+
+    def ratio_at(self, coefficients: Array) -> tuple[float, Array]:
+        """The likelihood ratio of these `coefficients`, or of a slope alone, and its gradient."""
+        units = np.array([self._y_unit, self._y_unit / self._x_unit])[-coefficients.size :]
+        values = (coefficients - [self._series.y.mean(), 0][-coefficients.size :]) / units
+        columns = np.array([np.ones(self._x.size), self._x])
+        held, free = columns[-values.size :], columns[: -values.size]
+        rest = self._y - values @ held
+        unit, offset = np.hypot(1, np.linalg.norm(values)), self._family.quantile(0.5)
+        design = np.column_stack([rest / unit, *free])[None]
+        point, [loglik], _ = maximise(self._family, design, self._failed, offset)
+        slopes = self._family.terms(errors_at(design, point, offset)[0], self._failed)[1]
+        ratio = 2 * (self._loglik - loglik + self._failed.sum() * np.log(unit))
+        return max(float(ratio), 0.0), 2 * point[0, 0] / unit * (held @ slopes) / units
+
     def ratio_for_no_slope(self) -> float:
-        ratio, _ = self._profile(np.zeros(1), self._x, np.ones((1, self._x.size)), np.zeros(1))
-        return float(ratio[0])
+        return self.ratio_at(np.zeros(1))[0]
 
     def exponent_interval(self, confidence: float) -> tuple[float, float]:
         root = np.sqrt(self.equivalent.critical_ratio(confidence))

@@ -1,5 +1,6 @@
 """A fitted Woehler curve, and the lives that follow from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,16 +11,18 @@ from .._common.checks import Array
 from .._common.checks import probability as checked_probability
 from .._common.tables import Shown
 from .._numerics.families import FAMILY_NAMED
-from ..errors import InputError
+from ..errors import InputError, UndefinedError
 from ..groups._notes import Caution, Note, warn
 from ._checks import Check
-from ._fatigue_limit import fatigue_limit_of
+from ._fatigue_limit import FatigueLimit, fatigue_limit_of
 from ._likelihood import Series
 from ._limit_distribution import LimitDistribution
 from ._line import Line
 
 DESIGN_SHARE, DESIGN_CONFIDENCE = 0.1, 0.9
 _USELESS = 1e-6  # a bound below this share of the shortest life is given as none
+_FAR_LOADS = np.log(1e4)  # the factor beyond the tested loads, within which a strength is looked for
+_SEARCHED_LOADS = 50
 _ROUNDING = 1e-9  # of a load at the end of the tested range
 
 
@@ -116,10 +119,7 @@ class WoehlerFit(Shown):
         [800.0, 100.0]
         """
         x, share = self._asked(load, probability)
-        if (distribution := self._limit_distribution()) is not None:
-            return _lives(distribution.log_quantile(x.ravel(), share.ravel()), x.shape)
-        error = FAMILY_NAMED[self.family].quantile(share)
-        return _lives(self.log_capacity - self.exponent * x + self.sigma * error, x.shape)
+        return _lives(self._log_quantile(x.ravel(), share.ravel()), x.shape)
 
     def design_life(
         self, load: Any, probability: Any = DESIGN_SHARE, confidence_level: float = DESIGN_CONFIDENCE
@@ -158,25 +158,119 @@ class WoehlerFit(Shown):
         >>> round(fit.quantile(10, 0.1)), round(fit.design_life(10))
         (329, 11)
         """
-        confidence = checked_probability(confidence_level, "confidence_level")
-        if confidence < 0.5:
-            raise InputError(
-                f"A lower bound needs a confidence_level of 0.5 or more, such as 0.9, not {confidence:g}."
-            )
+        confidence = _checked_confidence(confidence_level)
         x, share = self._asked(load, probability)
         if not x.size:
             return np.empty(x.shape)
-        series = Series(np.log(self.load), np.log(self.cycles), ~self.censored)
-        model = (
-            fatigue_limit_of(series)
-            if self.model == "fatigue_limit"
-            else Line(series, FAMILY_NAMED[self.family])
-        )
-        bound = model.lower_bound(x.ravel(), share.ravel(), confidence)
+        bound = self._likelihood().lower_bound(x.ravel(), share.ravel(), confidence)
         if (is_useless := ~(bound > np.log(_USELESS * self.cycles.min()))).any():
             doubt = f"the data give no lower bound on the life at load {np.exp(x.ravel()[is_useless][0]):g}"
             warn([Caution(f"{doubt}, so the design life is 0. Add specimens.")])
         return _lives(np.where(is_useless, -np.inf, bound), x.shape)
+
+    def strength(self, cycles: Any, probability: Any = 0.5) -> Any:
+        """Estimate the load at which a share of specimens fails within a given life.
+
+        Parameters
+        ----------
+        cycles : float or array
+            The life. A result outside the tested loads or lives draws a `DataWarning`.
+        probability : float or array
+            The share that fails. It is broadcast against `cycles`.
+
+        Returns
+        -------
+        float or ndarray
+            The load at which `quantile(load, probability)` is `cycles`.
+
+        Examples
+        --------
+        >>> from heteroanova import fit_woehler
+        >>> fit_woehler([10, 10, 20, 20], [400, 1600, 50, 200]).strength(400).round(2).item()
+        12.6
+        """
+        return self._load_for(cycles, probability, self._log_quantile)
+
+    def design_strength(
+        self, cycles: Any, probability: Any = DESIGN_SHARE, confidence_level: float = DESIGN_CONFIDENCE
+    ) -> Any:
+        """Give a lower confidence bound on `strength(cycles, probability)`.
+
+        By default, 90% of specimens outlast `cycles` at that load, with 90% confidence.
+
+        Parameters
+        ----------
+        cycles, probability : float or array
+            As in `strength`.
+        confidence_level : float
+            Of the one-sided bound.
+
+        Returns
+        -------
+        float or ndarray
+            The highest load whose `design_life` is `cycles`. Where there is none it is 0, with a
+            `DataWarning`.
+
+        Examples
+        --------
+        >>> from heteroanova import fit_woehler
+        >>> fit = fit_woehler([10, 10, 10, 20, 20, 20], [600, 800, 1100, 70, 100, 140])
+        >>> round(fit.design_life(fit.design_strength(200)))
+        200
+        """
+        confidence, likelihood = _checked_confidence(confidence_level), self._likelihood()
+        return self._load_for(
+            cycles, probability, lambda x, share: likelihood.lower_bound(x, share, confidence)
+        )
+
+    def _load_for(self, cycles: Any, probability: Any, log_life: Callable[[Array, Array], Array]) -> Any:
+        """The highest load at which `log_life`, of log loads and shares, reaches each life."""
+        from scipy.optimize import brentq  # slow to import
+
+        if self.exponent <= 0:
+            raise UndefinedError(
+                "The fitted life does not fall with load, so no load belongs to a given life."
+            )
+        lives, shares = _positive_with_shares(cycles, probability, "cycles")
+
+        def excess(x: Array | float, life: float, share: float) -> Array:
+            x = np.atleast_1d(x)
+            return np.arctan(log_life(x, np.full(x.size, share)) - np.log(life))  # finite, if a life is not
+
+        # A bound need not fall with load far below the tests, so its last crossing is looked for first.
+        spread = np.sinh(np.linspace(-4, 4, _SEARCHED_LOADS)) / np.sinh(4)
+        grid, loads = np.log(self.load).mean() + _FAR_LOADS * spread, np.zeros(lives.shape)
+        for at in np.ndindex(lives.shape):
+            asked = float(lives[at]), float(shares[at])
+            last = np.flatnonzero(excess(grid, *asked) >= 0).max(initial=-1)
+            if last == grid.size - 1:
+                raise UndefinedError(f"No load near the tested ones has a life as short as {lives[at]:g}.")
+            if last >= 0:
+                loads[at] = np.exp(
+                    brentq(lambda x, *more: excess(x, *more)[0], *grid[last : last + 2], asked)
+                )
+
+        if (loads == 0).any():
+            doubt = f"the data give no load for a life of {lives[loads == 0][0]:g}, so it is 0."
+            warn([Caution(f"{doubt} Add specimens.")])
+        beyond = (loads < self.load.min() * (1 - _ROUNDING)) | (loads > self.load.max() * (1 + _ROUNDING))
+        if (far := lives[(loads > 0) & (beyond | (lives > self.cycles.max()))]).size:
+            doubt = f"the load for a life of {far[0]:g} lies beyond the tested loads or lives."
+            warn([Caution(f"{doubt} It is an extrapolation, which the data cannot check.")])
+        return loads[()]
+
+    def _log_quantile(self, x: Array, share: Array) -> Array:
+        if (distribution := self._limit_distribution()) is not None:
+            return distribution.log_quantile(x, share)
+        return self.log_capacity - self.exponent * x + self.sigma * FAMILY_NAMED[self.family].quantile(share)
+
+    def _likelihood(self) -> FatigueLimit | Line:
+        series = Series(np.log(self.load), np.log(self.cycles), ~self.censored)
+        return (
+            fatigue_limit_of(series)
+            if self.model == "fatigue_limit"
+            else Line(series, FAMILY_NAMED[self.family])
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Give the fit as a table.
@@ -201,12 +295,7 @@ class WoehlerFit(Shown):
 
     def _asked(self, load: Any, probability: Any) -> tuple[Array, Array]:
         """Log loads and shares of one shape."""
-        try:
-            load, share = np.broadcast_arrays(np.asarray(load, float), np.asarray(probability, float))
-        except (TypeError, ValueError):
-            raise InputError("Give load and probability as numbers, or as arrays that broadcast.") from None
-        if not ((load > 0) & (load < np.inf) & (share > 0) & (share < 1)).all():
-            raise InputError("A quantile needs a positive load, and a probability between 0 and 1.")
+        load, share = _positive_with_shares(load, probability, "load")
         low, high = self.load.min(), self.load.max()
         if (outside := load[(load < low * (1 - _ROUNDING)) | (load > high * (1 + _ROUNDING))]).size:
             doubt = f"load {outside[0]:g} is outside the tested range, {low:g} to {high:g}."
@@ -220,6 +309,26 @@ class WoehlerFit(Shown):
     def _footnotes(self) -> list[str]:
         dropped = [f"Rows dropped for a missing value: {self.dropped}."] if self.dropped else []
         return [*dropped, *(note for note in self.notes if isinstance(note, Caution))]
+
+
+def _checked_confidence(confidence_level: float) -> float:
+    if (confidence := checked_probability(confidence_level, "confidence_level")) < 0.5:
+        raise InputError(
+            f"A lower bound needs a confidence_level of 0.5 or more, such as 0.9, not {confidence:g}."
+        )
+    return confidence
+
+
+def _positive_with_shares(values: Any, probability: Any, name: str) -> tuple[Array, Array]:
+    try:
+        values, share = np.broadcast_arrays(np.asarray(values, float), np.asarray(probability, float))
+    except (TypeError, ValueError):
+        raise InputError(f"Give {name} and probability as numbers, or as arrays that broadcast.") from None
+    if not ((values > 0) & (values < np.inf) & (share > 0) & (share < 1)).all():
+        raise InputError(
+            f"This needs a positive {name.replace('cycles', 'life')}, and a probability between 0 and 1."
+        )
+    return values, share
 
 
 def _lives(log_lives: Array, shape: tuple[int, ...]) -> Any:

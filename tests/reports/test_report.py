@@ -76,7 +76,7 @@ def test_the_laminate_gets_bounds_and_a_warning_about_the_family():
     report = ha.analyze(ha.read_groups(RAW / "laminate_panel.csv", "kilocycles", "stress_mpa", "runout"))
     assert "p < 0.0001" in report.answer
     assert "normal family fits clearly worse than the lognormal" in report.warnings[0]
-    assert words(report).count(" < 0.002") == 10
+    assert words(report).count(" < 0.002") == 20  # in the table, and in the paragraph
     assert all(row["pvalue_is_bound"] for row in json.loads(report.to_json())["pairwise"])
 
 

@@ -57,6 +57,7 @@ _REVISED_IN = {
         "li2007/sizes",
         "overview/*_claims",
         "overview/verdicts",
+        "zhang2014/contrast*",
         "zhang2021/figure_1",
         "zhang2021/rat_pvalues",
     ),

@@ -33,6 +33,8 @@ class Lives(NamedTuple):
     load_column: str | None
     cycles_column: str | None
     notes: list[Note]
+    series: Array | None = None  # each specimen's name in a column of series, or ""
+    series_column: str | None = None
 
 
 @working_on("reading the file")
@@ -60,7 +62,10 @@ def _by_specimen(table: Table, request: Request, file: str) -> Lives:
     found = dict(zip(needed, table.columns(needed)))
     values, loads, runouts = long_rows(table, found, at_cycles, at_load, request)
     names = table.header[at_load], table.header[at_cycles]
-    return Lives(loads.to_numpy(), values, runouts, file, *names, table.notes)
+    if request.by is None:
+        return Lives(loads.to_numpy(), values, runouts, file, *names, table.notes)
+    each_load, series = map(np.array, zip(*(pair or (np.nan, "") for pair in loads)))
+    return Lives(each_load, values, runouts, file, *names, table.notes, series, request.by)
 
 
 def _plainly_named(table: Table, request: Request, fits: Callable[[str], bool], what: str) -> str:

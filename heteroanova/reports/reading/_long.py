@@ -9,6 +9,7 @@ from ..._common.checks import Array
 from ..._common.remedies import remedy
 from ...errors import InputError
 from ...groups._groups import Groups, groups_by_label, repeated_rows
+from ...groups._labels import cell_labels
 from ...groups._limits import Observed
 from ...groups._notes import Caution, Note, Source
 from ...groups._runouts import decode_runouts, looks_like_status, unused_flags
@@ -60,7 +61,7 @@ def long_rows(
     group_at: int,
     request: Request,
 ) -> tuple[Array, pd.Series, Array]:
-    """Each observation's value, label and run-out flag."""
+    """Each observation's value, label and run-out flag. With a second factor, a label is a pair."""
     used = [value_at, group_at, *map(table.position, request.named_columns())]
     labels = labels_in(columns[group_at], table.notes)
     if request.keep or request.omit:
@@ -77,6 +78,10 @@ def long_rows(
         for column, found in zip(numeric, numbers):
             _require_positive(column, found)
     series = pd.Series(numbers[1] if request.as_lives else labels, name=columns[group_at].name)
+    if request.by is not None:
+        levels = labels_in(by := columns[table.position(request.by)], table.notes)
+        _check_labels(by, levels, table.notes)
+        series = cell_labels(series.tolist(), levels)
     lives = Observed(values, None if request.as_lives else series)
     written, [runouts] = runouts, request.runouts([values], [runouts], table.notes)
     if request.status is not None:
@@ -97,7 +102,9 @@ def long_rows(
         if not is_no_factor and (request.as_lives or not is_remark(column.name)):
             unused[column.name] = pd.Series(_texts(column), dtype=object)
     if request.as_lives:
-        table.notes += series_cautions(numbers[1], values, runouts, unused)
+        table.notes += series_cautions(
+            numbers[1], values, runouts, unused, None if request.by is None else levels
+        )
     else:
         table.notes += dependence_cautions(values, series, unused)
     if request.counts is None:

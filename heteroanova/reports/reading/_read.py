@@ -100,7 +100,10 @@ def read_groups(
     >>> len(g.labels), int(g.n.sum()), int(g.runouts.sum())
     (5, 125, 10)
     """
-    request = Request.of(**locals())
+    return read_requested(path, Request.of(**locals()))
+
+
+def read_requested(path: str | os.PathLike[str], request: Request) -> Groups:
     request.layout = request.stated_layout()
     with opened_table(path, request) as table:
         groups = read_table(table, request)
@@ -129,6 +132,10 @@ def read_table(table: Table, request: Request) -> Groups:
     seems_summary = request.layout is None and is_summary(list(columns.values()))
     if request.layout == "summary" or request.group is not None or seems_summary:
         return read_summary(table, list(columns.values()), request)
+    if request.by is not None:
+        raise InputError(
+            f"With a second factor, name the other columns too: {option(value='COLUMN', group='COLUMN')}."
+        )
     match choose_layout(table, columns, request.layout):
         case Long(value, group):
             how = f"Column {columns[group].name!r} was read as the labels of {columns[value].name!r}."

@@ -30,6 +30,7 @@ class Request:
     status_is_event: bool
     runout: object
     counts: str | None
+    by: str | None  # a second factor, or the series of a fatigue log
     layout: str | None
     columns: list[str]
     summary: dict[str, str]
@@ -72,6 +73,7 @@ class Request:
             status=_name(status_column(get("censored"), get("event"), get("runout"))),
             status_is_event=get("event") is not None,
             counts=_name(get("count")),
+            by=_name(get("by")),
             summary={one_of(field, FIELDS, "summary field"): str(name) for field, name in summary.items()},
             where={str(column): _names(values) or [""] for column, values in (get("where") or {}).items()},
             cells=cells,
@@ -86,7 +88,7 @@ class Request:
 
     def named_columns(self) -> list[str]:
         """An empty name is a name too: that of the column in which pandas saves its index."""
-        names = (self.value, self.group, self.status, self.counts, *self.columns)
+        names = (self.value, self.group, self.status, self.counts, self.by, *self.columns)
         return [name for name in names if name is not None]
 
     def stated_layout(self) -> str | None:
@@ -101,6 +103,8 @@ class Request:
             layouts.add(one_of(self.layout, LAYOUTS, "layout"))
         if self.group is not None and layouts & {"wide", "rows"}:
             layouts.add("long")
+        if self.by is not None and layouts & {"wide", "rows"}:
+            raise InputError(f"To use column {self.by!r}, save the data with a row for each observation.")
         if len(layouts) > 1:
             raise InputError(
                 f"These options describe two layouts, {' and '.join(sorted(layouts))}. Give those of one."

@@ -10,7 +10,7 @@ from ..._common.checks import listed
 from ..._common.remedies import in_full
 from ...errors import InputError
 from ...groups._groups import Groups
-from ...groups._notes import Note
+from ...groups._notes import Note, Source
 from ._cells import Cell, Column, as_text
 from ._fields import FIELDS, SPREADS, field_of, fields_in, holds_pairs, name_summaries, recognised
 from ._header import plain
@@ -39,7 +39,8 @@ def read_summary(table: Table, columns: list[Column], request: Request) -> Group
         columns = side_by_side
     sources = _named(columns, request.summary) if request.summary else recognised(columns)
     fields = _with_pairs_split(sources)
-    label_column = _label_column(columns, list(sources.values()), request.group)
+    by = [] if request.by is None else [_named(columns, {"by": request.by})["by"]]
+    label_column = _label_column(columns, [*sources.values(), *by], request.group)
     labels = (
         labels_in(label_column, table.notes)
         if label_column
@@ -60,15 +61,17 @@ def read_summary(table: Table, columns: list[Column], request: Request) -> Group
     )
     if np.any(runouts) or request.stopped_at is not None:
         raise InputError("A summary cannot have run-outs. Censored data need a row for each specimen.")
-    groups = Groups.from_summary(labels=[labels[i] for i in rows], **dict(zip(fields, values)))
+    names = list(zip(labels, labels_in(by[0], table.notes))) if by else labels
+    groups = Groups.from_summary(labels=[names[i] for i in rows], **dict(zip(fields, values)))
 
     meanings = ", ".join(f"{column.name!r} as {field}" for field, column in fields.items())
     table.notes += [*notes, Note(f"Read summaries: {meanings}.")]
-    used = [column.name for column in (*fields.values(), label_column) if column]
+    used = [column.name for column in (*fields.values(), label_column, *by) if column]
     if unused := [c.name for c in columns if c.name not in used and not all(map(is_missing, c.cells))]:
         table.notes.append(Note(f"Left out, since a summary does not need them: {listed(unused)}."))
     table.warn_of_hidden_columns(range(len(table.header)))
-    return dataclasses.replace(groups, unlabelled=labels.count(""))
+    source = Source(group=label_column.name if by and label_column else None)
+    return dataclasses.replace(groups, unlabelled=labels.count(""), source=source)
 
 
 def _is_transposed(columns: list[Column], named: Mapping[str, str]) -> bool:

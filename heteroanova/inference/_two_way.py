@@ -1,0 +1,145 @@
+"""Two crossed factors, as contrasts among their cells."""
+
+import dataclasses
+import itertools
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._common.checks import Array, Seed, as_frame, listed, seed_of, whole
+from .._common.progress import working_on
+from .._common.remedies import entry_point, remedy
+from ..errors import InputError, UndefinedError
+from ..groups._groups import Groups
+from ..groups._labels import cell_labels
+from ..groups._notes import warn
+from ._batches import subset
+from ._contrasts import joint_test, require_complete
+from ._requirements import varies
+from ._skewness import skewness_cautions
+
+_MOST_CELLS = 100
+
+
+@entry_point()
+@working_on("two factors")
+def two_way(
+    frame: Any, value: Hashable | None = None, factors: Sequence[Hashable] = ("A", "B"), *, rng: Seed = None
+) -> pd.DataFrame:
+    """Test two crossed factors and their interaction, with a variance for each cell.
+
+    Each observation must come from a unit of its own: this is no test for repeated measures.
+
+    Parameters
+    ----------
+    frame : DataFrame or Groups
+        A row for each observation. Or groups, such as summaries, whose labels are pairs of levels.
+    value : column name
+        Where the values are. Groups need none.
+    factors : pair of column names
+        Where each factor's levels are; for groups, only the factors' names.
+    rng : int or numpy.random.Generator, optional
+        As in `anova`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `effect`: the two factors, then their interaction. The columns are `statistic`, `df`,
+        `pvalue`, `mc_error` and `pvalue_is_bound`. `attrs["dropped"]` counts the rows with a missing cell.
+
+    Notes
+    -----
+    Each row is the joint test of `contrasts`. A main effect compares the levels' plain averages of the cell
+    means, so every cell has the same weight whatever its size, as in Type III sums of squares. The statistic
+    is about a chi-square on `df` in large cells; the p-value is from the parametric bootstrap.
+
+    References
+    ----------
+    - Zhang, G. (2014). A parametric bootstrap approach for one-way ANOVA under unequal variances with
+      unbalanced data. Communications in Statistics - Simulation and Computation 44, 827-832. Algorithm 1.
+
+    Examples
+    --------
+    >>> cells = [(sex, dose) for sex in "fm" for dose in (0, 1)]
+    >>> g = Groups.from_summary([8, 8, 8, 8], [10, 14, 11, 15], [2, 2, 2, 2], cells)
+    >>> two_way(g, factors=("sex", "dose"))[["effect", "statistic"]].round(1).values.tolist()
+    [['sex', 2.0], ['dose', 32.0], ['sex × dose', 0.0]]
+    """
+    cells, (first, second) = crossed(frame, value, factors)
+    warn(skewness_cautions(cells, "Two-way tests"))
+
+    a, b = len(first), len(second)
+    effects = {
+        factors[0]: np.kron(_differences(a), np.ones(b)),
+        factors[1]: np.kron(np.ones(a), _differences(b)),
+        f"{factors[0]} × {factors[1]}": np.kron(_differences(a), _differences(b)),
+    }
+    seed, rows = None if rng is None else seed_of(rng), []
+    for effect, contrasts in effects.items():
+        test = joint_test(cells, contrasts, seed)
+        row = {"effect": effect, "statistic": test.statistic, "df": len(contrasts), "pvalue": test.pvalue}
+        rows.append(row | {"mc_error": test.mc_error, "pvalue_is_bound": test.pvalue_is_bound})
+    table = pd.DataFrame(rows)
+    table.attrs["dropped"] = cells.dropped
+    return table
+
+
+def crossed(frame: Any, value: Hashable, factors: Sequence[Hashable]) -> tuple[Groups, list[list[Hashable]]]:
+    """The cells in order, with the second factor changing fastest; and each factor's levels."""
+    if isinstance(factors, str) or not np.iterable(factors) or len(factors) != 2 or factors[0] == factors[1]:
+        raise InputError(f"factors must name two different columns, not {factors!r}.")
+    cells = frame if isinstance(frame, Groups) else _cells_of(as_frame(frame), value, factors)
+    pairs = [label for label in cells.labels if isinstance(label, tuple) and len(label) == 2]
+    if len(pairs) < len(cells.labels):
+        raise InputError(f"Each cell's label must be a pair of levels, but they are {listed(cells.labels)}.")
+    require_complete(cells, "Two-way tests")
+    levels = [list(dict.fromkeys(each)) for each in zip(*pairs)]
+    for name, each in zip(factors, levels):
+        if len(each) < 2:
+            raise InputError(
+                f"Factor {name!r} has only the level {each[0]!r}. Compare the other one's alone."
+            )
+    whole(len(levels[0]) * len(levels[1]), "The number of cells", 4, _MOST_CELLS)
+
+    wanted, sizes = list(itertools.product(*levels)), dict(zip(pairs, cells.n))
+    if cells.n.max() == 1:
+        raise UndefinedError(
+            "Each cell has one value, so none has a variance. For blocks or repeated measures, use an "
+            "additive two-way ANOVA, such as statsmodels' anova_lm; heteroanova has none."
+        )
+    is_varied = dict(zip(pairs, varies(cells)))
+    for cell in wanted:
+        if not is_varied.get(cell):
+            problem = {0: "is empty", 1: "has one value"}.get(sizes.get(cell, 0), "is constant")
+            others = [level for level in levels[1] if level != cell[1]]
+            how = remedy(
+                "Leave out that level, with {}.", "Leave out one of its levels.", where={factors[1]: others}
+            )
+            raise UndefinedError(
+                f"The cell with {factors[0]} {cell[0]!r} and {factors[1]} {cell[1]!r} {problem}, but "
+                f"each cell needs a mean and a variance.{how} Or make the other cells the groups of one "
+                "factor, and compare them by contrasts."
+            )
+    return subset(cells, [pairs.index(cell) for cell in wanted]), levels
+
+
+def _differences(levels: int) -> Array:
+    return np.diff(np.eye(levels), axis=0)
+
+
+def _cells_of(frame: pd.DataFrame, value: Hashable, factors: Sequence[Hashable]) -> Groups:
+    names = [value, *factors]
+    if absent := [name for name in names if list(frame.columns).count(name) != 1 or names.count(name) > 1]:
+        raise InputError(
+            f"The value and the factors need a column each, unlike {listed(absent)}. "
+            f"The columns are {listed(frame.columns)}."
+        )
+    # A cell whose values are all missing is empty, and is refused as that.
+    known = frame[frame[value].notna()]
+    labels = cell_labels(*(known[name].tolist() for name in factors))
+    others = known.drop(columns=[factors[1]])
+    others[factors[0]] = labels.to_numpy()
+    cells = Groups.from_frame(others, value, factors[0])
+    return dataclasses.replace(cells, unlabelled=cells.unlabelled + len(frame) - len(known))

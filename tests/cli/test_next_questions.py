@@ -1,0 +1,150 @@
+"""From a file to a paragraph: contrasts, two factors and several series. Files written here are simulated."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import INPUTS, RAW
+
+import heteroanova as ha
+from heteroanova.cli import main
+
+FATS = f"analyze {shlex.quote(str(RAW / 'doughnuts.csv'))} --value absorbed --group fat"
+STEELS = f"woehler {shlex.quote(str(INPUTS / 'two_materials.csv'))} --censored runout"
+TEETH = "analyze teeth.csv --value len --group supp --by dose"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        assert main(shlex.split(line)) == status
+        out, error = capsys.readouterr()
+        return json.loads(out) if "--json" in line and not status else " ".join((error or out).split())
+
+    return run
+
+
+@pytest.fixture
+def teeth(tmp_path):
+    rng = np.random.default_rng(0)
+    rows = [
+        (s, d, rng.normal(10 + 4 * d + 5 * (s == "OJ") * (d < 2), 1 + d))
+        for s in ("OJ", "VC")
+        for d in (0, 1, 2)
+        for _ in range(8)
+    ]
+    frame = pd.DataFrame(rows, columns=["supp", "dose", "len"])
+    frame.to_csv(tmp_path / "teeth.csv", index=False)
+    return frame
+
+
+def test_the_paragraph_has_the_means_and_the_pairs_that_differ(run):
+    paragraph = run(f"{FATS} --json")["sentence"]
+    assert "72.0 (SD 13.3; n = 6) for '1'" in paragraph
+    assert re.findall(r"'(\d)' is above '(\d)' by (\d+)", paragraph) == [("2", "4", "23")]
+
+
+def test_other_tests_are_one_line_but_stay_in_the_json(run):
+    text, others = run(f"{FATS} --out r"), run(f"{FATS} --json")["others"]
+    assert "11 other tests, with the same conclusion" in text and "Welch" not in text
+    assert len(others) == len(pd.read_csv("r/report_others.csv")) == 11
+    disagreeing = sum(row["pvalue"] > 0.0065 for row in others)
+    assert f"of which {disagreeing} found no difference" in run(f"{FATS} --alpha 0.0065")
+
+
+def test_contrasts_take_fractions_and_labels(run):
+    report = run(f"{FATS} --contrast rest 1 -1/3 -1/3 -1/3 --contrast 'last two' 3=-1 4=1 --json --out r")
+    assert [row["statistic"] for row in report["contrasts"]] == pytest.approx(
+        [-0.401082, -2.668079], abs=1e-6
+    )
+    assert "last two, -14 (" in report["answer"] and "-1 for '3', 1 for '4'" in report["sentence"]
+    assert (report["pairwise"], report["joint"]["df"], len(pd.read_csv("r/report_contrasts.csv"))) == (
+        None,
+        "2",
+        2,
+    )
+
+
+def test_a_one_sided_answer_names_its_side(run):
+    assert "no single group is clearly higher than the control" in run(
+        f"{FATS} --control 1 --alternative greater"
+    )
+    report = run(f"{FATS} --control 2 --alternative less --json --out r")
+    assert "'4' minus '2' is -23" in report["answer"] and "one-sided" in report["sentence"]
+    assert [pair["low"] for pair in report["pairwise"]] == [None] * 3
+
+
+def test_two_factors_from_values_and_from_summaries(run, teeth):
+    expected = ha.two_way(teeth, "len", ("supp", "dose")).pvalue.tolist()
+    teeth.groupby(["supp", "dose"]).len.agg(["count", "mean", "std"]).to_csv("cells.csv")
+    for line in (f"{TEETH} --out r", "analyze cells.csv --by dose"):
+        report = run(f"{line} --json")
+        assert [row["pvalue"] for row in report["effects"]] == pytest.approx(expected)
+        assert "equal weights" in report["sentence"] and "OJ minus VC at dose 0" in report["sentence"]
+    means = teeth.groupby(["dose", "supp"]).len.mean().unstack()
+    gaps = [*(means.OJ - means.VC), (means.OJ - means.VC).mean()]
+    assert [row["estimate"] for row in report["contrasts"]] == pytest.approx(gaps)
+    assert "data:image/png" in open("r/report.html", encoding="utf-8").read()  # noqa: SIM115
+
+
+def test_the_plot_of_two_factors_has_the_cell_means(teeth):
+    ax = ha.plots.plot_two_way(teeth, "len", ("supp", "dose"))
+    drawn = [bars.lines[0].get_ydata().tolist() for bars in ax.containers]
+    assert np.array(drawn) == pytest.approx(teeth.groupby(["supp", "dose"]).len.mean().unstack().to_numpy())
+
+
+def test_the_advice_on_a_second_factor_and_on_an_empty_cell_works(run, teeth):
+    assert "`--by dose`" in run(TEETH.removesuffix(" --by dose"))
+    teeth.iloc[8:].to_csv("teeth.csv", index=False)
+    refusal = run(TEETH, status=2)
+    assert "supp 'OJ' and dose '0' is empty" in refusal
+    assert run(f"{TEETH} {refusal.split('`')[1]} --json")["effects"][1]["df"] == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"{FATS} --contrast -1 0 0 1", "has 3 weights"),
+        (f"{FATS} --contrast a", "are no weights"),
+        (f"{FATS} --contrast a 1=-1 1", "are no weights"),
+        (f"{FATS} --contrast a -1 1 0 0 --contrast a 0 0 1 -1", "same name"),
+        (f"{FATS} --contrast a -1 1 0 0 --stopped-at 95", "need complete data"),
+        (f"{FATS} --alternative less --pairwise dunnett_t3", "Only pb"),
+        (f"{TEETH} --skewed", "no form for skewed data"),
+        (f"{TEETH} --stopped-at 20", "need complete data"),
+        (f"{TEETH} --method welch", "pb alone"),
+        ("analyze teeth.csv --by dose", "name the other columns too"),
+        (f"{STEELS} --reliability 0.01", "must survive"),
+        (f"{STEELS} --reliability 99", "between 0 and 1"),
+        (f"{STEELS} --at-life soon", "is no life"),
+        (f"{STEELS} --series material --where material=A", "needs two series"),
+    ],
+)
+def test_refusals(run, teeth, line, cause):
+    assert cause in run(line, status=2)
+
+
+def test_each_series_is_as_if_it_were_alone(run):
+    asked = "--at-life 10^6 --reliability 0.99 --json"
+    assert "`--series material`" in run(STEELS)
+    report = run(f"{STEELS} --series material {asked} --out r")
+    assert [each["exponent"] for each in report["series"].values()] == pytest.approx([7.600, 8.073], abs=1e-3)
+    alone = run(f"{STEELS} --where material=B {asked}")
+    assert all(report["series"]["B"][key] == alone[key] for key in ("lives", "strengths", "answer"))
+    assert "do not share one curve" in report["sentence"] and report["warnings"] == []
+    assert pd.read_csv("r/report_strengths.csv").series.tolist() == ["A", "B"]
+
+
+def test_the_reliability_sets_every_design_value(run):
+    report = run(f"{STEELS} --where material=A --at 300 --at-life 1e6 --reliability 0.999 --json")
+    fit = ha.fit_woehler(report["load"], report["cycles"])
+    [lives], [loads] = report["lives"], report["strengths"]
+    assert [lives["life_10"], lives["life_p"]] == pytest.approx(fit.quantile(300, [0.1, 0.001]))
+    assert lives["design_life"] == pytest.approx(fit.design_life(300, 0.001))
+    assert fit.design_life(loads["design_strength"], 0.001) == pytest.approx(1e6)
+    assert "99.9% of specimens" in report["sentence"] and report["design_probability"] == 0.001

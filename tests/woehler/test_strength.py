@@ -1,0 +1,114 @@
+"""Loads for a given life, and comparisons of series. All lives but the panel's are simulated."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from helpers import laminate
+from scipy import optimize, stats
+
+import heteroanova as ha
+
+pytestmark = pytest.mark.filterwarnings("ignore::heteroanova.DataWarning")
+LOAD = np.repeat([200.0, 240, 290, 350], 3)
+
+
+def series(seed, sigma=0.4, load=LOAD, factor=1, stop=np.inf, family="lognormal"):
+    cycles = factor * 3e6 * (load / 200) ** -7 * np.random.default_rng(seed).lognormal(0, sigma, load.size)
+    return ha.fit_woehler(load, cycles.clip(max=stop), cycles > stop, family)
+
+
+def least_squares(fit):
+    return sm.OLS(np.log(fit.cycles), sm.add_constant(np.log(fit.load))).fit()
+
+
+def test_the_design_strength_has_the_exact_tolerance_bound_for_its_life():
+    fit = series(0)
+    line, load = least_squares(fit), fit.design_strength(2e5, 0.05, confidence_level=0.95)
+    at = np.array([1, np.log(load)])
+    spread = np.sqrt(at @ line.normalized_cov_params @ at)
+    factor = spread * stats.nct.ppf(0.95, line.df_resid, stats.norm.isf(0.05) / spread)
+    assert np.exp(at @ line.params - factor * np.sqrt(line.scale)) == pytest.approx(2e5)
+    assert np.log(fit.strength(2e5)) == pytest.approx((np.log(2e5) - line.params[0]) / line.params[1])
+
+
+@pytest.mark.parametrize("options", [{}, {"family": "weibull"}, {"model": "fatigue_limit"}])
+def test_strengths_invert_lives(options):
+    panel, lives = laminate(), np.array([[100], [5000]])
+    fit = ha.fit_woehler(panel.stress_mpa, panel.kilocycles, panel.runout, **options)
+    strength, design = fit.strength(lives, [0.01, 0.1]), fit.design_strength(lives, [0.01, 0.1])
+    assert fit.quantile(strength, [0.01, 0.1]) / lives == pytest.approx(np.ones((2, 2)))
+    assert fit.design_life(design, [0.01, 0.1]) / lives == pytest.approx(np.ones((2, 2)))
+    assert (design < strength).all()
+
+
+def test_a_strength_that_the_data_cannot_give():
+    with pytest.warns(ha.DataWarning, match="extrapolation"):
+        series(0).strength(1e9)
+    with pytest.warns(ha.DataWarning, match="give no load"):
+        assert ha.fit_woehler([10, 10, 20], [100, 3000, 300]).design_strength(500) == 0
+    with pytest.raises(ha.UndefinedError, match="does not fall"):
+        ha.fit_woehler([10, 10, 20, 20], [50, 200, 400, 1600]).strength(100)
+    with pytest.raises(ha.InputError, match="positive life"):
+        series(0).strength(0)
+
+
+def test_complete_lives_give_welchs_test_and_the_wald_statistic():
+    fits = {"a": series(1, 0.2), "b": series(2, 0.7, LOAD[2:] * 1.2, factor=1.5)}
+    one, other = map(least_squares, fits.values())
+    found = ha.compare_woehler(fits).set_index("hypothesis")
+    summaries = [
+        (line.params[1], line.bse[1] * np.sqrt(line.nobs - 1), line.nobs - 1) for line in (one, other)
+    ]
+    welch = stats.ttest_ind_from_stats(*summaries[0], *summaries[1], equal_var=False)
+    assert found.loc["one slope", ["statistic", "pvalue"]].tolist() == pytest.approx(
+        [welch.statistic**2, welch.pvalue]
+    )
+    gap = one.params - other.params
+    assert found.statistic["one curve"] == pytest.approx(
+        gap @ np.linalg.solve(one.cov_params() + other.cov_params(), gap)
+    )
+
+
+def test_with_runouts_the_statistic_is_that_of_a_slow_literal_fit():
+    fits = {"a": series(3, 0.3, stop=2e6), "b": series(4, 0.6, factor=1.6, stop=2e6)}
+
+    def terms(fit, level, slope, sigma):
+        y, centre = np.log(fit.cycles), level + slope * np.log(fit.load / 270)
+        return np.where(fit.censored, stats.norm.logsf(y, centre, sigma), stats.norm.logpdf(y, centre, sigma))
+
+    def total(common):
+        value = 0
+        for fit in fits.values():
+            best = terms(fit, fit.log_capacity - fit.exponent * np.log(270), -fit.exponent, fit.sigma)
+            size = np.where(fit.censored, 1 - np.exp(2 * best), 1).sum()
+            held = optimize.minimize_scalar(
+                lambda s, fit=fit: -terms(fit, *common, s).sum(), bounds=(0.05, 5)
+            )
+            value += (size - 2) * np.expm1(2 * (best.sum() + held.fun) / size)
+        return value
+
+    assert all(fit.censored.any() for fit in fits.values())
+    least = optimize.minimize(total, [13, -7], method="Nelder-Mead").fun
+    assert ha.compare_woehler(fits).statistic[1] == pytest.approx(least, rel=1e-4)
+
+
+@pytest.mark.parametrize("family", ["lognormal", "weibull"])
+def test_units_and_order_change_no_comparison(family):
+    fits = {seed: series(seed, 0.2 + seed / 5, stop=2.5e6, family=family) for seed in range(3)}
+    other = {
+        seed: ha.fit_woehler(f.load * 145, f.cycles / 1e3, f.censored, family)
+        for seed, f in reversed(fits.items())
+    }
+    assert ha.compare_woehler(other).pvalue.tolist() == pytest.approx(
+        ha.compare_woehler(fits).pvalue.tolist()
+    )
+    assert ha.compare_woehler({1: fits[0], 2: fits[0]}).pvalue.tolist() == pytest.approx([1, 1], abs=1e-4)
+
+
+def test_series_that_cannot_be_compared():
+    with pytest.raises(ha.InputError, match="two or more fits"):
+        ha.compare_woehler({"a": series(0)})
+    with pytest.raises(ha.InputError, match="one family"):
+        ha.compare_woehler({"a": series(0), "b": series(1, family="weibull")})
+    with pytest.warns(ha.DataWarning, match="no range of loads in common"):
+        ha.compare_woehler({"a": series(0), "b": series(1, load=2 * LOAD)})
