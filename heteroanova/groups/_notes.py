@@ -27,6 +27,10 @@ class Dropped(Note):
     """How many rows were left out."""
 
 
+class Chosen(Note):
+    """Which rows the user chose, which a methods section must state."""
+
+
 class Transformed(Note):
     """What was done to the values, which a methods section must state."""
 

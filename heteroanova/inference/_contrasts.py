@@ -1,6 +1,7 @@
 """Planned contrasts among the means of complete groups."""
 
 import functools
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -238,10 +239,11 @@ def weight_matrix(labels: Sequence[Hashable], weights: Mapping[Any, Any]) -> Arr
 
 def order_cautions(labels: Sequence[Hashable], weights: Mapping[Any, Any]) -> list[Caution]:
     """A file in the order of the runs gives its doses in any order, which a list of weights then follows."""
-    order = numeric_order(labels)
-    if order in (sorted(order), sorted(order)[::-1]) or all(
-        hasattr(row, "items") for row in weights.values()
-    ):
+    doses = [label for label in labels if re.search(r"\d", str(label))]
+    order = numeric_order(doses)
+    is_sorted = order in (sorted(order), sorted(order)[::-1])
+    has_late_control = 1 < len(doses) < len(labels) and labels[0] in doses  # as an alphabet sorts "vehicle"
+    if (is_sorted and not has_late_control) or all(hasattr(row, "items") for row in weights.values()):
         return []
     doubt = f"the weights were given to the groups in the order {listed(labels, 20)}."
     return [Caution(f"{doubt} If you meant another order, give each weight with its group's label.")]

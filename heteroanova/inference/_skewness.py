@@ -30,25 +30,32 @@ def skewness_cautions(groups: Groups, what: str) -> list[Caution]:
     """`what` names a procedure that has no form for skewed data."""
     if (found := skewness_found(groups)) is None:
         return []
-    return [Caution(f"{found} {what} assume normal groups, and can mislead here.{logs_instead(groups)}")]
+    how = f" To compare geometric means, {taking_logs()}." if has_logs(groups) else ""
+    return [Caution(f"{found} {what} assume normal groups, and can mislead here.{how}")]
 
 
 def refuse_skewed(groups: Groups, what: str) -> NoReturn:
+    how = ""
+    if is_transformed(groups):
+        how = " If the transformed values are not skewed, do not declare them so."
+    elif has_logs(groups):
+        how = f" Or, in place of declaring them skewed, {taking_logs()} and so compare geometric means."
     raise UndefinedError(
         f"{what} assume normal groups, and have no form for skewed data. Such groups can be compared in "
-        f"two-sided pairs.{logs_instead(groups).replace('To compare', 'Or, to compare')}"
+        f"two-sided pairs.{how}"
     )
 
 
+def is_transformed(groups: Groups) -> bool:
+    return any(isinstance(note, Transformed) for note in groups.notes)
+
+
 def has_logs(groups: Groups) -> bool:
-    is_transformed = any(isinstance(note, Transformed) for note in groups.notes)
-    return groups.samples is not None and not is_transformed and all(x.min() > 0 for x in groups.samples)
+    return (
+        groups.samples is not None and not is_transformed(groups) and all(x.min() > 0 for x in groups.samples)
+    )
 
 
 def taking_logs() -> str:
     how = option(log=True) or "`groups.transform('log')`"
     return f"take logs with {how}"
-
-
-def logs_instead(groups: Groups) -> str:
-    return f" To compare geometric means, {taking_logs()}." if has_logs(groups) else ""

@@ -130,6 +130,10 @@ def _differences(levels: int) -> Array:
 
 
 def _cells_of(frame: pd.DataFrame, value: Hashable, factors: Sequence[Hashable]) -> Groups:
+    if value is None:
+        raise InputError(
+            "Name the column of values. For summaries, give Groups whose labels are pairs of levels."
+        )
     names = [value, *factors]
     if absent := [name for name in names if list(frame.columns).count(name) != 1 or names.count(name) > 1]:
         raise InputError(

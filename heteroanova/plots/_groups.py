@@ -185,7 +185,7 @@ def plot_pairwise(result: PairwiseResult, ax: Axes | None = None, *, ratios: boo
     labels = [f"{drawn[result.first[i]]} {sign} {drawn[result.second[i]]}" for i in shown]
     ax.set_yticks(rows, labels, parse_math=False)
     ax.set_ylim(shown.size - 0.4, -0.6)
-    limits = "interval" if result.alternative == "two-sided" else "one-sided interval"
+    limits = "interval" if result.alternative == "two-sided" else "bound"
     ax.set_xlabel(f"{what}, with {100 * result.confidence_level:g}% simultaneous {limits}")
     ax.set_ylabel("pair")
     title = f"Red: adjusted p ≤ {1 - result.confidence_level:.3g}"

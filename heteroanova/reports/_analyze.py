@@ -29,10 +29,11 @@ from ._advice import caveats, fallback_warning, overlooked_pair, recommend, skew
 from ._effect import corrected_effect, plain_effect
 from ._families import judged_families
 from ._means import is_logged, means_table, ratios_table, unlogged
+from ._paragraph import contrasts_answer, paragraph
 from ._report import Report
 from ._sections import Missing
 from ._size_check import simulated_size, size_warnings
-from ._wording import answer, contrasts_answer, paragraph
+from ._wording import answer
 
 _Part = TypeVar("_Part")
 

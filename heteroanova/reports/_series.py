@@ -1,7 +1,7 @@
 """The report on several series of fatigue tests."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,8 @@ from .._common.remedies import remedy
 from .._common.tables import with_numbers
 from .._version import __version__
 from ..errors import InputError, UndefinedError
-from ..groups._notes import Caution
+from ..groups._labels import check_labels
+from ..groups._notes import Caution, Chosen
 from ..woehler._checks import LEVEL, approximate_pvalue
 from ..woehler._compare import compare_woehler, comparison_cautions
 from . import _woehler_wording as wording
@@ -36,6 +37,7 @@ class SeriesReport(Document):
     series: dict[str, WoehlerReport]
     comparison: pd.DataFrame | None  # curves with a fatigue limit have none
     warnings: list[str]
+    at: Sequence[float]  # the loads that were asked for
 
     @property
     def findings(self) -> list[str]:
@@ -68,7 +70,11 @@ class SeriesReport(Document):
                 "The series were tested for one slope and for one median curve, each with its own scatter, "
                 "by a likelihood form of the Welch-James statistic with Johansen's (1980) approximation."
             )
-        return " ".join(sentences + self.findings)
+        chosen = [note for note in self.notes if isinstance(note, Chosen)]
+        limits = [] if self.comparison is None else comparison_cautions(fits)
+        return " ".join(
+            [*chosen, *sentences, *self.findings, *(wording.sentence_of(x.message) for x in limits)]
+        )
 
     @property
     def notes(self) -> list[str]:
@@ -124,12 +130,13 @@ class SeriesReport(Document):
         }
 
     def _at_one_load(self) -> str:
-        """The middle of the loads at which every series has failures, if there are any."""
+        """A load at which every series has failures on both sides: one that was asked for, or the middle."""
         failing = [report.fit.load[~report.fit.censored] for report in self.series.values()]
         low, high = max(map(min, failing)), min(map(max, failing))
         if low > high:
             return ""
         load = np.clip(float(f"{np.sqrt(low * high):.3g}"), low, high)
+        load = next((asked for asked in self.at if low <= asked <= high), load)
         lives = (f"{number(report.fit.quantile(load))} for {name!r}" for name, report in self.series.items())
         return f" At load {load:g}, the fitted median life is {', '.join(lives)}."
 
@@ -145,20 +152,25 @@ def series_report(lives: Lives, **settings: Any) -> SeriesReport:
         )
     whole(len(names), "The number of series", 2, _MOST_SERIES)
     warnings = [wording.sentence_of(note.message) for note in lives.notes if isinstance(note, Caution)]
-    shared, reports = list(warnings), {}
+    warnings += [wording.sentence_of(caution.message) for caution in check_labels(names)]
+    shared, reports, refusals = list(warnings), {}, []
     for name in names:
         own = lives.series == name
         part = lives._replace(load=lives.load[own], cycles=lives.cycles[own], censored=lives.censored[own])
         try:
             reports[name] = woehler_report(part, **settings)
+            warnings += [f"Series {name!r}: {text}" for text in reports[name].warnings if text not in shared]
         except UndefinedError as error:
-            others = {lives.series_column: [other for other in names if other != name]}
-            how = remedy("Or choose the other series, as with {}.", where=others)
-            raise UndefinedError(f"Series {name!r}: {error}{how}") from None
-        warnings += [f"Series {name!r}: {text}" for text in reports[name].warnings if text not in shared]
+            refusals.append(f"Series {name!r}: {error}")
+    if refusals:
+        if len(reports) > 1:
+            refusals.append(
+                remedy("Or compare the others, with {}.", where={lives.series_column: [*reports]}).strip()
+            )
+        raise UndefinedError(" ".join([*refusals, *(f"Also check: {text}" for text in shared)]))
 
     fits, comparison = {name: report.fit for name, report in reports.items()}, None
     if settings["model"] == "line":
         comparison = compare_woehler(fits)
         warnings += [wording.sentence_of(caution.message) for caution in comparison_cautions(fits)]
-    return SeriesReport(lives, reports, comparison, warnings)
+    return SeriesReport(lives, reports, comparison, warnings, settings["at"])

@@ -14,7 +14,7 @@ from .._common.progress import working_on
 from .._common.tables import heading_of, with_numbers
 from .._version import __version__
 from ..groups._groups import Groups, dropped_rows
-from ..groups._notes import Caution, Transformed
+from ..groups._notes import Caution, Chosen, Transformed
 from ..inference._contrasts import ContrastResult, order_cautions, weight_matrix, weights_in_words
 from ..inference._contrasts import contrasts as simultaneous
 from ..inference._pairwise import pairs_of
@@ -24,9 +24,10 @@ from ..inference._two_way import crossed, two_way
 from ..methods._parametric_bootstrap import pair_contrasts
 from ..simulation._rates import level_doubt
 from ._means import is_logged, means_table
+from ._paragraph import contrasts_in_words, means_in_words
 from ._report import contrast_rows
 from ._sections import PARAGRAPH, contrasts_section, means_parts
-from ._wording import compared, contrasts_in_words, means_in_words
+from ._wording import compared
 from ._writer import ANALYSIS_FILES, Document, Section
 
 _JSON_FORMAT = 1
@@ -58,7 +59,17 @@ class TwoWayReport(Document):
             verb = "differ" if is_found[at] else "are not shown to differ"
             sentences.append(f"Averaged over {other}, the {means} {verb} by {own} ({p[at]}).")
         if is_found[2]:
-            sentences.append(f"Such averages hide the interaction, so see the comparisons for each {second}.")
+            sentences.append("Such averages hide the interaction.")
+        within, clear = self.within, int(np.sum(self.within.pvalue <= self.alpha))
+        kind = "" if within.alternative == "two-sided" else "one-sided "
+        compared_levels = f"Of the {within.pvalue.size:,} {kind}comparisons among the levels of {first}"
+        if clear:
+            intervals = intervals_named(within.confidence_level, within.alternative)
+            sentences.append(f"{compared_levels}, these are significant, with {intervals}:")
+            sentences.append(contrasts_in_words(within, clear))
+        else:
+            sentences.append(f"{compared_levels}, none is significant.")
+        sentences += self._weights
         return " ".join(sentences)
 
     @property
@@ -71,13 +82,14 @@ class TwoWayReport(Document):
         ]
         subject = compared(cells, "pb") + (f" of {cells.source.value!r}" if cells.source.value else "")
         sentences = [
-            *(note for note in cells.notes if isinstance(note, Transformed)),
+            *(note for note in cells.notes if isinstance(note, Chosen | Transformed)),
             f"The {subject} (N = {cells.n.sum():,}) were compared in heteroanova {__version__} by a two-way "
             "parametric bootstrap test (after Zhang, 2014), with a variance for each cell and equal weights "
             f"for the cells: {'; '.join(tests)}.",
             means_in_words(self.means, [f"{a!r} at {second} {b}" for a, b in self.labels], self.alpha),
             *map(self._averages, (0, 1)),
-            f"The levels of {first!r} were compared within each of {second!r} and on average, with "
+            f"The levels of {first!r} were compared within each level of {second!r} and on average, as one "
+            "family, with "
             f"{intervals_named(within.confidence_level, within.alternative)}: {contrasts_in_words(within)}",
             *self._weights,
         ]

@@ -14,7 +14,7 @@ from .._common.progress import working_on
 from .._common.tables import with_numbers
 from .._version import __version__
 from ..errors import InputError, UndefinedError
-from ..groups._notes import Backwards, Caution, MixedSeries
+from ..groups._notes import Backwards, Caution, Chosen, MixedSeries
 from ..woehler._fit import fit_woehler
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from . import _woehler_wording as wording
@@ -43,7 +43,9 @@ class WoehlerReport(Document):
     @property
     def sentence(self) -> str:
         subject = f"The lives of {wording.specimens_in_words(self.fit)}, were"
-        return f"{wording.method_in_words(self.fit, subject)} {self.answer}"
+        chosen = [note for note in self.notes if isinstance(note, Chosen)]
+        checks = wording.checks(self.fit)[1:-1]  # of its assumptions
+        return " ".join([*chosen, wording.method_in_words(self.fit, subject), self.answer, *checks])
 
     def to_json(self) -> str:
         """The fit's fields, and the rest of the report. A number that is not finite is null."""
@@ -164,7 +166,7 @@ def woehler_report(
     table = _lives(fit, np.array(at, float) if at else _tested_loads(fit), failing(reliability))
     strengths = _strengths(fit, np.array(at_life, float), failing(reliability))
     if far := [f"{life:,.12g}" for life in strengths.life[strengths.extrapolated]]:
-        doubt = f"the strength for a life of {'; '.join(far)} lies beyond the tests that ended in failure."
+        doubt = f"for a life of {' or '.join(far)}, the strength or its bound lies beyond the tests."
         cautions.append(Caution(f"{doubt} It is an extrapolation, which the data cannot check."))
     if unbounded := [f"{load:g}" for load in table.load[~table.has_bound]]:
         doubt = f"the data are too few to bound the life from below at load {', '.join(unbounded)}"
@@ -194,6 +196,7 @@ def _strengths(fit: WoehlerFit, lives: Array, share: float) -> pd.DataFrame:
     is_inside = table["median"].between(fit.load[~fit.censored].min(), fit.load.max()) & (
         lives <= fit.cycles.max()
     )
+    is_inside &= ~(table.design_strength < fit.load.min())
     return table.assign(has_bound=table.design_strength.notna(), extrapolated=~is_inside)
 
 

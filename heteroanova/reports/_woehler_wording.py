@@ -87,16 +87,13 @@ def curve_answer(fit: WoehlerFit, lives: pd.Series, against: list[str], reliabil
 
 
 def strengths_in_words(strengths: pd.DataFrame, reliability: float) -> str:
-    sentences = []
+    sentences, meaning = [], f", a load that {outlasting(reliability)},"
     for row in strengths.itertuples():
         design = "the data are too few for a design strength"
         if row.has_bound:
-            design = f"the design strength, a load that {outlasting(reliability)}, is "
-            design += number(row.design_strength)
-        far = ", by extrapolation," if row.extrapolated else ""
-        sentences.append(
-            f"For a life of {row.life:,.12g}{far} the median strength is {number(row.median)}, and {design}."
-        )
+            design, meaning = f"the design strength{meaning} is {number(row.design_strength)}", ""
+        life = f"For a life of {row.life:,.12g}{', by extrapolation,' * row.extrapolated}"
+        sentences.append(f"{life} the median strength is {number(row.median)}, and {design}.")
     return " ".join(sentences)
 
 

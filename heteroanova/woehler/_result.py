@@ -160,6 +160,7 @@ class WoehlerFit(Shown):
         """
         confidence = _checked_confidence(confidence_level)
         x, share = self._asked(load, probability)
+        _doubt_a_reliability(share)
         if not x.size:
             return np.empty(x.shape)
         bound = self._likelihood().lower_bound(x.ravel(), share.ravel(), confidence)
@@ -219,6 +220,7 @@ class WoehlerFit(Shown):
         200
         """
         confidence, likelihood = _checked_confidence(confidence_level), self._likelihood()
+        _doubt_a_reliability(_positive_with_shares(cycles, probability, "cycles")[1])
         return self._load_for(
             cycles, probability, lambda x, share: likelihood.lower_bound(x, share, confidence)
         )
@@ -317,6 +319,12 @@ def _checked_confidence(confidence_level: float) -> float:
             f"A lower bound needs a confidence_level of 0.5 or more, such as 0.9, not {confidence:g}."
         )
     return confidence
+
+
+def _doubt_a_reliability(shares: Array) -> None:
+    if (share := shares.max(initial=0)) > 0.5:
+        doubt = f"probability is the share that fails, so {share:g} lets most specimens fail."
+        warn([Caution(f"{doubt} If that share must survive, give {1 - share:.10g}.")])
 
 
 def _positive_with_shares(values: Any, probability: Any, name: str) -> tuple[Array, Array]:

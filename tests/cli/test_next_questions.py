@@ -62,7 +62,7 @@ def test_contrasts_take_fractions_and_labels(run):
     assert [row["statistic"] for row in report["contrasts"]] == pytest.approx(
         [-0.401082, -2.668079], abs=1e-6
     )
-    assert "last two, -14 (" in report["answer"] and "-1 for '3', 1 for '4'" in report["sentence"]
+    assert "last two: -14 (" in report["answer"] and "-1 for '3', 1 for '4'" in report["sentence"]
     assert (report["pairwise"], report["joint"]["df"], len(pd.read_csv("r/report_contrasts.csv"))) == (
         None,
         "2",
@@ -79,6 +79,25 @@ def test_a_one_sided_answer_names_its_side(run):
     assert [pair["low"] for pair in report["pairwise"]] == [None] * 3
 
 
+def test_a_one_sided_paragraph_does_not_deny_a_difference_on_the_other_side(run):
+    report = run(f"{FATS} --keep 2 4 --alternative less --json")
+    assert "no single pair is clearly lower" in report["answer"]
+    assert "differs" not in run(f"{FATS} --alternative less --json")["sentence"]
+
+
+def test_a_dose_comes_before_its_control_and_chosen_rows_are_stated(run, teeth):
+    paragraph = run("analyze teeth.csv --value len --group dose --control 2 --where supp=VC --json")[
+        "sentence"
+    ]
+    assert "'0' is below '2' by" in paragraph and "Only rows with 'VC'" in paragraph
+
+
+def test_a_design_strength_below_the_tested_loads_draws_a_warning(run):
+    report = run(f"{STEELS} --where material=A --at-life 2e6 --reliability 0.999 --json")
+    [row] = report["strengths"]
+    assert row["design_strength"] < 260 < row["median"] and "extrapolation" in report["warnings"][0]
+
+
 def test_two_factors_from_values_and_from_summaries(run, teeth):
     expected = ha.two_way(teeth, "len", ("supp", "dose")).pvalue.tolist()
     teeth.groupby(["supp", "dose"]).len.agg(["count", "mean", "std"]).to_csv("cells.csv")
@@ -86,6 +105,9 @@ def test_two_factors_from_values_and_from_summaries(run, teeth):
         report = run(f"{line} --json")
         assert [row["pvalue"] for row in report["effects"]] == pytest.approx(expected)
         assert "equal weights" in report["sentence"] and "OJ minus VC at dose 0" in report["sentence"]
+    assert "OJ minus VC at dose 0: " in report["answer"] and "`--by dose`" in run(
+        "analyze cells.csv", status=2
+    )
     means = teeth.groupby(["dose", "supp"]).len.mean().unstack()
     gaps = [*(means.OJ - means.VC), (means.OJ - means.VC).mean()]
     assert [row["estimate"] for row in report["contrasts"]] == pytest.approx(gaps)

@@ -46,6 +46,8 @@ def test_a_strength_that_the_data_cannot_give():
         series(0).strength(1e9)
     with pytest.warns(ha.DataWarning, match="give no load"):
         assert ha.fit_woehler([10, 10, 20], [100, 3000, 300]).design_strength(500) == 0
+    with pytest.warns(ha.DataWarning, match="must survive, give 0.01"):
+        series(0).design_strength(1e6, 0.99)
     with pytest.raises(ha.UndefinedError, match="does not fall"):
         ha.fit_woehler([10, 10, 20, 20], [50, 200, 400, 1600]).strength(100)
     with pytest.raises(ha.InputError, match="positive life"):

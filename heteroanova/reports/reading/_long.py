@@ -16,8 +16,9 @@ from ...groups._runouts import decode_runouts, looks_like_status, unused_flags
 from ...groups._unused_columns import dependence_cautions, series_cautions
 from ._cells import Cell, Column, Labelled, as_text
 from ._evidence import counts_rows
+from ._labels import labels_in, refuse_labels_written_once
 from ._numbers import is_missing, is_number, number_in, read_numbers, refuse_uncalculated
-from ._request import Request, labels_in, refuse_labels_written_once
+from ._request import Request
 from ._table import Table
 from ._words import is_count, is_ditto, is_frequency, is_remark
 

@@ -7,15 +7,16 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..._common.checks import listed
-from ..._common.remedies import in_full
+from ..._common.remedies import in_full, remedy
 from ...errors import InputError
 from ...groups._groups import Groups
 from ...groups._notes import Note, Source
 from ._cells import Cell, Column, as_text
 from ._fields import FIELDS, SPREADS, field_of, fields_in, holds_pairs, name_summaries, recognised
 from ._header import plain
+from ._labels import labels_in
 from ._numbers import is_missing, is_number, read_numbers
-from ._request import Request, labels_in
+from ._request import Request
 from ._table import Table
 from ._words import is_identifier, is_statistic, split_pair
 
@@ -62,6 +63,14 @@ def read_summary(table: Table, columns: list[Column], request: Request) -> Group
     if np.any(runouts) or request.stopped_at is not None:
         raise InputError("A summary cannot have run-outs. Censored data need a row for each specimen.")
     names = list(zip(labels, labels_in(by[0], table.notes))) if by else labels
+    if len({names[i] for i in rows}) < len(rows) and label_column and not by:
+        words = [
+            c.name for c in columns if c is not label_column and not any(c is x for x in sources.values())
+        ]
+        if words and (how := remedy("If it is a second factor, add {}.", by=words[0])):
+            raise InputError(
+                f"Column {label_column.name!r} repeats its labels, beside column {words[0]!r}.{how}"
+            )
     groups = Groups.from_summary(labels=[names[i] for i in rows], **dict(zip(fields, values)))
 
     meanings = ", ".join(f"{column.name!r} as {field}" for field, column in fields.items())

@@ -16,9 +16,10 @@ from ._aligned import Alignment
 from ._cells import HEAD, Cell, CellError, Column, Grid, Row, as_text, is_blank, quoted, rows_named
 from ._ending import ELLIPSES, Ending, abridged
 from ._header import Header, holds_units, holds_values, is_rule, is_value, names_in, plain, texts_in, width
+from ._labels import rows_where
 from ._numbers import is_missing, is_number, number_in
 from ._range import OPEN, Range
-from ._request import Request, rows_where
+from ._request import Request
 from ._words import is_unit
 
 _FEWEST_ROWS = 3  # of a table whose range is suggested

@@ -14,8 +14,9 @@ from ...groups._unused_columns import dependence_cautions
 from ._cells import CellError, Column, as_text, is_blank, rows_named
 from ._ending import total_named
 from ._header import is_value
+from ._labels import labels_in
 from ._numbers import is_missing, read_numbers
-from ._request import Request, labels_in
+from ._request import Request
 from ._table import Table
 from ._words import is_identifier, is_statistic, is_total
 
