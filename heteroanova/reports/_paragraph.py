@@ -146,10 +146,10 @@ def _pairs_in_words(pairs: PairwiseResult) -> str:
     tested = np.isfinite(pairs.pvalue)
     matter = tested if pairs.control is not None or tested.sum() <= MOST_PAIRS_NAMED else pairs.differs
     ranked = [at for at in np.argsort(pairs.pvalue, kind="stable") if matter[at]]
-    parts = [
-        f"{gap_in_words(pairs, at, '')}, adjusted {pvalue_in_a_sentence(pairs.pvalue[at], pairs.pvalue_is_bound[at])}"
-        for at in sorted(ranked[:_MOST_IN_A_PARAGRAPH])
-    ]
+    parts = []
+    for at in sorted(ranked[:_MOST_IN_A_PARAGRAPH]):
+        pvalue = pvalue_in_a_sentence(pairs.pvalue[at], pairs.pvalue_is_bound[at])
+        parts.append(f"{gap_in_words(pairs, at, '')}, adjusted {pvalue}")
     sentences = [f"Group {'; '.join(parts)}."] if parts else []
     if unnamed := pairs.differs[ranked[_MOST_IN_A_PARAGRAPH:]].sum():
         sentences.append(f"Another {unnamed:,} comparisons are significant, with larger p-values.")

@@ -87,7 +87,8 @@ def _which(pairs: PairwiseResult, overall: bool) -> str:
         if differing.size == tested.size:
             count = f"{'all' if opening else 'All'} {tested.size:,}"
         kinds = "other groups" if has_control else "pairs"
-        text = f"{opening}{count} {kinds}{which} {differ}{versus}; most clearly, {gap_in_words(pairs, surest, level)}."
+        gap = gap_in_words(pairs, surest, level)
+        text = f"{opening}{count} {kinds}{which} {differ}{versus}; most clearly, {gap}."
     if has_control:
         text += (
             f" Each group was compared with the control {str(pairs.control)!r} only, and not with the others."

@@ -116,6 +116,10 @@ class Shape:
     def has_a_new_word(self, row: Row) -> bool:
         return any(self._is_new(row, at) for at in range(self._width))
 
+    def names(self, row: Row) -> bool:
+        """Whether the row has a name of its own, as the others do."""
+        return not self._labels and self.has_a_new_word(row)
+
     def _is_new(self, row: Row, at: int) -> bool:
         return bool(word := _word(row, at)) and (at, word) not in self._seen
 
@@ -123,11 +127,16 @@ class Shape:
         """One number may equal a mean by chance, so two must. Among scores, even that is not rare."""
         found = [(row, at) for row in rows[:2] for at in self._numeric if is_value(_cell(row, at))]
         found = found[: max(2, sum(row is rows[0] for row, _ in found))]
+        is_short = len(rows) <= min(_MOST_APPENDED, self.size // 2)
         for row, at in found:
             group = [old for old in self._rows if all(_word(old, i) == _word(row, i) for i in self._labels)]
             values = [number_in(_cell(old, at)) for old in group if is_value(_cell(old, at))]
             value = number_in(row.cells[at])
-            if not total_named(value, values) or (value in values and value.is_integer()):
+            decimals = len(f"{value:.15g}".partition(".")[2])
+            is_rounded = (
+                is_short and decimals > 0 and value == round(sum(values) / max(len(values), 1), decimals)
+            )
+            if not (is_rounded or total_named(value, values)) or (value in values and value.is_integer()):
                 return False
         return len(found) >= 2
 
@@ -221,7 +230,12 @@ class Ending:
         is_short = rows[-1].number - rows[0].number < min(_MOST_APPENDED, len(rows), shape.size // 2)
         is_a_group = len(rows) > 1 and len({row.cells[0] for row in rows}) == 1
         self._gaps += 1
-        if is_short and self._gaps == 1 and not is_a_group and shape.is_data(rows[0]):
+        if (
+            is_short
+            and self._gaps == 1
+            and not (is_a_group or shape.names(rows[0]))
+            and shape.is_data(rows[0])
+        ):
             self.appended = self.last, rows[0].number
         return True
 

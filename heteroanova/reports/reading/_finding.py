@@ -20,7 +20,7 @@ from ._header import (
     width,
     with_quantities,
 )
-from ._range import cropped
+from ._range import OPEN, cropped
 from ._request import Request
 from ._table import Fit, Table
 
@@ -40,7 +40,7 @@ def opened_table(path: str | os.PathLike[str], request: Request) -> Iterator[Tab
             raise InputError(f"One column is named twice among {listed(names)}. Each needs its own.")
         yield table
     except InputError as error:
-        raise table.explained(error) from None
+        raise table.around.explained(error, table.blocks()) from None
 
 
 def _likeliest_table(candidates: Iterable[Grid], request: Request) -> Table:
@@ -55,9 +55,9 @@ def _likeliest_table(candidates: Iterable[Grid], request: Request) -> Table:
         if header := exact or _header(grid, request, wanted):
             table = Table(grid, header, request)
             fit = table.fit()
-            if exact and fit is Fit.CLEAR and (header.is_text or grid.sheet):
+            if exact and fit is Fit.CLEAR and (header.is_text or grid.sheet) and table.reach() == OPEN:
                 return table
-            ranks[table] = bool(exact), fit > Fit.NONE, header.is_text or bool(grid.sheet), fit
+            ranks[table] = bool(exact), fit > Fit.NONE, header.is_text or bool(grid.sheet), table.reach(), fit
     if ranks:
         return max(ranks, key=ranks.__getitem__)
     if first is None:

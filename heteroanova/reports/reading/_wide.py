@@ -45,7 +45,7 @@ def read_wide(
     table.notes.append(Note(f"Each column was read as a group: {listed(column.name for column in groups)}."))
     [first, *others] = [block for block in table.blocks() if set(block) & set(groups_at)] or [range(0)]
     if others and len(first) > 1 and not request.columns and not request.cells:
-        how = table.to_read("If they are another table, add {}.", columns=first)
+        how = table.around.to_read("If they are another table, add {}.", columns=first)
         table.notes.append(Caution(f"the columns beyond an empty one were read as groups too.{how}"))
     found = _as_groups(table, groups, request)
     if names_at is None and 0 in columns and 0 not in groups_at and is_identifier(columns[0].name):
@@ -176,6 +176,8 @@ def _totals_at_the_end(samples: list[Array], rows: list[int], table: Table) -> l
         if len(names) == 1 and (name := names.pop()):
             row = rows[np.flatnonzero(~np.isnan(samples[0]))[-last]]
             doubt = f"each group has the {name} of its earlier values at its end, as in row {row}."
-            how = table.to_read("If that is no chance, add {}.", bottom=row - 1) if rows[0] < row else ""
+            how = (
+                table.around.to_read("If that is no chance, add {}.", bottom=row - 1) if rows[0] < row else ""
+            )
             return [Caution(doubt + (how or " If that is no chance, leave it out."))]
     return []

@@ -133,6 +133,7 @@ def test_a_table_ends_above_its_workings(read, save, table, under):
         [*WIDE, [], [2.75, 7.125], [1.04, 1.7]],
         [*LONG, [], ["A", 2.75], ["B", 7.125]],
         [*WIDE, [], [11, 28.5]],
+        [*WIDE, [], [2.8, 7.1]],
     ],
 )
 def test_totals_without_a_name_end_a_table_too(read, rows):
@@ -192,6 +193,11 @@ def test_doubtful_rows_draw_a_warning(read, rows, doubt, sizes):
     groups = read(text(rows))
     assert any(doubt in note and note.startswith("Warning") for note in groups.notes)
     assert groups.n.tolist() == sizes
+
+
+def test_a_label_of_two_words_ends_no_aligned_table(read):
+    content = "site        n   mean   sd\nA           4   1.5    0.5\nB           5   2.5    0.7\n\n"
+    assert read(content + "low dose    6   3.5    0.9\n").labels == ("A", "B", "low dose")
 
 
 def test_workings_right_under_whole_numbers_lose_no_group(read):
