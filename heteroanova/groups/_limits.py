@@ -55,17 +55,15 @@ class Observed(NamedTuple):
         if not side:
             return Marked.UNKNOWN
         upper, lower = values[marked == (side > 0)], values[marked != (side > 0)]
-        if lower.size >= _FEWEST_TIED and _distinct(lower) <= 0.5 and _distinct(lower) < _distinct(upper):
+        if lower.size >= _FEWEST_TIED and _are_tied(lower, upper):
             return Marked.BELOW_LIMIT if side < 0 else Marked.UNKNOWN
         return Marked.RUNOUTS if side > 0 else Marked.FAILURES
 
     def are_tied(self, rows: Array) -> bool:
         """Whether these values share a few limits, as those of a stopped test do."""
-        return (
-            rows.size == self.values.size
-            and rows.sum() > 1
-            and _distinct(_at_the_stop(self.values)[rows]) <= 0.5
-        )
+        if rows.size != self.values.size or not 1 < rows.sum() < rows.size:
+            return False
+        return _are_tied(_at_the_stop(self.values)[rows], self.values[~rows])
 
 
 def _at_the_stop(values: Array) -> Array:
@@ -95,8 +93,9 @@ def _side(values: Array, marked: Array, groups: Array) -> int:
     return int(np.sign(above - below)) if max(above, below) > _IN_ORDER * (above + below) else 0
 
 
-def _distinct(values: Array) -> float:
-    return np.unique(values).size / values.size
+def _are_tied(values: Array, others: Array) -> bool:
+    """Twice as much as the others are, since scores and counts are all tied."""
+    return 2 * np.unique(values).size / values.size <= np.unique(others).size / others.size
 
 
 def tied_maximum(samples: Sequence[Array], censored: Sequence[Array]) -> list[Caution]:

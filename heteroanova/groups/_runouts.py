@@ -98,7 +98,7 @@ def decode_runouts(
         raise InputError(f"{owner} must hold one flag for each value.")
     column = _Flags(flags)
     if runout is None:
-        if column.marks_limits(name):
+        if column.marks_limits(""):  # by its codes alone
             how = remedy("If it does mark run-outs, name their code, as in {}.", runout="CODE")
             raise InputError(f"{owner} seems to mark values below a limit. {BELOW_A_LIMIT}{how}")
         meaning = _usual_meaning(column, event, blank_is_missing)
@@ -145,11 +145,19 @@ def _doubts(
     """Whether the flags may run the other way. The lives are better evidence than the name."""
     runouts, failures = decoded[column.index] == 1, decoded[column.index] == 0
     shown = Marked.UNKNOWN if lives is None else lives.meaning(runouts, failures)
-    if shown is Marked.BELOW_LIMIT and not is_stated:
+    is_stopped = shown is Marked.RUNOUTS and lives is not None and lives.are_tied(runouts)
+    if (
+        runouts.any()
+        and not (is_stated or is_stopped)
+        and (shown is Marked.BELOW_LIMIT or column.marks_limits(name))
+    ):
+        sign = (
+            "they are the lowest" if shown is Marked.BELOW_LIMIT else "its name speaks of a detection limit"
+        )
         code = column.as_written(column.codes[decoded == 1][0])
         raise InputError(
-            f"{owner} marks {runouts.sum():,} of {runouts.size:,} values, and they are the lowest. "
-            f"{BELOW_A_LIMIT}" + remedy("If they are run-outs after all, add {}.", runout=code)
+            f"{owner} marks {runouts.sum():,} of {runouts.size:,} values, and {sign}. {BELOW_A_LIMIT}"
+            + remedy("If they are run-outs after all, add {}.", runout=code)
         )
     is_yes_or_no = not is_stated and not column.present <= _RUNOUT | _FAILURE
     reverse = {"censored" if event else "event": name or "FLAGS"}
@@ -160,7 +168,7 @@ def _doubts(
     if shown is Marked.FAILURES:
         doubt = "the values that were read as run-outs are the lowest. Values below a detection limit are not"
         return [Backwards(f"{doubt} supported, and run-outs are usually the highest.{how}")]
-    if is_stated or (shown is Marked.RUNOUTS and lives is not None and lives.are_tied(runouts)):
+    if is_stated or is_stopped:
         return []
     if is_yes_or_no and _suggests_failures(name) == (not event):
         suggested, given = ("run-outs", "failures") if event else ("failures", "run-outs")

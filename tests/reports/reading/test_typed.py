@@ -192,6 +192,11 @@ def test_flags_of_limits_that_differ_from_sample_to_sample(read, name, codes, op
     assert words in said(read, frame.to_csv(index=False), "y", "g", **options)
 
 
+def test_a_time_to_detection_is_no_detection_limit(read):
+    frame, is_cut = censored(3, "above", (1, 0), "detected")
+    assert read(frame.to_csv(index=False), "y", "g", event="detected").runouts.sum() == is_cut.sum()
+
+
 def test_a_counter_that_runs_past_its_limit_still_shows_the_stop(read):
     lives = [81200, 310000, 1900000, 10001370, 452000, 7100000, 10001644, 10002055]
     content = "g,y\n" + "".join(f"{'AB'[i // 4]},{life}\n" for i, life in enumerate(lives))
