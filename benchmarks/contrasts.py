@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from heteroanova._numerics.batch import Summaries
+from heteroanova._numerics.batch import Summaries, keep_freed_memory
 from heteroanova._numerics.pivot import inner_draws, variance_ratios
 from heteroanova._numerics.studentized_range import maximum_modulus
 from heteroanova.inference._calibration import Pairs
@@ -76,6 +76,7 @@ def two_factors(shape, n, sd):
 
 
 if __name__ == "__main__":
+    keep_freed_memory()
     rows = []
     for shape, sizes, spreads in itertools.product([3, 5, 8, (2, 2), (2, 4), (3, 3)], SIZES, SPREADS):
         k = int(np.prod(shape))

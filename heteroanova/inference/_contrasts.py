@@ -33,6 +33,7 @@ from ._requirements import own_variances
 from ._results import BOUND_NOTE, AnovaResult, intervals_named
 from ._skewness import skewness_cautions
 
+_FEWEST_MEASURED = 5  # values in each group, from which the tests were found to hold their level
 _ZERO_SUM = 1e-6  # of the weights' size, so that thirds may be typed with seven digits
 
 
@@ -180,7 +181,8 @@ def contrasts(
     unit = unit_of(tested) * np.abs(matrix).max(axis=1)
     estimate, error = unit * (among @ found.mean), unit * np.sqrt(among**2 @ found.variance)
     low, high = interval(estimate, found.critical_value * error, side)
-    cautions = [*order_cautions(groups.labels, weights), *skewness_cautions(tested, "Contrasts")]
+    cautions = [*order_cautions(groups.labels, weights), *small_group_cautions(tested)]
+    cautions += skewness_cautions(tested, "Contrasts")
     warn(cautions)
     return ContrastResult(
         names=tuple(weights),
@@ -247,6 +249,14 @@ def order_cautions(labels: Sequence[Hashable], weights: Mapping[Any, Any]) -> li
         return []
     doubt = f"the weights were given to the groups in the order {listed(labels, 20)}."
     return [Caution(f"{doubt} If you meant another order, give each weight with its group's label.")]
+
+
+def small_group_cautions(groups: Groups) -> list[Caution]:
+    if groups.n.min() >= _FEWEST_MEASURED:
+        return []
+    doubt = f"group {groups.labels[groups.n.argmin()]!r} has only {groups.n.min()} values. With fewer than"
+    doubt += f" {_FEWEST_MEASURED}, these tests can reject too often"
+    return [Caution(f"{doubt}, so take a p-value near the level as undecided.")]
 
 
 def typed_weights(words: Sequence[str]) -> list[float] | dict[str, float]:

@@ -16,7 +16,7 @@ from ..groups._groups import Groups
 from ..groups._labels import cell_labels
 from ..groups._notes import warn
 from ._batches import subset
-from ._contrasts import joint_test, require_complete
+from ._contrasts import joint_test, require_complete, small_group_cautions
 from ._requirements import varies
 from ._skewness import skewness_cautions
 
@@ -68,7 +68,7 @@ def two_way(
     [['sex', 2.0], ['dose', 32.0], ['sex × dose', 0.0]]
     """
     cells, (first, second) = crossed(frame, value, factors)
-    warn(skewness_cautions(cells, "Two-way tests"))
+    warn([*small_group_cautions(cells), *skewness_cautions(cells, "Two-way tests")])
 
     a, b = len(first), len(second)
     effects = {

@@ -19,7 +19,7 @@ from ..inference._arguments import family_for
 from ..inference._batches import subset
 from ..inference._compare import other_tests
 from ..inference._contrasts import contrasts as planned_contrasts
-from ..inference._contrasts import order_cautions, require_complete
+from ..inference._contrasts import order_cautions, require_complete, small_group_cautions
 from ..inference._pairwise import pairwise
 from ..inference._results import AnovaResult, PairwiseResult
 from ..inference._skewness import refuse_skewed, skewness_cautions
@@ -131,7 +131,11 @@ def analyze(
             )
 
     warnings = [note.message for note in groups.notes if isinstance(note, Caution)]
-    warnings += [doubt.message for doubt in order_cautions(groups.labels, contrasts or {})]
+    if contrasts:
+        warnings += [
+            doubt.message
+            for doubt in (*order_cautions(groups.labels, contrasts), *small_group_cautions(tested))
+        ]
     result = _test(tested, name, family, rng, warnings)
     others = other_tests(result, family, rng)
     if tested is not groups:

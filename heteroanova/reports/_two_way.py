@@ -15,7 +15,13 @@ from .._common.tables import heading_of, with_numbers
 from .._version import __version__
 from ..groups._groups import Groups, dropped_rows
 from ..groups._notes import Caution, Chosen, Transformed
-from ..inference._contrasts import ContrastResult, order_cautions, weight_matrix, weights_in_words
+from ..inference._contrasts import (
+    ContrastResult,
+    order_cautions,
+    small_group_cautions,
+    weight_matrix,
+    weights_in_words,
+)
 from ..inference._contrasts import contrasts as simultaneous
 from ..inference._pairwise import pairs_of
 from ..inference._results import intervals_named
@@ -31,7 +37,6 @@ from ._wording import compared
 from ._writer import ANALYSIS_FILES, Document, Section
 
 _JSON_FORMAT = 1
-_FEWEST_MEASURED = 5  # values in a cell, from which the tests were found to hold their level
 _WEIGHTS = "A main effect compares plain averages of the cell means, so each cell has the same weight."
 
 
@@ -193,13 +198,13 @@ def two_way_report(
     }
     within = simultaneous(cells, weights, alternative=alternative, confidence_level=1 - alpha, rng=rng)
 
-    cautions = (*cells.notes, *order_cautions(groups, contrasts), *skewness_cautions(cells, "Two-way tests"))
+    cautions = (
+        *cells.notes,
+        *order_cautions(groups, contrasts),
+        *small_group_cautions(cells),
+        *skewness_cautions(cells, "Two-way tests"),
+    )
     warnings = [note.message for note in cautions if isinstance(note, Caution)]
     warnings += filter(None, [level_doubt(alpha)])
-    if cells.n.min() < _FEWEST_MEASURED:
-        warnings.append(
-            f"A cell has only {cells.n.min()} values. With fewer than {_FEWEST_MEASURED}, the tests can "
-            "reject too often or too seldom, so take a p-value near the level as undecided."
-        )
     effects, means = two_way(cells, None, factors, rng=rng), means_table(cells, "pb", "normal", alpha, None)
     return TwoWayReport(cells, factors, effects, means, within, alpha, warnings, stated)

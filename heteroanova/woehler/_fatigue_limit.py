@@ -105,11 +105,11 @@ class FatigueLimit:
 
 
 def fatigue_limit_of(series: Series) -> FatigueLimit:
-    """The latest few fits are kept, since a report asks each for its bounds more than once."""
+    """The latest fits are kept, since a report asks each of its series for bounds more than once."""
     return _fitted(*(tuple(column.tolist()) for column in series))
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=20)
 def _fitted(*columns: tuple[float, ...]) -> FatigueLimit:
     return FatigueLimit(Series(*map(np.array, columns)))
 

@@ -131,6 +131,13 @@ def test_a_list_of_weights_for_doses_out_of_order_draws_a_warning():
         ha.contrasts(doses, {"trend": [-1, 0, 1]})
 
 
+def test_groups_of_fewer_than_five_draw_a_warning():
+    with pytest.warns(ha.DataWarning, match="has only 4 values"):
+        ha.two_way(two_factors(n=[4, 6, 6, 6, 6, 6]), "y", ("a", "b"))
+    report = ha.analyze(ha.Groups.from_samples(normal_samples(0, (3, 7, 9))), contrasts={"c": [-1, 0, 1]})
+    assert any("has only 3 values" in warning for warning in report.warnings)
+
+
 def test_censored_and_skewed_data_are_refused():
     with pytest.raises(ha.UndefinedError, match="need complete data"):
         ha.contrasts(censored_groups(0), {"c": [-1, 0, 1]})
