@@ -5,7 +5,9 @@ probability that the pivot reaches the observed statistic. Contrasts are a matri
 contrast and a column for each group. A pair is a row with 1 and -1.
 """
 
+import functools
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,9 @@ from .._numerics.batch import Options, Outcome, Summaries
 from .._numerics.pivot import Pivot, projected_form
 from ._classical import between_squares
 
-_NUMBERS_AT_ONCE, _FEWEST_AT_ONCE = 2**16, 32  # in a temporary array over contrasts; and contrasts in it
+_NUMBERS_AT_ONCE = 2**16  # in a temporary array over pairs
+_CONTRASTS_AT_ONCE = 128
+_SPARSE = 0.05  # the share of weights other than zero, below which a sparse product is faster
 _DEPENDENT = 1e-6  # the distance within which a contrast follows from the others, as thirds of 7 digits do
 
 
@@ -139,15 +143,24 @@ class ContrastBootstrap(Pivot):
         self.contrasts, self.one_sided, self.se = contrasts, one_sided, 1 / self.root_weight
 
     def values(self, rows: Array, z: Array, u: Array) -> Array:
-        se = self.se[rows][:, :, None]
-        mean, variance = se * z, se**2 / u
-        largest = np.full((rows.size, z.shape[1]), -np.inf)
-        step = max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // largest.size)
-        for part in np.split(self.contrasts, range(step, len(self.contrasts), step)):
-            estimate = part @ mean
-            t_squared = estimate * (np.abs(estimate) if self.one_sided else estimate) / (part**2 @ variance)
-            largest = np.maximum(largest, t_squared.max(axis=1))
-        return largest
+        se = self.se[rows].T[:, :, None]
+        mean, variance = (x.reshape(len(z), -1) for x in (se * z[:, None], se**2 / u[:, None]))
+        largest = np.full(mean.shape[1], -np.inf)
+        for weights, squares in self._parts:
+            estimate = weights @ mean
+            t_squared = estimate * (np.abs(estimate) if self.one_sided else estimate) / (squares @ variance)
+            largest = np.maximum(largest, t_squared.max(axis=0))
+        return largest.reshape(rows.size, -1)
+
+    @functools.cached_property
+    def _parts(self) -> list[tuple[Any, Any]]:
+        """A few contrasts at a time, and their squares. Pairs among many groups are mostly zeros."""
+        parts = np.split(self.contrasts, range(_CONTRASTS_AT_ONCE, len(self.contrasts), _CONTRASTS_AT_ONCE))
+        if np.mean(self.contrasts != 0) < _SPARSE:
+            from scipy.sparse import csr_array  # slow to import
+
+            parts = list(map(csr_array, parts))
+        return [(part, part**2) for part in parts]
 
 
 class PairwiseBootstrap(ContrastBootstrap):
