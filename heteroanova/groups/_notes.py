@@ -55,8 +55,12 @@ class MixedSeries(Caution):
     """A log of fatigue tests holds series whose lives clearly differ."""
 
 
-class Backwards(Caution):
-    """The values that were read as run-outs are the lowest."""
+class LowRunouts(Caution):
+    """The values that were read as run-outs are the lowest. Specimens may have been taken out early."""
+
+
+class Backwards(LowRunouts):
+    """The values that were read as failures are also tied at the top, where a test stops."""
 
 
 class BelowLimit(Caution):

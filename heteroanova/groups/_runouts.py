@@ -12,7 +12,7 @@ from .._common.checks import Array, listed
 from .._common.remedies import option, remedy
 from ..errors import InputError
 from ._limits import BELOW_A_LIMIT, Marked, Observed
-from ._notes import Backwards, BelowLimit, Caution, Note
+from ._notes import Backwards, BelowLimit, Caution, LowRunouts, Note
 
 MISSING_MARKS = frozenset(
     {"", ".", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan"}
@@ -167,7 +167,8 @@ def _doubts(
 
     if shown is Marked.FAILURES:
         doubt = "the values that were read as run-outs are the lowest. Values below a detection limit are not"
-        return [Backwards(f"{doubt} supported, and run-outs are usually the highest.{how}")]
+        kind = Backwards if lives is not None and lives.are_tied(failures) else LowRunouts
+        return [kind(f"{doubt} supported, and run-outs are usually the highest.{how}")]
     if is_stated or is_stopped:
         return []
     if is_yes_or_no and _suggests_failures(name) == (not event):

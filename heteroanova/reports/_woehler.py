@@ -91,11 +91,9 @@ class WoehlerReport(Document):
             "life_p": failed,
             "design_life": "design life",
         }
-        shown = self.lives.drop(columns="life_10").assign(
-            **{name: self.lives[name].map(number) for name in names}
-        )
+        shown = self.lives[["load", "specimens", "runouts"]].join(self.lives[list(names)].map(number))
         shown = shown.assign(load=shown.load.map("{:g}".format))
-        shown.loc[~shown.pop("has_bound"), "design_life"] = "no bound"
+        shown.loc[~self.lives.has_bound, "design_life"] = "no bound"
         if (self.lives.specimens < 2).all():  # the loads stand for a range, and not for levels
             shown = shown.drop(columns=["specimens", "runouts", "observed_median"])
         shown = shown.rename(columns=names | {"runouts": "run-outs"})
@@ -218,9 +216,9 @@ def _lives(fit: WoehlerFit, loads: Array, share: float) -> pd.DataFrame:
             "observed_median": [_observed_median(fit.cycles[row], fit.censored[row]) for row in here],
             "median": fit.quantile(loads),
             "life_10": fit.quantile(loads, DESIGN_SHARE),
-            "life_p": fit.quantile(loads, share),
             "design_life": np.where(design > 0, design, np.nan),
             "has_bound": design > 0,
+            "life_p": fit.quantile(loads, share),
         }
     )
 

@@ -98,6 +98,15 @@ def test_the_staircase_in_other_forms(run, tmp_path, text, options):
     assert (report["exponent"], report["dropped"]) == (pytest.approx(STAIRCASE, abs=1e-4), 1)
 
 
+def test_specimens_taken_out_early_draw_a_warning_but_keep_the_design_life(run, tmp_path):
+    lives = pd.read_csv(INPUTS / "sn_eight.csv").assign(out=0)
+    early = pd.DataFrame({"load": lives.load[:3], "cycles": [900, 1500, 4000], "out": 1})
+    pd.concat([lives, early]).to_csv(tmp_path / "log.csv", index=False)
+    report = run(tmp_path / "log.csv", *COLUMNS, "--censored", "out", "--json")
+    assert "the design life" in report["answer"]
+    assert sum("are the lowest" in warning for warning in report["warnings"]) == 1
+
+
 def test_a_workbook(run, tmp_path):
     pd.read_csv(INPUTS / "staircase.csv").to_excel(tmp_path / "log.xlsx", sheet_name="tests", index=False)
     report = run(tmp_path / "log.xlsx", *COLUMNS, "--censored", "runout", "--sheet", "tests", "--json")
