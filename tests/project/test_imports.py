@@ -43,7 +43,7 @@ def test_imports_run_one_way():
 
 def test_every_imported_library_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    extras = [line for name in ("dask", "html") for line in project["optional-dependencies"][name]]
+    extras = [line for name in ("dask", "formats", "html") for line in project["optional-dependencies"][name]]
     declared = {canonicalize_name(Requirement(line).name) for line in project["dependencies"] + extras}
     providers = importlib.metadata.packages_distributions()
     libraries = {name[0] for _, name in IMPORTS} - {"heteroanova", *sys.stdlib_module_names}

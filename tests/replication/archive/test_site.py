@@ -119,7 +119,8 @@ def test_a_missing_extra_is_named_before_any_work(monkeypatch, capsys):
     find = importlib.util.find_spec
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "myst_nb" else find(name))
     assert main(["html"]) == 2
-    assert "needs the html extra. Run: pip install myst-nb" in capsys.readouterr().err
+    refusal = capsys.readouterr().err
+    assert "needs the html extra" in refusal and "-m pip install myst-nb`" in refusal
     assert not Path("site").exists()
 
 
