@@ -79,9 +79,14 @@ class ContrastResult(Shown):
     notes: tuple[Note, ...]
     _seed: int | None = None
 
-    @functools.cached_property
+    @property
     def joint(self) -> AnovaResult:
         """The test that all contrasts are zero. It is two-sided, and its `df` counts the independent ones."""
+        return self._joint
+
+    @functools.cached_property
+    def _joint(self) -> AnovaResult:
+        """Computed when it is first asked for, since a report on two factors has no use for it."""
         used = np.flatnonzero(self.weights.any(axis=0))
         return joint_test(subset(self.groups, used), _scaled(self.weights)[:, used], self._seed)
 
