@@ -29,6 +29,10 @@ def number(value: float, digits: int = 3) -> str:
     return f"{rounded:,.{max(digits - 1 - int(np.floor(np.log10(abs(rounded)))), 0)}f}"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
 def to_match(estimate: float, low: float, high: float, margin: float | None = None) -> tuple[str, str, str]:
     """An estimate and its limits, to two digits of `margin`: by default, the interval's shorter side.
 

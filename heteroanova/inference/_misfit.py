@@ -13,10 +13,11 @@ from .._common.remedies import remedy
 from .._numerics.batch import Options
 from ..errors import UndefinedError
 from ..groups._groups import Groups
-from ..groups._notes import Caution, Transformed, warn
+from ..groups._notes import Caution, warn
 from ._batches import subset
 from ._maximum import maximum_likelihood
 from ._requirements import fitted_groups, has_no_spread
+from ._skewness import is_transformed
 
 _CLEARLY_WORSE = 3.0  # in log-likelihood: the data are 20 times as likely under the better family
 _UNSUITED = "equal variances do not suit these data"
@@ -34,7 +35,7 @@ def misfit_cautions(groups: Groups, options: Options, equal_means: bool = False)
     with contextlib.suppress(UndefinedError):
         if equal_means and _means_pvalue(groups, options) < _LEVEL:
             cautions.append(Caution("the means seem to differ, so one mean may describe none of the groups."))
-    if not any(isinstance(note, Transformed) for note in groups.notes):  # the families describe lives
+    if not is_transformed(groups):  # the families describe lives
         cautions += filter(None, [family_warning(family_fits(groups), options.family)])
     return cautions
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator, ScalarFormatter
 
 from .._common.checks import Array
+from .._common.formatting import percent
 from ..regression import LinearFit
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
 from ._canvas import ACCENT, POINTS, axes_for, mark_lives, series_style
@@ -39,7 +40,7 @@ def plot_woehler(
     -------
     Axes
     """
-    design = f"design life ({100 * probability:.10g}% failed,\n{DESIGN_CONFIDENCE:.0%} confidence)"
+    design = f"design life ({percent(probability)} failed,\n{DESIGN_CONFIDENCE:.0%} confidence)"
     if isinstance(fit, Mapping):
         ax, fits = axes_for(ax, (7.4, 4.2)), list(fit.values())
         for index, (name, each) in enumerate(zip(short_labels(list(fit)).values(), fits)):

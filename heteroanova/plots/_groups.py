@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from .._common.checks import Array
+from .._common.formatting import percent
 from ..groups._groups import Groups
 from ..groups._labels import numeric_order
 from ..inference._results import PairwiseResult
@@ -142,7 +143,7 @@ def plot_two_way(
     ax.set_xlim(-0.4, len(across) - 0.6)
     ax.set_xlabel(axis_name(str(factors[1]), "second factor"), parse_math=False)
     ax.set_ylabel(axis_name(None if value is None else str(value), "value"), parse_math=False)
-    ax.set_title(f"Cell means, each with its own {100 * confidence_level:.10g}% interval", fontsize=9)
+    ax.set_title(f"Cell means, each with its own {percent(confidence_level)} interval", fontsize=9)
     title = axis_name(str(factors[0]), "first factor").replace("$", r"\$")
     ax.legend(title=title, fontsize=8, title_fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

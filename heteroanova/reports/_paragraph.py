@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._common.formatting import number, pvalue_in_a_sentence, rows_to_match, to_match
+from .._common.formatting import number, percent, pvalue_in_a_sentence, rows_to_match, to_match
 from .._version import __version__
 from ..groups._notes import Chosen, Transformed
 from ..inference._contrasts import ContrastResult, weights_in_words
@@ -103,7 +103,7 @@ def means_in_words(means: pd.DataFrame, labels: list[str], alpha: float) -> str:
             parts.append(f"{mean} ({f'{spread}; ' if n > 1 else ''}n = {n:,}) for {label}")
     if len(parts) > _MOST_IN_A_PARAGRAPH:
         return f"The {name}s ran from {parts[means['mean'].argmin()]} to {parts[means['mean'].argmax()]}."
-    intervals = "" if name == "mean" else f", with {100 * (1 - alpha):.10g}% intervals,"
+    intervals = "" if name == "mean" else f", with {percent(1 - alpha)} intervals,"
     return f"The {name}s{intervals} were {', '.join(parts[:-1])} and {parts[-1]}."
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._common.formatting import number, pvalue_text, rows_to_match, to_match
+from .._common.formatting import number, percent, pvalue_text, rows_to_match, to_match
 from .._common.tables import Part, as_text, heading_of, with_numbers
 from ..groups._groups import Groups, dropped_rows
 from ..groups._notes import Caution, Dropped
@@ -75,7 +75,7 @@ def means_parts(groups: Groups, means: pd.DataFrame, labels: dict[str, Any], alp
     if means.sd.notna().any():
         shown[spread] = [number(sd) for sd in means.sd]
     table = pd.DataFrame(labels | {"n": groups.n} | counts | shown)
-    how += f"{means.attrs['how']} Each interval has {_percent(1 - alpha)} confidence on its own."
+    how += f"{means.attrs['how']} Each interval has {percent(1 - alpha)} confidence on its own."
     if "letters" in means:
         table["letters"] = means.letters
         how += " Groups that share a letter are not shown to differ."
@@ -170,7 +170,7 @@ def _size(sizes: pd.DataFrame) -> Section:
             runs += f"; {row.failures:,} more had no p-value"
         lines.append(
             f"On {row.population.replace('_', ' ')} data it rejects {row.size:.1%} ± {row.mc_error:.1%} "
-            f"of true nulls at the {_percent(row.alpha)} level ({runs})."
+            f"of true nulls at the {percent(row.alpha)} level ({runs})."
         )
     return Section("Real size of this test, simulated with equal means at these sizes and spreads", lines)
 
@@ -181,7 +181,7 @@ def _agreement(report: "Report") -> list[str]:
     if others.empty:
         return []
     rejects = report.result.pvalue <= report.alpha
-    against, level = ((others.pvalue <= report.alpha) != rejects).sum(), _percent(report.alpha)
+    against, level = ((others.pvalue <= report.alpha) != rejects).sum(), percent(report.alpha)
     tests = f"{len(others)} other test{'s' * (len(others) > 1)}"
     if not against:
         return [f"As a check, we ran {tests}, with the same conclusion at the {level} level."]
@@ -191,10 +191,6 @@ def _agreement(report: "Report") -> list[str]:
         "conclusion depends on the test's assumptions. Report this test all the same, since choosing one by "
         "its p-value raises the chance of a false finding."
     ]
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.10g}%"
 
 
 def _sketch(groups: Groups) -> str:

@@ -19,6 +19,7 @@ from ..groups._labels import check_labels
 from ..groups._notes import Caution, Chosen
 from ..woehler._checks import LEVEL, approximate_pvalue
 from ..woehler._compare import compare_woehler, comparison_cautions
+from ..woehler._result import WoehlerFit
 from . import _woehler_wording as wording
 from ._sections import PARAGRAPH
 from ._woehler import WoehlerReport, woehler_figure, woehler_report
@@ -38,6 +39,10 @@ class SeriesReport(Document):
     comparison: pd.DataFrame | None  # curves with a fatigue limit have none
     warnings: list[str]
     at: Sequence[float]  # the loads that were asked for
+
+    @property
+    def fits(self) -> dict[str, WoehlerFit]:
+        return {name: report.fit for name, report in self.series.items()}
 
     @property
     def findings(self) -> list[str]:
@@ -62,7 +67,7 @@ class SeriesReport(Document):
 
     @property
     def sentence(self) -> str:
-        fits = {name: report.fit for name, report in self.series.items()}
+        fits = self.fits
         which = "; ".join(f"{name!r}, {wording.specimens_in_words(fit)}" for name, fit in fits.items())
         sentences = [wording.method_in_words(next(iter(fits.values())), f"Each series ({which}) was")]
         if self.comparison is not None:
@@ -99,7 +104,7 @@ class SeriesReport(Document):
 
     def _sections(self) -> Iterator[Section]:
         yield Section("Answer", [*self.findings, *(f"Warning: {text}" for text in self.warnings)], "woehler")
-        source, fits = self.source, {name: report.fit for name, report in self.series.items()}
+        source, fits = self.source, self.fits
         columns = f"loads in column {source.load_column!r} and lives in column {source.cycles_column!r}"
         dropped = source.load.size - sum(fit.load.size for fit in fits.values())
         counts = [f"Series {name!r} has {wording.specimens_in_words(fit)}." for name, fit in fits.items()]
@@ -116,7 +121,7 @@ class SeriesReport(Document):
         yield Section(PARAGRAPH, [self.sentence])
 
     def _draw(self) -> dict[str, Any]:
-        fits = {name: report.fit for name, report in self.series.items()}
+        fits = self.fits
         against = [
             why
             for report in self.series.values()

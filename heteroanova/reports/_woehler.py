@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._common.checks import Array, probability
-from .._common.formatting import number, plain
+from .._common.formatting import number, percent, plain
 from .._common.progress import working_on
 from .._common.tables import with_numbers
 from .._version import __version__
@@ -84,7 +84,7 @@ class WoehlerReport(Document):
         yield Section(PARAGRAPH, [self.sentence])
 
     def results(self) -> Iterator[Section]:
-        fit, failed = self.fit, f"{wording.percent(failing(self.reliability))} failed"
+        fit, failed = self.fit, f"{percent(failing(self.reliability))} failed"
         names = {
             "observed_median": "observed median",
             "median": "fitted median",

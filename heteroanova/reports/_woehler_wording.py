@@ -5,17 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .._common.formatting import number
+from .._common.formatting import number, percent
 from .._version import __version__
 from ..groups._notes import Backwards, MixedSeries
 from ..woehler._checks import LEVEL, approximate_pvalue
 from ..woehler._result import DESIGN_CONFIDENCE, WoehlerFit
 
 _CURVED, _UNEVEN = "the lives depart from a straight line", "the scatter changes with load"
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.10g}%"
 
 
 def outlasting(reliability: float) -> str:

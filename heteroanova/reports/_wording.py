@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from .._common.formatting import number, pvalue_in_a_sentence, to_match
+from .._common.formatting import number, percent, pvalue_in_a_sentence, to_match
 from ..groups._groups import Groups
-from ..groups._notes import Transformed
 from ..inference._results import AnovaResult, PairwiseResult
+from ..inference._skewness import is_transformed
 from ..methods._table import METHODS
 from ._effect import Effect
 from ._means import is_logged
@@ -43,7 +43,7 @@ def compared(groups: Groups, method: str) -> str:
     restricted = "restricted " if "upto" in METHODS[method].options else ""
     if is_logged(groups):
         return f"{restricted}geometric means"
-    if any(isinstance(note, Transformed) for note in groups.notes):
+    if is_transformed(groups):
         return f"{restricted}transformed means"
     return f"{restricted}means"
 
@@ -150,7 +150,7 @@ def figures_of(result: AnovaResult) -> list[str]:
 
 def effect_in_words(effect: Effect, alpha: float) -> str:
     estimate, low, high = (f"{value:.2f}" if value < 10 else number(value) for value in effect)
-    return f"variance-weighted Cohen's f = {estimate} ({100 * (1 - alpha):.10g}% interval {low} to {high})"
+    return f"variance-weighted Cohen's f = {estimate} ({percent(1 - alpha)} interval {low} to {high})"
 
 
 def in_a_sentence(title: str) -> str:
