@@ -83,7 +83,9 @@ class _Span:
 
     def __init__(self, contrasts: Array) -> None:
         unit = contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True)
-        self.rows, self._others = np.split(np.linalg.svd(unit)[2], [contrast_rank(contrasts)])
+        # Only the axes of the groups are needed. Those of thousands of contrasts would fill the memory.
+        axes = np.linalg.svd(unit, full_matrices=len(unit) < unit.shape[1])[2]
+        self.rows, self._others = np.split(axes, [contrast_rank(contrasts)])
 
     def squared_length(self, x: Array, se: Array) -> Array:
         """The first axis of both is that of the groups."""
