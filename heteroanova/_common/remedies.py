@@ -6,6 +6,7 @@ Python name, and gets it as the user would type it, or nothing if it is not ther
 
 import contextlib
 import functools
+import importlib.util
 import inspect
 import re
 import shlex
@@ -13,6 +14,8 @@ import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from typing import NamedTuple, ParamSpec, TypeVar
+
+from ..errors import InputError
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -105,6 +108,11 @@ def for_the_shell(words: Iterable[object]) -> str:
 def install_command(packages: Iterable[str]) -> str:
     """It names this Python, since a bare `pip` may belong to another."""
     return f"`{for_the_shell([sys.executable, '-m', 'pip', 'install', *packages])}`"
+
+
+def require_extra(extra: str, work: str, modules: Iterable[str]) -> None:
+    if missing := [name.replace("_", "-") for name in modules if importlib.util.find_spec(name) is None]:
+        raise InputError(f"{work} needs the {extra} extra. Run {install_command(missing)}.")
 
 
 def _words(value: object) -> list[str]:

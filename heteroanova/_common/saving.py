@@ -10,7 +10,6 @@ import os
 import secrets
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -98,11 +97,13 @@ class Destination:
     def writing(self, writer: str, *, adding: bool = False) -> Iterator[Path]:
         """An empty folder, whose files are published when the block ends."""
         self.root.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=self.root) as folder:
-            staged = Path(folder)
+        staged = scratch_folder(self.root, ".writing-")
+        try:
             yield staged
             names = [path.relative_to(staged).as_posix() for path in staged.rglob("*") if path.is_file()]
             self.publish(staged, {writer: names}, adding=adding)
+        finally:
+            shutil.rmtree(staged, ignore_errors=True)
 
     def _backed_up(self, staged: Path) -> list[str]:
         """Stage a copy of each file that has no checksum, unless it is about to be written as it is."""
@@ -118,6 +119,27 @@ class Destination:
     def _is_ours(self, name: str) -> bool:
         found = checksum(self.root / name)
         return found is not None and any(ledger.get(name) == found for ledger in self._ours.values())
+
+
+def scratch_folder(parent: Path, prefix: str) -> Path:
+    """A new folder with its parent's permissions.
+
+    `tempfile` would make it private, and on Windows its files would stay so after a move.
+    """
+    folder = parent / f"{prefix}{secrets.token_hex(4)}"
+    folder.mkdir()
+    return folder
+
+
+def visible_files(folder: Path, pattern: str) -> list[Path]:
+    """Without the hidden ones that JupyterLab and macOS leave beside whatever they show."""
+    found = sorted(path.relative_to(folder).parts for path in folder.glob(pattern) if path.is_file())
+    return [folder.joinpath(*parts) for parts in found if not any(part.startswith(".") for part in parts)]
+
+
+def text_checksum(texts: Iterable[str]) -> str:
+    """Of several texts, with a break between any two."""
+    return hashlib.sha256(json.dumps(list(texts)).encode()).hexdigest()
 
 
 def _check_writable(path: Path) -> None:
@@ -174,7 +196,7 @@ def _stays_inside(path: Path) -> bool:
 
 def swap(staged: Path, root: Path, names: Sequence[str], outdated: Sequence[str]) -> None:
     """Move `names` from `staged` to `root` and delete `outdated` there, or else undo every move."""
-    aside = Path(tempfile.mkdtemp(prefix=".replaced-", dir=root))
+    aside = scratch_folder(root, ".replaced-")
     moves = [(root / name, aside / name) for name in (*names, *outdated) if os.path.lexists(root / name)]
     moves += [(staged / name, root / name) for name in names]
     begun = []

@@ -22,6 +22,8 @@ _READING += ["sheet", "encoding", "decimal", "delimiter", "cell_range", "header"
 
 def _check_out(options: argparse.Namespace, names: tuple[str, ...]) -> None:
     """Refuse before the work, if the report could not be saved."""
+    if options.vector and not options.out:
+        raise InputError("--vector saves the figures, so it needs a folder. Give one to --out.")
     source = options.file.resolve()
     if (
         options.out
@@ -30,7 +32,7 @@ def _check_out(options: argparse.Namespace, names: tuple[str, ...]) -> None:
     ):
         raise InputError(f"The report could overwrite {options.file.name}. Give another folder to --out.")
     if options.out:
-        report_folder(options.out, names, options.force)
+        report_folder(options.out, names, options.force, options.vector)
 
 
 def run_analyze(options: argparse.Namespace) -> None:
@@ -77,7 +79,7 @@ def run_woehler(options: argparse.Namespace) -> None:
 def _deliver(report: Document, options: argparse.Namespace) -> None:
     if options.out:
         with interruptible():
-            report.save(options.out, force=options.force)
+            report.save(options.out, force=options.force, vector=options.vector)
     print(report.to_json() if options.json else report)
 
 

@@ -5,6 +5,7 @@ import warnings
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
@@ -14,6 +15,7 @@ from .._common.checks import Array
 POINTS, ACCENT = "#4477AA", "#BB5566"
 _SERIES = (POINTS, ACCENT, "#228833", "#CC9900", "#33BBEE", "#AA3377", "#555555")
 _DPI = 110
+_MISSING_GLYPH = "Glyph .* missing"  # a label in a script that the font lacks
 
 
 def png_bytes(figure: Any, *, few_colours: bool = False) -> bytes:
@@ -34,12 +36,26 @@ def png_bytes(figure: Any, *, few_colours: bool = False) -> bytes:
     image = io.BytesIO()
     compression = {"compress_level": 0} if few_colours else {}
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in a script that the font lacks
+        warnings.filterwarnings("ignore", _MISSING_GLYPH)
         figure.savefig(
             image, format="png", backend="agg", dpi=_DPI, metadata={"Software": None}, pil_kwargs=compression
         )
     plt.close(figure)
     return _with_palette(image) if few_colours else image.getvalue()
+
+
+def vector_bytes(figure: Any, kind: str) -> bytes:
+    """A figure as "svg" or "pdf", without a date. Call `png_bytes` first, whose layout this keeps."""
+    image = io.BytesIO()
+    # The layout's last digits differ from run to run, and would change the file.
+    figure.set_layout_engine("none")
+    for ax in figure.axes:
+        ax.set_position(np.round(ax.get_position(original=True).bounds, 6), which="original")
+    untraced = {"svg": ["Creator", "Date", "Format", "Type"], "pdf": ["Creator", "CreationDate", "Producer"]}
+    with plt.rc_context({"svg.hashsalt": "heteroanova", "pdf.fonttype": 42}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _MISSING_GLYPH)
+        figure.savefig(image, format=kind, backend=kind, metadata=dict.fromkeys(untraced[kind]))
+    return image.getvalue()
 
 
 def _with_palette(png: io.BytesIO) -> bytes:

@@ -6,12 +6,14 @@ import html
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from .._common.checks import one_of
+from .._common.choices import VECTOR_FORMATS
 from .._common.progress import working_on
 from .._common.remedies import entry_point, option
 from .._common.saving import Destination, current_ledger
@@ -84,7 +86,7 @@ class Document(ABC):
 
     @entry_point()
     @working_on("saving")
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False, vector: str | None = None) -> None:
         """Write `report.html`, `report.txt`, `report.json`, and each table and figure as `report_NAME`.
 
         Parameters
@@ -93,15 +95,19 @@ class Document(ABC):
             It is made if need be. An earlier report there is replaced.
         force : bool
             Also replace other files of these names, and ones that were edited.
+        vector : {"svg", "pdf"}, optional
+            Save each figure in this format too, beside its PNG file.
 
         Raises
         ------
         InputError
             If such a file is in the way, and `force` is false.
         """
+        if vector is not None:
+            one_of(vector, VECTOR_FORMATS, "vector format")
         try:
-            destination = report_folder(Path(folder).expanduser(), self._FILES, force)
-            images = self._images()
+            destination = report_folder(Path(folder).expanduser(), self._FILES, force, vector)
+            images = self._images(vector)
             page = as_page(self._title(), self._html(images))
             with destination.writing(_WRITER) as staged:
                 for name, text in zip(_TEXTS, (page, self, self.to_json())):
@@ -109,7 +115,7 @@ class Document(ABC):
                 for name, table in self.tables().items():
                     write_csv(table, staged / f"report_{name}.csv")
                 for name, image in images.items():
-                    (staged / f"report_{name}.png").write_bytes(image)
+                    (staged / f"report_{name}").write_bytes(image)
         except OSError as error:
             raise InputError(f"Cannot write to {os.fspath(folder)!r}: {error.strerror}.") from None
 
@@ -128,16 +134,22 @@ class Document(ABC):
         blocks = [f"<h2>{html.escape(self._title())}</h2>"]
         for title, parts, figure, _ in self._sections():
             blocks += [f"<h3>{html.escape(title)}</h3>", parts_as_html(parts)]
-            if figure in images:
-                source = "data:image/png;base64," + base64.b64encode(images[figure]).decode()
+            if image := images.get(f"{figure}.png"):
+                source = "data:image/png;base64," + base64.b64encode(image).decode()
                 blocks.append(f'<p><img alt="Plot: {html.escape(title)}" src="{source}"></p>')
         return without_formulas("\n".join(blocks))
 
-    def _images(self) -> dict[str, bytes]:
+    def _images(self, vector: str | None = None) -> dict[str, bytes]:
+        """By the ends of their files' names, such as "groups.png"."""
+        images = {}
         with _plain_settings():
-            from ..plots import png_bytes  # only once Matplotlib is known to start
+            from ..plots._canvas import png_bytes, vector_bytes  # only once Matplotlib is known to start
 
-            return {name: png_bytes(figure) for name, figure in self._draw().items()}
+            for name, figure in self._draw().items():
+                images[f"{name}.png"] = png_bytes(figure)
+                if vector:
+                    images[f"{name}.{vector}"] = vector_bytes(figure, vector)
+        return images
 
 
 @contextlib.contextmanager
@@ -155,7 +167,7 @@ def _plain_settings() -> Iterator[None]:
         yield
 
 
-def report_folder(folder: Path, names: Iterable[str], force: bool) -> Destination:
+def report_folder(folder: Path, names: Sequence[str], force: bool, vector: str | None) -> Destination:
     """The folder, once it is known that files of these names would replace nothing of the user's."""
     how = f"Move them, choose another folder, or replace them with {option(force=True)}."
     destination = Destination(folder, how, force=force)
@@ -165,7 +177,8 @@ def report_folder(folder: Path, names: Iterable[str], force: bool) -> Destinatio
         destination.claim(_WRITER, [folder / name for name in (*ANALYSIS_FILES, *WOEHLER_FILES)])
     else:
         destination.claim(_WRITER)
-    destination.check(names)
+    vectors = [name.replace(".png", f".{vector}") for name in names] if vector else []
+    destination.check([*names, *vectors])
     return destination
 
 

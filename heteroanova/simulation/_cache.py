@@ -10,17 +10,20 @@ from pathlib import Path
 import numpy as np
 import scipy
 
+from .._common.saving import text_checksum, visible_files
 from ..errors import InputError
 from ._task import Counts, Task
 
 
 @functools.cache
+def package_checksum() -> str:
+    """Changes with any edit to the package."""
+    sources = visible_files(Path(__file__).parents[1], "**/*.py")
+    return text_checksum(source.read_text(encoding="utf-8") for source in sources)
+
+
 def code_version() -> str:
-    """Changes with any edit to the package, and with NumPy or SciPy."""
-    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()
+    return f"{package_checksum()} {np.__version__} {scipy.__version__}"
 
 
 class Cache:

@@ -8,6 +8,7 @@ import pytest
 from helpers import RAW, ROOT, normal_samples, snapshot
 
 import heteroanova as ha
+from heteroanova._common.saving import Destination
 from heteroanova.cli import main
 
 ANALYZE = ["analyze", str(RAW / "doughnuts.csv"), "--value", "absorbed", "--group", "fat", "--method", "f"]
@@ -98,3 +99,36 @@ def test_a_tilde_is_the_home_folder(report, tmp_path, monkeypatch):
     report.save("~/report")
     assert [path.name for path in tmp_path.iterdir()] == ["home"]
     assert (tmp_path / "home/report/report.html").is_file()
+
+
+def test_files_are_staged_in_a_folder_that_is_no_more_private_than_its_parent(tmp_path):
+    """On Windows a file takes its permissions from the folder in which it is made, and keeps them."""
+    (tmp_path / "ordinary").mkdir()
+    destination = Destination(tmp_path, "")
+    destination.claim("writer")
+    with destination.writing("writer") as staged:
+        assert staged.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
+    assert not staged.exists()
+
+
+@pytest.mark.parametrize(
+    ("vector", "start", "picture"), [("svg", b"<?xml", b"<image"), ("pdf", b"%PDF", b"/Subtype /Image")]
+)
+def test_each_figure_can_be_saved_as_a_vector_file_that_repeats(report, vector, start, picture, tmp_path):
+    report.save(tmp_path / "first", vector=vector)
+    report.save(tmp_path / "again", vector=vector)
+    figures = list((tmp_path / "first").glob("*.png"))
+    assert figures
+    for figure in figures:
+        content = figure.with_suffix(f".{vector}").read_bytes()
+        assert content.startswith(start) and picture not in content
+        assert content == (tmp_path / "again" / f"{figure.stem}.{vector}").read_bytes()
+
+
+def test_a_users_vector_file_matters_only_if_one_is_asked_for(tmp_path, capsys):
+    (tmp_path / "report_groups.svg").write_text("mine")
+    assert main([*ANALYZE, "--out", str(tmp_path)]) == 0
+    assert main([*ANALYZE, "--out", str(tmp_path), "--vector", "svg"]) == 2
+    assert (tmp_path / "report_groups.svg").read_text() == "mine"
+    assert main([*ANALYZE, "--vector", "svg"]) == 2
+    assert "Give one to --out" in capsys.readouterr().err
