@@ -73,7 +73,7 @@ def with_a_damaged_part(workbook: bytes, rng: np.random.Generator) -> bytes:
 
 def main(seconds: int = 300, seed: int = 0) -> int:
     rng = np.random.default_rng(seed)
-    originals = [path.read_bytes() for path in sorted((READING_TESTS / "inputs").iterdir())]
+    originals = [path.read_bytes() for path in sorted((READING_TESTS / "inputs").glob("[!.]*"))]
     originals += [dialect(layout(random_groups(rng), rng)) for layout in LAYOUTS for dialect in DIALECTS]
     tried, faults, end = 0, set(), time.monotonic() + seconds
     warnings.simplefilter("error")

@@ -40,7 +40,7 @@ def main() -> int:
     parser.add_argument("run", nargs="?", type=Path, default=Path(__file__).parents[1])
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the PDF files there")
     options = parser.parse_args()
-    tables = sorted(options.run.glob("data/results/*/*.tex"))
+    tables = sorted(options.run.glob("data/results/*/[!.]*.tex"))
     if not tables or not shutil.which("pdflatex"):
         parser.error("it needs pdflatex, and a run that has tables")
     with tempfile.TemporaryDirectory() as scratch:

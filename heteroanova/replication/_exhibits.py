@@ -12,6 +12,7 @@ import pandas as pd
 from .._common.tables import as_html, as_text, file_names
 from ._records import EXHIBIT_KEY
 
+NUMBER = re.compile(r"\b(?:Table|Figure) A?\d+(?:\.\d+)?[a-z]?\b")
 _PAPERS_OWN = re.compile(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ")
 
 
@@ -62,11 +63,23 @@ def _caption(text: str, data: Sequence[str]) -> str:
     return f'<p class="caption">{caption_words(text)}{files}</p>'
 
 
+def split_number(caption: str) -> tuple[str | None, str]:
+    """Its number, such as "Figure A1", if it has one; and the rest."""
+    number, _, words = caption.partition(". ")
+    return (number, words) if NUMBER.fullmatch(number) else (None, caption)
+
+
+def split_point(words: str) -> tuple[str, str]:
+    """A caption's first sentence, and the rest."""
+    point, *details = re.split(r"(?<!et al\.)(?<=\.) (?=[A-Z])", words, maxsplit=1)
+    return point, "".join(details)
+
+
 def caption_words(text: str) -> str:
     """As HTML. The number and the first sentence are bold."""
     number, dot, rest = text.partition(". ")
-    point, *details = re.split(r"(?<!et al\.)(?<=\.) (?=[A-Z])", rest, maxsplit=1)
-    return " ".join([f"<b>{html.escape(number + dot + point)}</b>", *map(html.escape, details)])
+    point, details = split_point(rest)
+    return f"<b>{html.escape(number + dot + point)}</b> {html.escape(details)}".rstrip()
 
 
 def display(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:

@@ -13,10 +13,13 @@ ARCHIVE = _PACKAGED if INSTALLED else _PACKAGED.parents[1]
 DATA = ARCHIVE / "data"
 """The folder that holds `raw/`, `published/` and the archived `results/`."""
 
+ARTICLE = ARCHIVE / "docs" / "heteroanova.pdf"
+
 PAPERS = ("zhang2014", "zhang2021", "gokpinar2012", "agudelo2007", "li2007")
 """The notebooks that replicate a paper."""
 
 RECORD_FORMAT = 1
+FINGERPRINT_DIGITS = 12  # of a SHA-256 checksum
 ENGINE_VARIABLE = "HETEROANOVA_ENGINE"  # how the runner tells a notebook where to simulate, as JSON
 STUDY_VARIABLE = "HETEROANOVA_STUDY"  # and its `out_dir` and `defaults`
 EXHIBIT_KEY = "heteroanova"  # in the metadata of a notebook's output that is an exhibit
@@ -31,8 +34,9 @@ class Record(TypedDict):
     parameters: dict[str, Any]
     at_defaults: NotRequired[bool]  # whether it repeats the archived run; releases before 1.2.0 do not say
     versions: dict[str, str]
+    code: NotRequired[dict[str, str]]  # fingerprints of the package and of the notebook's cells, from 1.2.0
     tables: dict[str, dict[str, str | bool]]  # each one's caption, and whether it is derived
-    figures: dict[str, dict[str, str]]  # each one's caption
+    figures: dict[str, dict[str, str]]  # each one's caption, and from 1.2.0 the suffix of its `vector` file
 
 
 def notebook_names() -> list[str]:
@@ -83,7 +87,11 @@ def recorded_files(root: Path, name: str) -> list[Path]:
     tables = [
         folder / f"{Path(table).name}.{suffix}" for table in record["tables"] for suffix in ("csv", "tex")
     ]
-    figures = [figures_folder(root, name) / f"{Path(figure).name}.png" for figure in record["figures"]]
+    figures = [
+        figures_folder(root, name) / f"{Path(figure).name}.{suffix}"
+        for figure, entry in record["figures"].items()
+        for suffix in (("png", "svg") if "vector" in entry else ("png",))
+    ]
     return [*tables, *figures, record_path(root, name)]
 
 

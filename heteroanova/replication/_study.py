@@ -16,15 +16,16 @@ import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 
 from .._common.checks import one_of
-from .._common.saving import Destination
+from .._common.saving import Destination, text_checksum
 from .._common.tables import as_html, as_text, write_csv
 from ..errors import InputError
 from ..methods._table import SIMULATED
-from ..plots._canvas import png_bytes
+from ..plots._canvas import png_bytes, vector_bytes
+from ..simulation._cache import package_checksum
 from ..simulation._design import Design
 from ..simulation._engine import PAIRED_ERROR, simulate
 from ..simulation._power import size_adjusted_power
-from ._exhibits import Captions, display, show_figure, show_prose, show_table
+from ._exhibits import Captions, display, show_figure, show_prose, show_table, split_number
 from ._latex import as_latex
 from ._parameters import defaults, ignored_parameters, located, typed
 from ._records import (
@@ -32,6 +33,7 @@ from ._records import (
     DATA,
     ENGINE_VARIABLE,
     EXHIBIT_KEY,
+    FINGERPRINT_DIGITS,
     PAPERS,
     RECORD_FORMAT,
     STUDY_VARIABLE,
@@ -79,7 +81,9 @@ class Study:
         one_of(name, notebook_names(), "notebook")
         runner = json.loads(os.environ.get(STUDY_VARIABLE, "{}"))
         self._name, self._defaults = name, runner.get("defaults") or defaults(name)
-        ignored = ignored_parameters(self._defaults, variables.get("In", ()))
+        self._cells = variables.get("In", [])  # IPython adds each cell that runs
+        self._first_cell = len(self._cells) - 1  # the ones before this set parameters
+        ignored = ignored_parameters(self._defaults, self._cells)
         given = {key: typed(key, variables.get(key, value), value) for key, value in self._defaults.items()}
         for key, value in given.items():
             if key.endswith("file") and value != self._defaults[key] and value:
@@ -105,6 +109,7 @@ class Study:
             parameters=given,
             at_defaults=not changed,
             versions=versions,
+            code={"package": package_checksum()[:FINGERPRINT_DIGITS]},
             tables={},
             figures={},
         )
@@ -226,10 +231,18 @@ class Study:
             caption = self._captions.numbered("Table", name, caption, self._if_archived(finding))
         with self._writing(results_folder) as folder:
             write_csv(data, folder / f"{name}.csv", digits=_STORED_DIGITS)
-            (folder / f"{name}.tex").write_text(as_latex(view, caption), encoding="utf-8", newline="\n")
+            latex = as_latex(view, self._unnumbered(caption), f"tab:{self._name}-{name.replace('_', '-')}")
+            (folder / f"{name}.tex").write_text(latex, encoding="utf-8", newline="\n")
         self._record["tables"][name] = {"caption": caption, "derived": derived}
         if shown is not False:
             show_table(name, view, caption, self._paths(name))
+
+    def _unnumbered(self, caption: str) -> str:
+        """For a document that numbers its own tables. A paper's number is worth keeping, at the end."""
+        number, words = split_number(caption)
+        if number is None or number.startswith("Table A"):
+            return words
+        return f"{words} It replicates {number} of {in_words(self._name)}."
 
     def figure(
         self,
@@ -241,7 +254,7 @@ class Study:
         data: str | Sequence[str] = (),
         finding: str = "",
     ) -> None:
-        """Save a figure as PNG, show it over a numbered caption, and close it.
+        """Save a figure as PNG and SVG, show it over a numbered caption, and close it.
 
         Parameters
         ----------
@@ -255,11 +268,13 @@ class Study:
             What it draws: tables of this notebook, or files such as "data/raw/doughnuts.csv".
         """
         image = png_bytes(figure, few_colours=True)
+        vector = vector_bytes(figure, "svg")
         if shown:
             caption = self._captions.numbered("Figure", name, caption, self._if_archived(finding))
         with self._writing(figures_folder) as folder:
             (folder / f"{name}.png").write_bytes(image)
-        self._record["figures"][name] = {"caption": caption}
+            (folder / f"{name}.svg").write_bytes(vector)
+        self._record["figures"][name] = {"caption": caption, "vector": "svg"}
         if shown:
             show_figure(name, image, caption, self._paths(data))
 
@@ -370,6 +385,7 @@ class Study:
 
     def finish(self) -> None:
         """Record the run in `run.json`, and delete what only an earlier run wrote to this folder."""
+        self._record["code"]["notebook"] = text_checksum(self._cells[self._first_cell :])[:FINGERPRINT_DIGITS]
         text = json.dumps(self._record, indent=1, ensure_ascii=False)
         with self._writing(results_folder) as folder:
             (folder / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
