@@ -8,8 +8,10 @@ usage: ./run_all.sh [NOTEBOOK...] [--out DIR] [-p NAME VALUE]   regenerate table
        ./run_all.sh test [PYTEST ARGUMENTS]   run the tests and check the committed notebooks
        ./run_all.sh test quick                run all but the slow tests, in about two minutes
        ./run_all.sh html [--out DIR]          build the notebooks, manual and reference into site/
+       ./run_all.sh pdf [--out FILE]          typeset the article; the first call installs its tools
+       ./run_all.sh cite                      print the citation, with the fingerprint of the results
        ./run_all.sh lab                       open JupyterLab
-       ./run_all.sh setup                     only set up .venv
+       ./run_all.sh setup [pdf]               only set up .venv, and the article's tools if asked
 Set PYTHON to choose the interpreter (3.11 to 3.14).
 TEXT
 }
@@ -132,6 +134,15 @@ set_up() {
   echo "$stamp" >"$venv/ready"
 }
 
+# Only the article needs these, so no other task waits for them.
+add_pdf_tools() {
+  if cmp -s "$root/requirements-pdf.lock" "$venv/ready-pdf"; then return; fi
+  with_clock "Installing the article's tools" \
+    "$python" -m pip install --quiet --no-deps -r "$root/requirements-pdf.lock" >&2 ||
+    fail "the article's tools were not installed. Run this script again to retry."
+  cp "$root/requirements-pdf.lock" "$venv/ready-pdf"
+}
+
 case ${1:-} in
   -h | --help) usage; exit ;;
 esac
@@ -139,9 +150,11 @@ set_up
 export PATH=$venv/bin:$PATH
 
 case ${1:-} in
-  setup) ;;
+  setup) if [ "${2:-}" = pdf ]; then add_pdf_tools; fi ;;
   test) shift; run_tests "$@" ;;
   html) shift; exec "$python" -m heteroanova html --out "$root/site" "$@" ;;
+  pdf) add_pdf_tools; exec "$python" -m heteroanova "$@" ;;
+  cite) exec "$python" -m heteroanova "$@" ;;
   lab) shift; cd "$root"; JUPYTER_PREFER_ENV_PATH=1 exec "$python" -m jupyterlab "$@" ;;
   *) exec "$python" -m heteroanova replicate "$@" ;;
 esac

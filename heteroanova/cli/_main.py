@@ -14,7 +14,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._common.choices import ALTERNATIVES, FAMILIES, LAYOUTS, METHOD_NAMES, WOEHLER_FAMILIES, WOEHLER_MODELS
+from .._common.choices import (
+    ALTERNATIVES,
+    FAMILIES,
+    LAYOUTS,
+    METHOD_NAMES,
+    VECTOR_FORMATS,
+    WOEHLER_FAMILIES,
+    WOEHLER_MODELS,
+)
 from .._common.progress import working_on
 from .._common.remedies import Caller, called_from, for_the_shell
 from .._version import __version__
@@ -100,10 +108,12 @@ def _replicate(options: argparse.Namespace) -> None:
 
 def _verify(options: argparse.Namespace) -> int:
     with working_on("starting"):
+        from ..replication.archive._citation import identity
         from ..replication.archive._verify import summary, verify
 
     findings = verify(options.folder)
     print(summary(findings))
+    print(identity(options.folder))
     return int((findings.status == "changed").any())
 
 
@@ -112,6 +122,22 @@ def _html(options: argparse.Namespace) -> None:
         from ..replication.archive.site._build import build_site
 
     print(f"Wrote {build_site(options.source, options.out, force=options.force)}")
+
+
+def _pdf(options: argparse.Namespace) -> None:
+    with working_on("starting"):
+        from ..replication.archive.article._build import build_article
+
+    build_article(options.source, options.out, force=options.force)
+    print(f"Wrote {options.out}")
+
+
+def _cite(options: argparse.Namespace) -> None:
+    with working_on("starting"):
+        from ..replication.archive._citation import citation_of
+
+    citation = citation_of(options.source)
+    print(f"{citation.plain}\n\n{citation.bibtex}")
 
 
 def _path(text: str) -> Path:
@@ -151,6 +177,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     _verify_arguments(command("verify", _verify, "compare a rerun with the archive"))
     _html_arguments(command("html", _html, "build the site: notebooks, manual and reference"))
+    _pdf_arguments(command("pdf", _pdf, "typeset the whole replication as one article"))
+    _source_argument(command("cite", _cite, "print a reference and BibTeX, with the results' fingerprint"))
     return parser
 
 
@@ -239,6 +267,7 @@ def _report_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--json", action="store_true", help="print JSON")
     add("--out", type=_path, metavar="DIR", help="also save the report with its figures and tables")
+    add("--vector", choices=VECTOR_FORMATS, help="with --out, save each figure in this format too")
     _force_argument(parser)
 
 
@@ -295,5 +324,16 @@ def _verify_arguments(parser: argparse.ArgumentParser) -> None:
 def _html_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=_path, metavar="DIR", default=Path("site"), help="default: site")
-    add("--source", type=_path, metavar="DIR", help="a rerun to use in place of the archive")
+    _source_argument(parser)
     _force_argument(parser)
+
+
+def _pdf_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=_path, metavar="FILE", default=Path("heteroanova.pdf"), help="default: heteroanova.pdf")
+    _source_argument(parser)
+    _force_argument(parser)
+
+
+def _source_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--source", type=_path, metavar="DIR", help="a rerun to use in place of the archive")

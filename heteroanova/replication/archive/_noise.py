@@ -1,5 +1,7 @@
 """Whether two runs' tables differ by more than Monte Carlo noise."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -16,6 +18,10 @@ _FOLLOW_THE_SEED = {"runs", "our_runs", "failures", "all_censored", "verdict", "
 _FEWEST_REJECTIONS = 40
 _NORMAL_UP_TO = 3  # standard errors; further out, counts are compared exactly
 _LAST_DIGIT, _ZERO = 2e-5, 1e-12  # the last of six stored digits can depend on the processor
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, dtype=str, na_filter=False)
 
 
 def compare_tables(

@@ -2,7 +2,6 @@
 
 import contextlib
 import shutil
-import tempfile
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -14,7 +13,7 @@ import joblib
 
 from ..._common.checks import MAX_WORKERS, whole
 from ..._common.progress import Step, working_on
-from ..._common.saving import Destination, checksum
+from ..._common.saving import Destination, checksum, scratch_folder
 from ..._common.signals import interruptible, uninterruptible
 from ...errors import InputError
 from ...simulation._cache import Cache
@@ -30,6 +29,7 @@ from .._records import (
     recorded_files,
     results_folder,
 )
+from ._citation import as_archived
 from ._jobs import Job, plan
 from ._kernel import execute
 
@@ -66,7 +66,7 @@ def replicate(
     root.mkdir(parents=True, exist_ok=True)
     with interruptible():
         # Inside the destination, so that publishing is a rename.
-        work = Path(tempfile.mkdtemp(prefix=".replicate-", dir=root))
+        work = scratch_folder(root, ".replicate-")
         staged, worth_keeping = work / "output", False
         try:
             _run_all(jobs, staged, root, engine)
@@ -191,6 +191,10 @@ def _publish(jobs: list[Job], staged: Path, to: Destination, at_start: dict[Path
     files = {}
     for job in jobs:
         paths = [notebook_path(staged, job.name), *recorded_files(staged, job.name)]
+        if to.root == ARCHIVE:  # another processor's last digits must not change its fingerprint
+            for path in paths:
+                if path.suffix == ".csv":
+                    path.write_bytes(as_archived(staged, path).read_bytes())
         files[job.name] = [path.relative_to(staged).as_posix() for path in paths]
     to.publish(staged, files)
 

@@ -26,11 +26,11 @@ from .._records import (
     recorded_files,
     results_folder,
 )
-from ._noise import compare_tables
+from ._noise import compare_tables, read_table
 
 _SAMPLING = {"seed", "runs", "paper_counts"}
 _SHADE, _FEW_PIXELS = 0.1, 2e-4  # rounding can move a picture's edges by a shade, or this share of its pixels
-_END_OF_A_TABLE = b"\\end{longtable}}\n"
+_ENDINGS = {".tex": b"\\end{longtable}}\n", ".svg": b"</svg>\n"}
 _UNREADABLE = "missing or unreadable in the rerun or in the archive"
 
 # The tables whose rows or wording a release changed on purpose, as patterns of notebook/table.
@@ -188,10 +188,7 @@ def _tables(
             )
             continue
         try:
-            was, now = (
-                pd.read_csv(results_folder(root, name) / file, dtype=str, na_filter=False)
-                for root in (ARCHIVE, folder)
-            )
+            was, now = (read_table(results_folder(root, name) / file) for root in (ARCHIVE, folder))
         except (OSError, ValueError):
             yield _Finding(file, "changed", _UNREADABLE)
             continue
@@ -251,6 +248,9 @@ def _figures(folder: Path, name: str, old: Record, new: Record, comparable: bool
             yield _Finding(file, "changed", fault)
         elif comparable:
             yield _figure(folder, name, figure)
+        vector = figures_folder(folder, name) / f"{figure}.svg"
+        if "vector" in new["figures"].get(figure, ()) and (fault := _damage(folder, name, vector)):
+            yield _Finding(vector.name, "changed", fault)
 
 
 def _figure(folder: Path, name: str, figure: str) -> _Finding:
@@ -267,7 +267,9 @@ def _damage(root: Path, name: str, path: Path) -> str | None:
     """What is wrong with one of this notebook's LaTeX tables or figures, if anything."""
     if not path.is_file():
         return "missing"
-    is_whole = _is_picture(path) if path.suffix == ".png" else path.read_bytes().endswith(_END_OF_A_TABLE)
+    is_whole = (
+        _is_picture(path) if path.suffix == ".png" else path.read_bytes().endswith(_ENDINGS[path.suffix])
+    )
     if not is_whole:
         return "damaged"
     return _edit(root, name, path)

@@ -16,6 +16,7 @@ RECORD = Path("data/results/your_data/run.json")
 
 @pytest.fixture(autouse=True)
 def checkout(tmp_path):
+    shutil.copy(ROOT / "CITATION.cff", tmp_path)
     for folder in ("heteroanova", "notebooks", "data", "figures/your_data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
 
@@ -71,3 +72,22 @@ def test_an_edit_saved_during_the_run_is_kept():
     assert (status, "your_data.ipynb changed during the run" in text) == (2, True)
     assert (NOTEBOOK.read_text(), snapshot(Path("data"), Path("figures"))) == ("my edit", before)
     assert len(list(Path().glob(f"unpublished-*/{RECORD}"))) == 1
+
+
+@pytest.mark.slow
+def test_the_archive_keeps_a_table_that_differs_only_as_another_processors_would():
+    table = Path("data/results/your_data/x.csv")
+
+    def archived(value):
+        notebook = nbformat.read(NOTEBOOK, 4)
+        notebook.cells[-1].source = (
+            "import pandas as pd\nfrom heteroanova.replication import Study\n"
+            "study = Study('your_data', globals())\n"
+            f"study.table('x', pd.DataFrame({{'x': [{value}]}}), 'X.')\nstudy.finish()"
+        )
+        nbformat.write(notebook, NOTEBOOK)
+        assert replicate()[0] == 0
+        return table.read_text().split()[1]
+
+    edit("")
+    assert [archived(value) for value in (0.5, 0.499999, 0.4999)] == ["0.5", "0.5", "0.4999"]

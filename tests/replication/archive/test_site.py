@@ -1,6 +1,7 @@
 """The site."""
 
 import importlib.util
+import json
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from dead_links import Page, faults
@@ -17,6 +19,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 import heteroanova as ha
 from heteroanova.cli import main
 from heteroanova.replication._records import EXHIBIT_KEY, notebook_names, notebook_path, recorded_files
+from heteroanova.replication.archive._citation import citation_of
 
 RELEASED = ROOT / "tests/release/1.0.0/run"
 LABELS = [
@@ -42,7 +45,7 @@ def check_the_archives_site(site):
         for file in recorded_files(ROOT, name):
             assert (site / file.relative_to(ROOT)).read_bytes() == file.read_bytes()
         check_exhibits(site, name)
-    assert {f"docs/{page.stem}.html" for page in ROOT.glob("docs/*.md")} <= links(site / "contents.html")
+    assert {f"docs/{page.stem}.html" for page in ROOT.glob("docs/[!.]*.md")} <= links(site / "contents.html")
     anchors = {anchor for page in site.glob("reference/*.html") for anchor in Page(page).anchors}
     for module in (ha, ha.regression, ha.plots, ha.replication):
         assert {f"{module.__name__}.{name}" for name in module.__all__ if name != "regression"} <= anchors
@@ -52,7 +55,22 @@ def check_the_archives_site(site):
     )
     assert {"bibliography.html#bradley1978", "#table-1"} <= links(site / "zhang2014.html")
     assert "zhang2014.html#figure-sizes" in links(site / "exhibits.html")
-    assert "bradley" in (site / "searchindex.js").read_text(encoding="utf-8").lower()
+    assert {"notebooks/li2007.ipynb", "docs/heteroanova.pdf", "cite.html"} <= links(site / "li2007.html")
+    assert (site / "notebooks/li2007.ipynb").read_bytes() == notebook_path(ROOT, "li2007").read_bytes()
+    assert citation_of(None).plain in (site / "cite.html").read_text(encoding="utf-8")
+    check_the_search(site)
+
+
+def check_the_search(site):
+    index = json.loads((site / "searchindex.js").read_text(encoding="utf-8").partition("(")[2][:-1])
+
+    def pages(stem):
+        return {index["docnames"][number] for number in np.atleast_1d(index["terms"][stem])}
+
+    assert "bibliography" in pages("bradley") & pages("gokpinar")
+    assert {"docs/woehler", "li2007"} <= pages("wöhler")
+    objects = json.loads((site / "_static/objects.js").read_text().partition("=")[2].rstrip(";\n"))
+    assert "heteroanova.pairwise" in {name for _, name, words in objects if "howell" in words.split()}
 
 
 def check_exhibits(site, name):

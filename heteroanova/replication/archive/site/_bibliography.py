@@ -1,24 +1,16 @@
 """The works that the notebooks cite, as one list with links in both directions."""
 
-import csv
-import functools
 import html
 from collections.abc import Collection, Iterable, Mapping
 
-from ..._records import DATA
-
-
-@functools.cache
-def _references() -> dict[str, str]:
-    with (DATA / "published" / "references.csv").open(encoding="utf-8", newline="") as file:
-        return {row["key"]: html.escape(row["reference"]) for row in csv.DictReader(file)}
+from .._citation import references
 
 
 def linked_references(keys: Iterable[str]) -> str:
     """A notebook's list, in which each entry's authors and year link to the bibliography."""
     items = []
     for key in keys:
-        authors, bracket, rest = _references().get(key, html.escape(key)).partition(")")
+        authors, bracket, rest = html.escape(references().get(key, key)).partition(")")
         items.append(f'<li><a href="bibliography.html#{html.escape(key)}">{authors}{bracket}</a>{rest}</li>')
     return f"<ul>{''.join(items)}</ul>"
 
@@ -26,8 +18,8 @@ def linked_references(keys: Iterable[str]) -> str:
 def bibliography_html(cited: Mapping[str, Collection[str]]) -> str:
     """`cited` has the keys that each notebook lists."""
     items = []
-    for key, entry in sorted(_references().items()):
+    for key, entry in sorted(references().items()):
         links = ", ".join(f'<a href="{name}.html">{name}</a>' for name, keys in cited.items() if key in keys)
         where = f' <small class="data">Cited in {links}</small>' if links else ""
-        items.append(f'<li id="{key}">{entry}{where}</li>')
+        items.append(f'<li id="{key}">{html.escape(entry)}{where}</li>')
     return f'<ul class="entries">{"".join(items)}</ul>'

@@ -1,6 +1,5 @@
 """The site, written into a folder that may hold a user's files."""
 
-import importlib.util
 import re
 import shutil
 import subprocess
@@ -9,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from ...._common.progress import working_on
-from ...._common.remedies import install_command
+from ...._common.remedies import require_extra
 from ...._common.saving import Destination, read_ledger
 from ...._common.signals import interruptible
 from ....errors import InputError
@@ -27,11 +26,9 @@ _USED_MATHJAX = ("tex-chtml.js", "ui/safe.js", "input/tex/extensions/", "output/
 
 def build_site(source: Path | None, out: Path, *, force: bool = False) -> Path:
     """Write the site of a run or of the archive, with the files it links to. Returns the front page."""
-    require_sphinx()
+    require_extra("html", "Building the site", _EXTRA)
     source = source or ARCHIVE
     contents = contents_of(source)
-    if not contents.notebooks:
-        raise InputError(f"{source} holds no executed notebooks. Give --source the --out folder of a run.")
     if out.resolve() in (source.resolve(), ARCHIVE):
         raise InputError("The pages need a folder of their own. Give another to --out.")
     copies = {file_address(path): file for path, file in contents.files.items()}
@@ -65,11 +62,6 @@ def _site_without_a_ledger(out: Path) -> list[Path]:
         return []
     names = [name for name in notebook_names() if (out / f"{name}.html").is_file() and files_named(out, name)]
     return [file for name in names for file in (out / f"{name}.html", *files_named(out, name))]
-
-
-def require_sphinx() -> None:
-    if missing := [name.replace("_", "-") for name in _EXTRA if importlib.util.find_spec(name) is None]:
-        raise InputError(f"Building the site needs the html extra. Run {install_command(missing)}.")
 
 
 def write_pages(contents: Contents, out: Path) -> list[str]:

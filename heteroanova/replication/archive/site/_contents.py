@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..._records import ARCHIVE, DATA, notebook_names, notebook_path, recorded_files
+from ...._common.saving import visible_files
+from ..._records import ARCHIVE, ARTICLE, DATA, notebook_path, recorded_files
+from .._executed import notebooks_in
 
 MODULES = ("heteroanova", "heteroanova.regression", "heteroanova.plots", "heteroanova.replication")
 REFERENCE = {module: f"reference/{module.rpartition('.')[2]}" for module in MODULES}
-LISTS = ("contents", "exhibits", "bibliography")
+LISTS = ("contents", "exhibits")
 
 _LINKED_FILES = ("CITATION.cff", "LICENSE", "tests/release/README.md")  # the wheel must carry these too
 
@@ -23,7 +25,8 @@ class Contents:
 
     @property
     def pages(self) -> dict[str, str]:
-        return {notebook_path(Path(), name).as_posix(): name for name in self.notebooks} | self.manual
+        notebooks = {notebook_path(Path(), name).as_posix(): name for name in self.notebooks}
+        return notebooks | self.manual | {f"{page}.md": page for page in ("cite", "bibliography")}
 
     @property
     def addresses(self) -> list[str]:
@@ -33,10 +36,11 @@ class Contents:
 
 
 def contents_of(source: Path) -> Contents:
-    names = [name for name in notebook_names() if notebook_path(source, name).exists()]
-    names.sort(key=lambda name: name != "overview")
-    results = [file for name in names for file in recorded_files(source, name)]
-    shared = [*sorted(DATA.glob("raw/*")), *sorted(DATA.glob("published/*"))]
+    names = notebooks_in(source)
+    results = [
+        file for name in names for file in (notebook_path(source, name), *recorded_files(source, name))
+    ]
+    shared = [*visible_files(DATA, "raw/*"), *visible_files(DATA, "published/*"), ARTICLE]
     shared += [ARCHIVE / name for name in _LINKED_FILES]
     files = {
         file.relative_to(root).as_posix(): file
@@ -55,6 +59,6 @@ def file_address(path: str) -> str:
 def _manual() -> dict[str, str]:
     """In the order of the README's table, whose links come last there."""
     readme = (ARCHIVE / "README.md").read_text(encoding="utf-8")
-    paths = sorted(f"docs/{page.name}" for page in ARCHIVE.glob("docs/*.md"))
+    paths = sorted(f"docs/{page.name}" for page in visible_files(ARCHIVE, "docs/*.md"))
     paths.sort(key=lambda path: readme.rfind(f"({path})") % (len(readme) + 1))  # an unlisted page is last
     return {"README.md": "about"} | {path: path.removesuffix(".md") for path in paths}

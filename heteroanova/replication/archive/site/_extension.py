@@ -18,8 +18,8 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
 
-from ._exhibits import NUMBER
-from ._sources import LINKS_FILE
+from ..._exhibits import NUMBER
+from ._sources import DOWNLOAD, LINKS_FILE
 
 _HARMLESS_TAG = re.compile(r"</?(b|br|em|i|mark|small|strong|sub|sup) ?/?>")
 _LOG = logging.getLogger(__name__)
@@ -118,9 +118,9 @@ def _address(app: Sphinx, page: str, target: str) -> str | None:
     origin = next(path for path, name in links["pages"].items() if name == page)
     relative, _, anchor = map(unquote, html.unescape(target).partition("#"))
     path = posixpath.normpath(posixpath.join(posixpath.dirname(origin), relative)) if relative else origin
-    if path in links["files"]:
-        return quote(relative_uri(f"{page}.html", links["files"][path]))
-    other = links["pages"].get(path)
+    other, file = links["pages"].get(path), links["files"].get(path.removesuffix(DOWNLOAD))
+    if file and not other:
+        return quote(relative_uri(f"{page}.html", file))
     has_anchor = other is not None and anchor in app.env.metadata[other].get("anchors", ())
     if links["whole"] and (other is None or (anchor and not has_anchor)):
         _LOG.warning("%s links to %s, which the site does not hold", origin, target)

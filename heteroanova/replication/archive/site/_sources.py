@@ -6,19 +6,29 @@ from pathlib import Path
 
 import nbformat
 
-from ..._records import ARCHIVE, PAPERS
-from ._articles import Article
+from ..._records import ARCHIVE, ARTICLE, PAPERS
+from .._citation import Citation, citation_of
+from .._executed import Executed
 from ._bibliography import bibliography_html
 from ._contents import REFERENCE, Contents, file_address
 from ._exhibits import file_links
+from ._pages import page_of
 
 LINKS_FILE = "links.json"
+DOWNLOAD = "?download"  # ends a link to a notebook's file, not to its page
 
 
 def write_sources(contents: Contents, folder: Path) -> None:
-    articles = [Article(contents.source, name, contents.files) for name in contents.notebooks]
+    articles = [Executed(contents.source, name) for name in contents.notebooks]
     cited = {article.name: article.cited for article in articles}
-    texts = {f"{article.name}.ipynb": nbformat.writes(article.notebook) for article in articles}
+    citation = citation_of(contents.source)
+    texts = {
+        f"{article.name}.ipynb": nbformat.writes(
+            page_of(article, contents.files, _links_line(article.name, citation))
+        )
+        for article in articles
+    }
+    texts["cite.md"] = _citation_page(citation)
     texts |= {f"{page}.md": (ARCHIVE / path).read_text("utf-8") for path, page in contents.manual.items()}
     texts["modules.rst"] = "\n   ".join([".. autosummary::", ":toctree: reference", "", *REFERENCE])
     texts["contents.md"] = _contents_page(contents)
@@ -40,10 +50,29 @@ def write_sources(contents: Contents, folder: Path) -> None:
         (folder / name).write_text(text, encoding="utf-8")
 
 
+def _links_line(name: str, citation: Citation) -> str:
+    """The committed article is the archive's, so the pages of other results do not offer it as theirs."""
+    links = [f"[Read it all as a PDF](../docs/{ARTICLE.name})"] if citation.is_archive else []
+    links += [f"[Download this notebook]({name}.ipynb{DOWNLOAD})", "[Cite](../cite.md)"]
+    return f"<small>{' · '.join(links)} · Version {citation.version}. {citation.results}.</small>"
+
+
+def _citation_page(citation: Citation) -> str:
+    parts = [
+        "# How to cite",
+        "Please cite the [paper](bibliography.md) whose method you use, and this work:",
+        f"```{{code-block}} text\n:class: citation\n{citation.plain}\n```",
+        f"```{{code-block}} bibtex\n:class: citation\n{citation.bibtex}\n```",
+        f"`{citation.fingerprint}` is the fingerprint of the tables on these pages. "
+        "[Citing and printing](docs/citing.md) shows how to check that a rerun has the same.",
+    ]
+    return "\n\n".join(parts)
+
+
 def _contents_page(contents: Contents) -> str:
     names = contents.notebooks
     parts = {
-        "Start here": [*(["overview"] if "overview" in names else []), "About the project <about>"],
+        "Start here": [*(["overview"] if "overview" in names else []), "About the project <about>", "cite"],
         "Replications": [name for name in names if name in PAPERS],
         "Choosing and using a test": [name for name in names if name not in (*PAPERS, "overview")],
         "Manual": [page for page in contents.manual.values() if page != "about"],
@@ -58,7 +87,7 @@ def _contents_page(contents: Contents) -> str:
     return "\n\n".join(["# Contents", *trees])
 
 
-def _exhibits_page(articles: list[Article], contents: Contents) -> str:
+def _exhibits_page(articles: list[Executed], contents: Contents) -> str:
     parts = [
         "# Figures and tables",
         "A paper's exhibits keep its numbers. Ours are numbered A1, A2 and so on.",

@@ -17,6 +17,7 @@ extensions = [
     "sphinx.ext.napoleon",
     "sphinx-mathjax-offline",
     "heteroanova.replication.archive.site._extension",
+    "heteroanova.replication.archive.site._search",
 ]
 
 nb_execution_mode = "off"
@@ -65,4 +66,5 @@ html_theme_options = {
 html_context = {"default_mode": "light"}  # as the figures are
 html_static_path = ["static"]
 html_css_files = ["heteroanova.css"]
+html_js_files = [("heteroanova.js", {"defer": "defer"})]
 html_copy_source = html_show_sourcelink = html_domain_indices = False
