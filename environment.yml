@@ -1,5 +1,5 @@
-# For conda or mamba, from the root of the checkout: conda env create
-# Versions come from requirements.lock. A test checks that; nobody has tried this file with conda.
+# From the root of the checkout: conda env create -f environment.yml, or micromamba create -f environment.yml
+# Once it is active, use `heteroanova replicate` and `pytest -n 2`. ./run_all.sh would build a second environment.
 name: heteroanova
 channels:
   - conda-forge

@@ -48,4 +48,7 @@ def verdicts(root, notebook):
 
 def snapshot(*folders):
     """Every path under these folders, with each file's bytes."""
-    return {path: path.is_file() and path.read_bytes() for folder in folders for path in folder.rglob("*")}
+    paths = [path for folder in folders for path in folder.rglob("*")]
+    # Someone may be reading the archive while the tests run.
+    paths = [path for path in paths if not {".ipynb_checkpoints", ".DS_Store"} & set(path.parts)]
+    return {path: path.is_file() and path.read_bytes() for path in paths}

@@ -90,7 +90,9 @@ def test_papermill_sees_each_parameter_with_a_type_and_a_line_of_help(name):
 def test_no_cell_overwrites_a_parameter(name):
     """In JupyterLab, running the first cells again would take the new value for the reader's."""
     code = [
-        c.source for c in cells(name) if c.cell_type == "code" and c.metadata.get("tags") != ["parameters"]
+        c.source
+        for c in cells(name)
+        if c.cell_type == "code" and "parameters" not in c.metadata.get("tags", ())
     ]
     variables = {
         each.get_name()

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 
+from heteroanova._common.saving import visible_files
 from heteroanova.replication._records import notebook_names, recorded_files
 from heteroanova.replication.archive._verify import verify
 
@@ -46,12 +47,12 @@ def stale(folder):
 
 
 def regenerated(root):
-    files = [*root.glob("data/results/*/*"), *root.glob("figures/*/*")]
+    files = [*visible_files(root, "data/results/*/*"), *visible_files(root, "figures/*/*")]
     return {file.relative_to(root).as_posix() for file in files}
 
 
 def test_every_notebook_is_known_to_the_runner():
-    assert {path.stem for path in (ROOT / "notebooks").glob("*.ipynb")} == set(NAMES)
+    assert {path.stem for path in visible_files(ROOT, "notebooks/*.ipynb")} == set(NAMES)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -59,7 +60,7 @@ def test_notebook_was_executed_with_its_defaults(name):
     notebook = read(name)
     assert was_executed(notebook)
     tags = [tag for cell in notebook.cells for tag in cell.metadata.get("tags", ())]
-    assert [tag for tag in tags if tag != "hide-input"] == ["parameters"]
+    assert [tag for tag in tags if tag not in ("hide-input", "algorithm")] == ["parameters"]
     assert str(ROOT) not in nbformat.writes(notebook)
 
 
@@ -107,10 +108,24 @@ def test_the_archive_holds_what_the_runs_recorded_and_nothing_else():
     assert recorded == regenerated(ROOT)
 
 
+def test_what_jupyterlab_and_macos_leave_behind_is_no_result(tmp_path):
+    left = [".DS_Store", "x/.DS_Store", "x/._a.csv", "x/.ipynb_checkpoints/a-checkpoint.csv", ".hidden/a.csv"]
+    for name in [*left, "x/a.csv"]:
+        (tmp_path / "data/results" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "data/results" / name).touch()
+    assert regenerated(tmp_path) == {"data/results/x/a.csv"}
+
+
+def test_each_latex_table_has_a_label_of_its_own_and_no_typed_number():
+    tables = [file.read_text(encoding="utf-8") for file in visible_files(ROOT, "data/results/*/*.tex")]
+    assert len({label for table in tables for label in re.findall(r"\\label\{(.+?)\}", table)}) == len(tables)
+    assert not [table for table in tables if re.search(r"Table A\d|\\caption\{Table", table)]
+
+
 def test_the_map_names_every_regenerated_file_and_no_other():
     contents = pd.read_csv(ROOT / "data" / "published" / "map.csv", keep_default_na=False)
     named = {file for files in contents.files for file in files.split()}
-    assert named == {file for file in regenerated(ROOT) if not file.endswith((".tex", "run.json"))}
+    assert named == {file for file in regenerated(ROOT) if not file.endswith((".tex", ".svg", "run.json"))}
     assert set(contents.notebook) == set(NAMES)
     assert (contents.limit[contents.files == ""] != "").all()
 

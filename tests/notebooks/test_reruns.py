@@ -195,7 +195,7 @@ def test_a_second_run_leaves_nothing_of_the_first_but_what_was_edited(shown, tmp
         study.finish()
         (tmp_path / "data/results/your_data/edited.csv").write_text("mine")
     left = {path.name for path in tmp_path.rglob("*.*") if not path.name.startswith(".")}
-    assert left == {"kept.csv", "kept.tex", "kept.png", "run.json", "edited.csv"}
+    assert left == {"kept.csv", "kept.tex", "kept.png", "kept.svg", "run.json", "edited.csv"}
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -12,6 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import heteroanova as ha
+from heteroanova._common.saving import visible_files
 
 # Each may import itself and those before it. The core ends with plots.
 ORDER = "_version errors _common _numerics groups methods inference simulation regression woehler plots"
@@ -30,7 +31,7 @@ def imports(source, package=None):
 
 IMPORTS = [
     (file.relative_to(ROOT).with_suffix("").parts, name)
-    for file in (ROOT / "heteroanova").rglob("*.py")
+    for file in visible_files(ROOT, "heteroanova/**/*.py")
     for name in imports(file.read_text(encoding="utf-8"), ".".join(file.relative_to(ROOT).parts[:-1]))
 ]
 
@@ -43,18 +44,22 @@ def test_imports_run_one_way():
 
 def test_every_imported_library_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    extras = [line for name in ("dask", "formats", "html") for line in project["optional-dependencies"][name]]
+    extras = [
+        line for name, lines in project["optional-dependencies"].items() if name != "dev" for line in lines
+    ]
     declared = {canonicalize_name(Requirement(line).name) for line in project["dependencies"] + extras}
     providers = importlib.metadata.packages_distributions()
     libraries = {name[0] for _, name in IMPORTS} - {"heteroanova", *sys.stdlib_module_names}
-    assert [name for name in libraries if not declared & set(map(canonicalize_name, providers[name]))] == []
+    assert [
+        name for name in libraries if not declared & set(map(canonicalize_name, providers.get(name, [name])))
+    ] == []
 
 
 def test_notebooks_import_only_public_names():
     public = {
         f"{m.__name__}.{name}" for m in (ha, ha.regression, ha.plots, ha.replication) for name in m.__all__
     }
-    for path in (ROOT / "notebooks").glob("*.ipynb"):
+    for path in visible_files(ROOT, "notebooks/*.ipynb"):
         code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
         used = {".".join(name) for name in imports(code) if name[0] == "heteroanova"}
         assert used <= {"heteroanova", *public}, path.name

@@ -1,6 +1,8 @@
 """The project's metadata and docs."""
 
 import importlib.metadata
+import importlib.util
+import os
 import re
 import subprocess
 import sys
@@ -13,11 +15,15 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import heteroanova as ha
+from heteroanova._common.saving import visible_files
 from heteroanova.replication._parameters import defaults
 from heteroanova.replication._records import notebook_names, read_record
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-PINS = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().splitlines()]
+PINS, PDF_PINS = (
+    [Requirement(line) for line in (ROOT / name).read_text().splitlines()]
+    for name in ("requirements.lock", "requirements-pdf.lock")
+)
 
 
 def test_importing_the_package_leaves_slow_libraries_alone():
@@ -40,14 +46,31 @@ def test_the_help_lists_the_table_of_tests():
     assert tuple(ha.METHODS) == METHOD_NAMES
 
 
-def test_the_lock_file_pins_everything_that_is_declared():
-    pinned = {canonicalize_name(pin.name): pin for pin in PINS if not pin.marker or pin.marker.evaluate()}
-    assert all(not pin.url and [spec.operator for spec in pin.specifier] == ["=="] for pin in PINS)
+def test_the_lock_files_pin_everything_that_is_declared():
+    pins = [pin for pin in PINS + PDF_PINS if not pin.marker or pin.marker.evaluate()]
+    pinned = {canonicalize_name(pin.name): pin for pin in pins}
+    assert len(pinned) == len(pins)  # so the first command does not install the article's tools
+    assert all(not pin.url and [spec.operator for spec in pin.specifier] == ["=="] for pin in PINS + PDF_PINS)
     extras = [line for extra in PROJECT["optional-dependencies"].values() for line in extra]
     for needed in map(Requirement, PROJECT["dependencies"] + extras):
-        [spec] = pinned[canonicalize_name(needed.name)].specifier
+        pin = pinned[canonicalize_name(needed.name)]
+        [spec] = pin.specifier
         assert spec.version in needed.specifier
-        assert spec.version == importlib.metadata.version(needed.name)
+        if pin not in PDF_PINS or importlib.util.find_spec(pin.name):
+            assert spec.version == importlib.metadata.version(needed.name)
+
+
+def test_no_allowed_requests_warns_beside_our_chardet():
+    """Up to 2.32, requests warns on import beside chardet 6 or later."""
+    [requests] = [each for each in map(Requirement, PROJECT["dependencies"]) if each.name == "requests"]
+    assert "2.32.5" not in requests.specifier
+    subprocess.run([sys.executable, "-W", "error", "-c", "import requests"], check=True)
+
+
+def test_the_github_workflow_runs_the_checks():
+    [job] = yaml.safe_load((ROOT / ".github/workflows/ci.yml").read_text())["jobs"].values()
+    assert [step["run"] for step in job["steps"] if "run" in step] == [".ci/run"]
+    assert os.access(ROOT / ".ci/run", os.X_OK)
 
 
 def test_the_conda_environment_takes_its_versions_from_the_lock_file():
@@ -63,7 +86,7 @@ def test_the_citation_matches_the_package_and_credits_five_papers_and_the_lamina
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert (citation["version"], citation["license"]) == (ha.__version__, PROJECT["license"])
     assert citation["authors"] == PROJECT["authors"]
-    assert sorted(paper["year"] for paper in citation["references"]) == [1999, 2007, 2007, 2012, 2014, 2021]
+    assert sorted(paper["year"] for paper in citation["references"]) == [1999, 2007, 2007, 2012, 2015, 2021]
 
 
 def test_the_archive_records_every_parameter():
@@ -78,7 +101,9 @@ def test_the_docs_cover_every_public_name_method_parameter_and_data_file():
 
     public = [*ha.__all__, *ha.regression.__all__, *ha.plots.__all__]
     parameters = [key for name in notebook_names() for key in defaults(name)]
-    files = [file.name for folder in ("raw", "published") for file in (ROOT / "data" / folder).iterdir()]
+    files = [
+        file.name for folder in ("raw", "published") for file in visible_files(ROOT / "data", f"{folder}/*")
+    ]
     expected = {"interface": public, "methods": ha.METHODS, "notebooks": parameters, "data": files}
     for name, words in (expected | {"extending": ha.replication.__all__}).items():
         assert [word for word in words if not re.search(rf"`{re.escape(word)}[`(]", page(name))] == [], name

@@ -14,7 +14,7 @@ def script(tmp_path):
     """A copy of run_all.sh in a path with spaces, and a stand-in Python that logs its calls."""
     root, python = tmp_path / "a checkout", tmp_path / "python"
     root.mkdir()
-    for name in ("run_all.sh", "requirements.lock", "pyproject.toml"):
+    for name in ("run_all.sh", "requirements.lock", "requirements-pdf.lock", "pyproject.toml"):
         shutil.copy(ROOT / name, root)
     python.write_text(
         f"""#!/bin/sh
@@ -101,6 +101,13 @@ def test_the_script_finishes_a_broken_set_up_and_then_reuses_it(script):
     assert "-m venv" in script("setup")[2]
     status, _, calls = script("li2007", "-p", "runs", "10")
     assert (status, calls.splitlines()[1:]) == (0, ["-m heteroanova replicate li2007 -p runs 10"])
+
+
+def test_only_the_article_waits_for_its_tools_and_only_once(script):
+    assert "requirements-pdf" not in script()[2] + script("test")[2] + script("cite")[2]
+    assert "were not installed" in script("pdf", OFFLINE="1")[1]
+    assert "requirements-pdf" in script("pdf")[2]
+    assert script("pdf", "--force")[2].splitlines()[1:] == ["-m heteroanova pdf --force"]
 
 
 @pytest.mark.parametrize("words", [["test"], ["test", "quick"]])

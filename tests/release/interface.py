@@ -59,7 +59,7 @@ def flags():
 
 def notebook_parameters():
     found = {}
-    for path in sorted((ha.replication.DATA.parent / "notebooks").glob("*.ipynb")):
+    for path in sorted((ha.replication.DATA.parent / "notebooks").glob("[!.]*.ipynb")):
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         [source] = [
             "".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", ())

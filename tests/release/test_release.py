@@ -16,7 +16,9 @@ from heteroanova.replication.archive._verify import verify
 
 HERE = Path(__file__).parent
 RELEASES = ["1.0.0", "1.1.0"]
-NOTEBOOKS = [(name, path.stem) for name in RELEASES for path in sorted(HERE.glob(f"{name}/run/notebooks/*"))]
+NOTEBOOKS = [
+    (name, path.stem) for name in RELEASES for path in sorted(HERE.glob(f"{name}/run/notebooks/[!.]*"))
+]
 TODAY = describe()
 RESULTS = Path("data", "results", "zhang2021")
 REPORTS = {
@@ -110,8 +112,8 @@ def test_released_checksums_prove_a_run_whole_and_show_an_edit(tmp_path, capsys)
 def test_released_checksums_let_a_report_be_replaced_without_a_copy(report, tmp_path):
     folder = shutil.copytree(HERE / "1.1.0" / report, tmp_path / "report")
     assert main([*WOEHLER, "--out", str(folder)]) == 0
-    assert {path.name for path in folder.iterdir()} == {
-        p.name for p in (HERE / "1.1.0/woehler_report").iterdir()
+    assert {path.name for path in folder.glob("[!.]*")} == {
+        path.name for path in (HERE / "1.1.0/woehler_report").glob("[!.]*")
     }
 
 
