@@ -21,6 +21,7 @@ _FUNCTIONS |= {"mark": "highlight", "small": "small"}
 _BLOCKS = ("p", "div", "li", "pre", "table", "blockquote", "ul", "ol", "hr", "h1", "h2", "h3", "h4")
 _WITHOUT_END = ("br", "hr", "img")
 _LINE, _DIGIT = 109, 0.48  # the text's width in digits of a table's type, and a digit's width in ems
+_SMALLER = 0.85  # type, for a table that it saves from being split
 _PADDING = GAP + 0.6  # digits
 
 
@@ -49,7 +50,8 @@ def plain(text: str) -> str:
 
 
 def code(source: str, language: str = "") -> str:
-    return f"\n\n#raw({string(source.rstrip())}, block: true, lang: {string(language)})\n\n"
+    pieces = array(map(string, source.rstrip().split("\n\n\n")))
+    return f"\n\n#listing({string(language)}, {pieces})\n\n"
 
 
 def from_markdown(text: str, links: Links) -> str:
@@ -161,14 +163,19 @@ def _table(table: Element, links: Links) -> str:
     def content(text: str) -> str:
         return f"[{marked_up.get(text) or _lines(text)}]"
 
-    blocks, unit = [], "em" if is_ours else "fr"  # a Markdown table fills the line
-    for columns in laid_out(texts, numeric, _LINE):
+    scale, blocks = 1.0, laid_out(texts, numeric, _LINE)
+    if len(smaller := laid_out(texts, numeric, int(_LINE / _SMALLER))) < len(blocks):
+        scale, blocks = _SMALLER, smaller
+    tables = []
+    for columns in blocks:
+        fills_line = not is_ours or any(column.width < column.unwrapped for column in columns)
+        unit = "fr" if fills_line else "em"
         widths = array(f"{(column.width + _PADDING) * _DIGIT:.2f}{unit}" for column in columns)
         aligns = array("right" if column.numeric else "left" for column in columns)
         header = array(content(column.header) for column in columns)
         cells = array(content(cell) for row in zip(*(column.cells for column in columns)) for cell in row)
-        blocks.append(f"\n\n#ruled({widths}, {aligns}, {header}, ..{cells})\n\n")
-    return "".join(blocks)
+        tables.append(f"\n\n#ruled({scale}, {widths}, {aligns}, {header}, ..{cells})\n\n")
+    return "".join(tables)
 
 
 def _lines(cell: str) -> str:

@@ -20,7 +20,6 @@
   show raw: set text(size: 1.02em)
   show raw.where(block: true): set text(size: 6.8pt)
   show raw.where(block: true): set par(justify: false, leading: 0.55em)
-  show raw.where(block: true): set block(width: 100%, inset: (x: 5pt, y: 6pt), fill: luma(246))
   show regex("\b[0-9a-f]{12}\b"): set text(ligatures: false) // a fingerprint is read letter by letter
   show math.equation: it => {
     show "|": math.class.with("normal")
@@ -70,18 +69,25 @@
 #let entry(body) = block(par(hanging-indent: 1.5em, justify: false, body))
 
 // Only what fills much of a page may go on over the next.
-#let is-long(body) = measure(body, width: 166mm).height > 75mm
+#let is-long(body) = measure(body, width: 166mm).height > 120mm
+
+// A page may end between two functions, but not within one.
+#let listing(language, pieces) = context block(width: 100%, inset: (x: 5pt, y: 6pt), fill: luma(246), {
+  for piece in pieces.map(piece => raw(piece, block: true, lang: language)) {
+    block(spacing: 1.3em, breakable: is-long(piece), piece)
+  }
+})
 
 // Rules as in a journal. The header repeats on each page, and no row is split.
-#let ruled(widths, aligns, header, ..cells) = context {
+#let ruled(scale, widths, aligns, header, ..cells) = context {
   let body = {
-    set text(8.3pt, hyphenate: false)
+    set text(scale * 8.3pt, hyphenate: false)
     set par(justify: false, leading: 0.42em)
     set table.cell(breakable: false)
     table(
       columns: widths,
       align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
-      inset: (x: 4pt, y: 3.2pt),
+      inset: (x: 0.48em, y: 3.2pt),
       stroke: (x, y) => (top: if y > 1 { 0.2pt + luma(200) }),
       table.header(table.hline(stroke: 0.8pt), ..header, table.hline(stroke: 0.5pt)),
       ..cells,
