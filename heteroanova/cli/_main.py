@@ -135,8 +135,10 @@ def _pdf(options: argparse.Namespace) -> None:
 def _cite(options: argparse.Namespace) -> None:
     with working_on("starting"):
         from ..replication.archive._citation import citation_of
+        from ..replication.archive._verify import require_intact
 
     citation = citation_of(options.source)
+    require_intact(options.source)
     print(f"{citation.plain}\n\n{citation.bibtex}")
 
 

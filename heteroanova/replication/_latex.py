@@ -19,8 +19,10 @@ def as_latex(frame: pd.DataFrame, caption: str, label: str) -> str:
     """Longtables with booktabs rules. Columns that do not fit go on in another block, under one number."""
     first, *others = laid_out(cell_texts(frame), numeric_columns(frame), _LINE)
     tables = [_longtable(first, rf"\caption{{{_line(caption)}}}\label{{{label}}}")]
-    for block in others:
-        tables += [r"\addtocounter{table}{-1}", _longtable(block, r"\caption[]{Further columns.}")]
+    for part, block in enumerate(others, 2):
+        # The same number again, but another anchor for hyperref.
+        same_number = rf"\addtocounter{{table}}{{-1}}\def\theHtable{{{label}.{part}}}"
+        tables += [same_number, _longtable(block, r"\caption[]{Further columns.}")]
     return "{" + "\n".join([_SETTINGS, *tables]) + "}\n"
 
 

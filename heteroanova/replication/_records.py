@@ -22,7 +22,7 @@ RECORD_FORMAT = 1
 FINGERPRINT_DIGITS = 12  # of a SHA-256 checksum
 ENGINE_VARIABLE = "HETEROANOVA_ENGINE"  # how the runner tells a notebook where to simulate, as JSON
 STUDY_VARIABLE = "HETEROANOVA_STUDY"  # and its `out_dir` and `defaults`
-EXHIBIT_KEY = "heteroanova"  # in the metadata of a notebook's output that is an exhibit
+EXHIBIT_KEY = "heteroanova"  # in the metadata of an executed notebook, and of each output that is an exhibit
 
 
 class Record(TypedDict):

@@ -6,6 +6,7 @@ import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -14,7 +15,7 @@ from ..._common.saving import text_checksum
 from ...errors import InputError
 from .._records import ARCHIVE, DATA, FINGERPRINT_DIGITS, files_named, notebook_names, read_record
 from .._spelling import escaped
-from ._noise import compare_tables, read_table
+from ._noise import as_archived
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,7 @@ def citation_of(run: Path | None) -> Citation:
     records = [record for name in notebook_names() if (record := read_record(run, name))]
     if not records:
         raise InputError(f"{run} holds no results. Give --source the --out folder of a run.")
-    about = yaml.safe_load((ARCHIVE / "CITATION.cff").read_text(encoding="utf-8"))
-    results = fingerprint(run)
+    about, results = _about(), fingerprint(run)
     return Citation(
         authors=tuple(_name(author) for author in about["authors"]),
         title=about["title"],
@@ -68,8 +68,17 @@ def citation_of(run: Path | None) -> Citation:
         date=datetime.date.fromisoformat(str(about["date-released"])),
         addresses={key: about[key] for key in ("doi", "url") if key in about},
         fingerprint=results,
-        is_archive=results == fingerprint(ARCHIVE),
+        is_archive=results == released_fingerprint(),
     )
+
+
+def _about() -> dict[str, Any]:
+    return yaml.safe_load((ARCHIVE / "CITATION.cff").read_text(encoding="utf-8"))
+
+
+def released_fingerprint() -> str:
+    """The one in CITATION.cff, so that an archive which was changed does not pass for the release."""
+    return next(str(each["value"]) for each in _about()["identifiers"] if each["type"] == "other")
 
 
 def _name(author: dict[str, str]) -> str:
@@ -89,34 +98,21 @@ def _tables(run: Path, names: list[str]) -> Iterator[str]:
         yield as_archived(run, run / address).read_text(encoding="utf-8", errors="replace")
 
 
-def as_archived(run: Path, table: Path) -> Path:
-    """The archive's copy of a run's table, if the two agree within `verify`'s tolerance; else the run's.
-
-    Rounding before a checksum would not do: some value always lies next to where rounding flips.
-    """
-    archived = ARCHIVE / table.relative_to(run)
-    try:
-        if archived.read_bytes() == table.read_bytes():
-            return archived
-        status, _ = compare_tables(read_table(archived), read_table(table), resampled=False)
-    except (OSError, ValueError):
-        return table
-    return archived if status == "same" else table
-
-
 def identity(run: Path) -> str:
     """Whether a rerun has the archive's results, and whether the archive's code made it."""
     names = [name for name in notebook_names() if files_named(run, name)]
-    own, archived = fingerprint(run), fingerprint(ARCHIVE)
+    own, archived, released = fingerprint(run), fingerprint(ARCHIVE), released_fingerprint()
     if not names:
-        results = f"the archive has {archived}. This run has none that are whole."
-    elif own == archived:
+        results = f"none, since no notebook of this run has a sound run.json. The archive has {released}."
+    elif own == released:
         results = f"{own}, the same as the archive's."
-    elif own == fingerprint(ARCHIVE, names):
+    elif archived == released and own == fingerprint(ARCHIVE, names):
         part = f"the {len(names)} of {len(notebook_names())} notebooks that it holds"
-        results = f"{own}, which is part of the archive's {archived}: they agree in {part}."
+        results = f"{own}, which is part of the archive's {released}: they agree in {part}."
     else:
-        results = f"{own}, which is not the archive's {archived}."
+        results = f"{own}, which is not the archive's {released}."
+    if archived != released:
+        results += f" This copy of the archive was changed, and now has {archived}. Restore its data/results."
     return "\n".join([f"Results: {results}", *_code(run, names)])
 
 

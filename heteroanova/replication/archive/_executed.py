@@ -9,9 +9,19 @@ from typing import TypeAlias
 import nbformat
 from nbformat import NotebookNode
 
+from ..._common.remedies import for_the_shell
+from ..._common.saving import text_checksum
 from ...errors import InputError
 from .._exhibits import split_number
-from .._records import EXHIBIT_KEY, figures_folder, notebook_names, notebook_path, read_record, results_folder
+from .._records import (
+    ARCHIVE,
+    EXHIBIT_KEY,
+    figures_folder,
+    notebook_names,
+    notebook_path,
+    read_record,
+    results_folder,
+)
 
 _SHOWN = ("text/html", "image/png", "text/plain")  # never a script or a widget
 
@@ -79,6 +89,26 @@ def notebooks_in(run: Path) -> list[str]:
     return sorted(names, key=lambda name: name != "overview")
 
 
+def how_to_remake(run: Path, name: str) -> str:
+    if run == ARCHIVE:
+        return for_the_shell(["heteroanova", "replicate", name])
+    return (
+        for_the_shell(["heteroanova", "replicate", name, "--out", run, "--force"]) + ", and your parameters"
+    )
+
+
+def content_checksum(notebook: NotebookNode) -> str:
+    """Of its text, code and results, which stay the same when Jupyter only saves the file again."""
+    texts = []
+    for cell in notebook.cells:
+        shown = [output.get("data", {}) for output in cell.get("outputs", ())]
+        texts += [
+            cell.source,
+            *(data.get(kind, "") for data in shown for kind in ("text/html", "text/markdown")),
+        ]
+    return text_checksum(text.strip() for text in texts if text.strip())
+
+
 class Executed:
     """A notebook's `title`, its `parts`, which start with that title, and the keys that it has `cited`."""
 
@@ -90,7 +120,7 @@ class Executed:
             self.parts = [part for cell in cells for part in self._parts(cell)]
             outputs = [output for cell in cells for output in cell.get("outputs", ())]
         except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError):
-            raise InputError(f"{path} is damaged. Make it again with: heteroanova replicate") from None
+            raise InputError(f"{path} is damaged. Make it again with: {how_to_remake(run, name)}") from None
         # Release 1.0.0 marked neither its exhibits nor which code to fold.
         self.is_marked = any(EXHIBIT_KEY in output.get("metadata", {}) for output in outputs)
         first = self.parts[0] if self.parts else None

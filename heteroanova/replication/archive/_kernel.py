@@ -18,7 +18,8 @@ from nbclient.exceptions import DeadKernelError
 
 from ..._common.progress import RELAY_VARIABLE, Step
 from ...errors import InputError
-from .._records import ENGINE_VARIABLE, STUDY_VARIABLE
+from .._records import ENGINE_VARIABLE, EXHIBIT_KEY, STUDY_VARIABLE
+from ._executed import content_checksum
 from ._jobs import Job
 
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # Windows has only the second
@@ -102,6 +103,7 @@ def execute(job: Job, staged: Path, engine: dict[str, Any], step: Step, stop: th
 
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     notebook.metadata = nbformat.from_dict({"kernelspec": kernel, "language_info": {"name": "python"}})
+    notebook.metadata[EXHIBIT_KEY] = {"checksum": content_checksum(notebook)}
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from ...simulation._rates import fisher_pvalue
+from .._records import ARCHIVE
 
 # Under another seed, a value is a real change if noise explains it less often than this. With about
 # 20,000 simulated values in the archive, one rerun in 500 raises a false alarm at most.
@@ -22,6 +23,21 @@ _LAST_DIGIT, _ZERO = 2e-5, 1e-12  # the last of six stored digits can depend on 
 
 def read_table(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, dtype=str, na_filter=False)
+
+
+def as_archived(run: Path, table: Path) -> Path:
+    """The archive's copy of a run's table, if the two agree within `verify`'s tolerance; else the run's.
+
+    Rounding before a checksum would not do: some value always lies next to where rounding flips.
+    """
+    archived = ARCHIVE / table.relative_to(run)
+    try:
+        if archived.read_bytes() == table.read_bytes():
+            return archived
+        status, _ = compare_tables(read_table(archived), read_table(table), resampled=False)
+    except (OSError, ValueError):
+        return table
+    return archived if status == "same" else table
 
 
 def compare_tables(

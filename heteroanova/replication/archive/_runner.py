@@ -29,9 +29,9 @@ from .._records import (
     recorded_files,
     results_folder,
 )
-from ._citation import as_archived
 from ._jobs import Job, plan
 from ._kernel import execute
+from ._noise import as_archived
 
 _LONGEST = ("li2007", "which_test")  # the notebooks that take most of a full run
 _REMEDY = "Move them, give another folder to --out, or replace them with --force."

@@ -1,12 +1,12 @@
 """Comparing a rerun with the archive."""
 
-import json
 import re
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import NamedTuple
 
+import nbformat
 import numpy as np
 import pandas as pd
 from matplotlib.image import imread
@@ -17,6 +17,7 @@ from ..._common.saving import checksum
 from ...errors import InputError
 from .._records import (
     ARCHIVE,
+    EXHIBIT_KEY,
     Record,
     figures_folder,
     ledger_of_run,
@@ -26,11 +27,13 @@ from .._records import (
     recorded_files,
     results_folder,
 )
-from ._noise import compare_tables, read_table
+from ._executed import content_checksum, how_to_remake
+from ._noise import as_archived, compare_tables, read_table
 
 _SAMPLING = {"seed", "runs", "paper_counts"}
 _SHADE, _FEW_PIXELS = 0.1, 2e-4  # rounding can move a picture's edges by a shade, or this share of its pixels
-_ENDINGS = {".tex": b"\\end{longtable}}\n", ".svg": b"</svg>\n"}
+_ENDINGS = {".tex": b"\\end{longtable}}", ".svg": b"</svg>"}
+_EDITED = "changed since the run wrote it"
 _UNREADABLE = "missing or unreadable in the rerun or in the archive"
 
 # The tables whose rows or wording a release changed on purpose, as patterns of notebook/table.
@@ -146,7 +149,8 @@ def summary(findings: pd.DataFrame) -> str:
 
 
 def _differences(was: Mapping[str, object], now: Mapping[str, object]) -> dict[str, str]:
-    return {key: f"{key} is {now[key]}, not {was[key]}" for key in was if key in now and was[key] != now[key]}
+    keys = [key for key in was if key in now and was[key] != now[key]]
+    return {key: f"{key} is {now[key]}, not {'empty' if was[key] == '' else was[key]}" for key in keys}
 
 
 def _fewer_runs(old: Record, new: Record) -> float:
@@ -267,9 +271,10 @@ def _damage(root: Path, name: str, path: Path) -> str | None:
     """What is wrong with one of this notebook's LaTeX tables or figures, if anything."""
     if not path.is_file():
         return "missing"
-    is_whole = (
-        _is_picture(path) if path.suffix == ".png" else path.read_bytes().endswith(_ENDINGS[path.suffix])
-    )
+    if path.suffix == ".png":
+        is_whole = _is_picture(path)
+    else:
+        is_whole = path.read_bytes().rstrip().endswith(_ENDINGS[path.suffix])
     if not is_whole:
         return "damaged"
     return _edit(root, name, path)
@@ -285,7 +290,7 @@ def _table_damage(root: Path, name: str, file: str, table: pd.DataFrame) -> str 
 def _edit(root: Path, name: str, path: Path) -> str | None:
     ledger = ledger_of_run(root, name)
     if ledger and ledger.get(path.relative_to(root).as_posix()) != checksum(path.resolve()):
-        return "changed since the run wrote it"
+        return _EDITED
     return None
 
 
@@ -297,11 +302,29 @@ def _notebook_damage(root: Path, name: str) -> str | None:
     if not path.is_file():
         return "missing"
     try:
-        code = "".join("".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"])
-    except (ValueError, KeyError, TypeError):
+        notebook = nbformat.read(path, as_version=4)
+        code, content = "".join(cell.source for cell in notebook.cells), content_checksum(notebook)
+        executed = notebook.metadata.get(EXHIBIT_KEY, {}).get("checksum", content) if ledger else content
+    except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError):
         return "damaged"
-    # Not by its checksum, since Jupyter saves a notebook that was only read.
-    return None if re.search(rf"Study\(\s*.{name}\b", code) else "damaged, or another notebook"
+    if not re.search(rf"Study\(\s*.{name}\b", code):
+        return "damaged, or another notebook"
+    return None if content == executed else _EDITED
+
+
+def require_intact(source: Path | None) -> None:
+    """Refuse a run whose tables or notebooks are not as it wrote them, since no rerun would give those."""
+    run = source or ARCHIVE
+    for name in notebook_names():
+        faults = {notebook_path(run, name): _notebook_damage(run, name)} if read_record(run, name) else {}
+        for table in recorded_files(run, name):
+            if table.suffix == ".csv" and not table.is_file():
+                faults[table] = "missing"
+            elif table.suffix == ".csv" and as_archived(run, table) == table:
+                faults[table] = _edit(run, name, table)
+        for path, fault in faults.items():
+            if fault:
+                raise InputError(f"{path} is {fault}. Make it again with: {how_to_remake(run, name)}")
 
 
 def _is_picture(path: Path) -> bool:

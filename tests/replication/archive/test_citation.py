@@ -10,8 +10,10 @@ from helpers import ROOT
 
 import heteroanova as ha
 from heteroanova.cli import main
+from heteroanova.replication._records import notebook_names, read_record
 from heteroanova.replication.archive import _citation
 from heteroanova.replication.archive._citation import citation_of, fingerprint, identity
+from heteroanova.simulation._cache import package_checksum
 
 TABLE = "data/results/zhang2021/table_1.csv"
 
@@ -93,6 +95,40 @@ def test_a_deposit_adds_its_doi(copy, monkeypatch):
     monkeypatch.setattr(_citation, "ARCHIVE", copy)
     assert citation_of(None).plain.endswith(". doi:10.0000/made-up")
     assert "doi = {10.0000/made-up}" in citation_of(None).bibtex
+
+
+def test_the_citation_file_has_the_archives_fingerprint():
+    assert _citation.released_fingerprint() == fingerprint(ROOT), "Put the new one in CITATION.cff"
+
+
+@pytest.mark.skipif("dev" in ha.__version__, reason="between releases the code may move on")
+def test_a_release_is_the_code_that_made_its_archive():
+    recorded = {read_record(ROOT, name)["code"]["package"] for name in notebook_names()}
+    assert recorded == {package_checksum()[:12]}, "Run ./run_all.sh, or give the version a .dev0"
+
+
+def test_a_changed_archive_does_not_pass_for_the_release(copy, monkeypatch):
+    scale_rates(copy, 1.1)
+    shutil.copy(ROOT / "CITATION.cff", copy)
+    monkeypatch.setattr(_citation, "ARCHIVE", copy)
+    assert "A rerun" in citation_of(None).plain
+    assert "the same as the archive's. This copy of the archive was changed" in identity(ROOT)
+
+
+@pytest.mark.parametrize("change", ["a rate", "a lost table", "a verdict on the page"])
+def test_a_run_that_was_edited_afterwards_is_neither_cited_nor_verified(rerun, change, tmp_path, capsys):
+    run = shutil.copytree(rerun, tmp_path / "run")
+    path = run / "notebooks/zhang2021.ipynb"
+    path.write_text(json.dumps(json.loads(path.read_bytes()), indent=3))  # saving it is no edit
+    assert main(["cite", "--source", "run"]) == 0
+    if change == "a rate":
+        scale_rates(run, 2)
+    elif change == "a lost table":
+        (run / TABLE).unlink()
+    else:
+        path.write_text(path.read_text().replace("Verdict: holds", "Verdict: does not hold"))
+    assert (main(["cite", "--source", "run"]), main(["verify", "run"])) == (2, 1)
+    assert "Make it again with: heteroanova replicate zhang2021 --out run" in capsys.readouterr().err
 
 
 def test_a_folder_without_results_has_no_citation(capsys):

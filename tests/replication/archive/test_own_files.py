@@ -8,6 +8,7 @@ import matplotlib
 import pandas as pd
 import pytest
 from helpers import ROOT, snapshot
+from nbformat.v4 import new_code_cell, new_notebook
 
 from heteroanova import InputError
 from heteroanova.cli import main
@@ -36,7 +37,7 @@ def during_a_run(monkeypatch):
         small_study(staged, ("table_1", "new"))
         for action in actions:
             action()
-        return json.dumps({"cells": [{"source": "Study('zhang2021', globals())"}]})
+        return json.dumps(new_notebook(cells=[new_code_cell("Study('zhang2021', globals())")]))
 
     monkeypatch.setattr("heteroanova.replication.archive._runner.execute", execute)
     return actions

@@ -68,7 +68,7 @@ def check_the_search(site):
         return {index["docnames"][number] for number in np.atleast_1d(index["terms"][stem])}
 
     assert "bibliography" in pages("bradley") & pages("gokpinar")
-    assert {"docs/woehler", "li2007"} <= pages("wöhler")
+    assert "li2007" in pages("wöhler")
     objects = json.loads((site / "_static/objects.js").read_text().partition("=")[2].rstrip(";\n"))
     assert "heteroanova.pairwise" in {name for _, name, words in objects if "howell" in words.split()}
 

@@ -14,6 +14,7 @@ from ....errors import InputError
 from ..._records import ARCHIVE, ARTICLE, FINGERPRINT_DIGITS
 from .._citation import citation_of, references
 from .._executed import Executed, Exhibit, notebooks_in
+from .._verify import require_intact
 
 _WRITER = "article"
 _EXTRA = ("markdown_it", "mdit_py_plugins", "tex2typst", "typst")
@@ -26,6 +27,7 @@ def build_article(source: Path | None, out: Path, *, force: bool = False) -> Non
     if out.suffix.lower() != ".pdf":
         raise InputError(f"{out} is not the name of a PDF file. Give --out one that ends in .pdf.")
     run = source or ARCHIVE
+    require_intact(run)
     is_archives = out.resolve() == ARTICLE
     if is_archives and run.resolve() != ARCHIVE:
         raise InputError(f"{out} is the archive's article. Give another file to --out.")

@@ -12,7 +12,7 @@ _HOW_TO_READ = (
     "Each chapter is an executed notebook, with its parameters and algorithms but without its other code. "
     "A figure or table has its chapter's numeral, then its number in the notebook. That is the paper's own "
     "number where it replicates one of the paper's, and otherwise A1, A2 and so on. "
-    "The data files that captions name are in the archive's folders data/results/NOTEBOOK and data/raw."
+    "The data files that captions name are in the folders data/results/NOTEBOOK and data/raw."
 )
 
 
@@ -63,7 +63,8 @@ def _title_page(citation: Citation) -> str:
         f"*How to read.* {plain(_HOW_TO_READ)}",
     ]
     body = "\n\n".join(notes)
-    return f"#title-page({string(citation.title)}, [Five papers, replicated], {lines})[{body}]"
+    subtitle = "Five papers, replicated" if citation.is_archive else "A rerun"
+    return f"#title-page({string(citation.title)}, [{subtitle}], {lines})[{body}]"
 
 
 def _entry(key: str, reference: str) -> str:

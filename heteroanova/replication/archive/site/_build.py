@@ -13,6 +13,7 @@ from ...._common.saving import Destination, read_ledger
 from ...._common.signals import interruptible
 from ....errors import InputError
 from ..._records import ARCHIVE, files_named, notebook_names
+from .._verify import require_intact
 from ._contents import Contents, contents_of, file_address
 from ._sources import write_sources
 
@@ -51,6 +52,10 @@ def build_site(source: Path | None, out: Path, *, force: bool = False) -> Path:
         shutil.copyfile(staged / f"{contents.notebooks[0]}.html", staged / _FRONT_PAGE)
         if earlier:  # and the scripts and styles, whose names only Sphinx knows
             destination.claim(_SITE, earlier + [out / path.relative_to(staged) for path in staged.rglob("*")])
+    try:
+        require_intact(source)
+    except InputError as fault:  # such a run still gets its site
+        warnings.append(str(fault))
     for warning in warnings:
         print(warning, file=sys.stderr)
     return out / _FRONT_PAGE
