@@ -6,7 +6,7 @@ usage() {
   cat <<'TEXT'
 usage: ./run_all.sh [NOTEBOOK...] [--out DIR] [-p NAME VALUE]   regenerate tables and figures
        ./run_all.sh test [PYTEST ARGUMENTS]   run the tests and check the committed notebooks
-       ./run_all.sh test quick                run all but the slow tests, in about two minutes
+       ./run_all.sh test quick                run all but the slow tests, in a few minutes
        ./run_all.sh html [--out DIR]          build the notebooks, manual and reference into site/
        ./run_all.sh pdf [--out FILE]          typeset the article; the first call installs its tools
        ./run_all.sh cite                      print the citation, with the fingerprint of the results
@@ -98,10 +98,10 @@ run_tests() {
   cd "$root"
   if [ "${1:-}" = quick ]; then
     shift
-    echo "The quick tests take about 2 minutes on two cores. They rerun no paper's notebook." >&2
+    echo "The quick tests take 2 to 5 minutes on two cores. They rerun no paper's notebook." >&2
     exec "${pytest[@]}" -m "not slow" "$@"
   fi
-  echo "All tests take about 10 minutes on two cores. For 2 minutes, run: ./run_all.sh test quick" >&2
+  echo "All tests take 10 to 25 minutes on two cores. For a shorter check, run: ./run_all.sh test quick" >&2
   exec "${pytest[@]}" "$@"
 }
 
