@@ -42,7 +42,7 @@ def compared(seed):
     if not rows.size:
         return Counter()
     noise = null.noise(rng, rows.size)
-    model = Likelihood(null.draw(rows, noise), options)
+    model = Likelihood(null.draw(rows, noise), Options(family, own_scale=True))
     full = model.full()
     full_fit, thorough = (2 * (full.loglik - model.null(full, thorough=x).loglik) for x in (False, True))
     resampler, threshold = method.resampler(data, options), TIE * observed[rows]

@@ -91,6 +91,7 @@ class Options:
     # A simulation only compares p-values with its levels, so those above this may be given as 1.
     cutoff: float = 1.0
     rough: bool = False  # two decimals of a log-likelihood will do
+    own_scale: bool = False  # the values are resamples as `Likelihood.lives` draws them, so logs are taken
     # Whether a likelihood is maximised from every start that might matter. A simulation tries only a few.
     thorough: bool = True
 

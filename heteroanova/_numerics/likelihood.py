@@ -59,9 +59,11 @@ class Likelihood:
         self.family, self.equal_var = FAMILY_NAMED[options.family], options.equal_var
         self.log_family = self.family if isinstance(self.family, LogFamily) else None
         self._effort = _ROUGH if options.rough else _PRECISE
+        self._takes_logs = bool(self.log_family) and not options.own_scale
         self.origin, self.size = data.values[0][:, 0], int(data.n.sum())
         blocks = blocks_of(data.n)
-        y = [self.on_own_scale(stacked(data.values[own])).astype(self._effort.precision) for own in blocks]
+        y = [self.on_own_scale(stacked(data.values[own])) for own in blocks]
+        y = [block.astype(self._effort.precision, copy=False) for block in y]
         censored = [stacked(data.censored[block]) for block in blocks]
         self.groups = self.family.groups(y, censored)
         self._start_location, self._start_scale = first_guess(y, censored, self.groups)
@@ -159,11 +161,11 @@ class Likelihood:
 
     def on_own_scale(self, times: Array) -> Array:
         """Times as the family's location and scale describe them. Data sets are along the last axis."""
-        return np.log(times / np.abs(self.origin)) if self.log_family else times - self.origin
+        return np.log(times / np.abs(self.origin)) if self._takes_logs else times - self.origin
 
-    def mean_at(self, centre: Array) -> Array:
-        """The mean in the data's units."""
-        return self.origin * np.exp(centre) if self.log_family else self.origin + centre
+    def mean_at(self, centre: Array, rows: Array | slice = slice(None)) -> Array:
+        """A centre, or any value on the family's own scale, in the units of the data sets in `rows`."""
+        return self.origin[rows] * np.exp(centre) if self.log_family else self.origin[rows] + centre
 
     def moments(self, fit: Fit) -> tuple[Array, Array]:
         """Means and standard deviations in the data's units."""
@@ -191,13 +193,10 @@ class Likelihood:
         return error * self.mean_at(fit.centre) if self.log_family else error
 
     def lives(self, fit: Fit, rows: Array, noise: list[Array]) -> list[Array]:
-        """Turn each group's `Family.noise` into lives under `fit`."""
-        location = (fit.centre - self.family.centre_offset(fit.log_scale))[:, rows, None]
-        scale, origin = np.exp(fit.log_scale)[:, rows, None], self.origin[rows, None]
-        groups = zip(location, scale, map(self.family.z_of, noise))
-        if self.log_family:
-            return [origin * np.exp(m + s * z) for m, s, z in groups]
-        return [origin + m + s * z for m, s, z in groups]
+        """Turn each group's `Family.noise` into lives under `fit`, on the family's own scale."""
+        location, scale = fit.centre - self.family.centre_offset(fit.log_scale), np.exp(fit.log_scale)
+        groups = zip(*(x.astype(noise[0].dtype)[:, rows, None] for x in (location, scale)), noise)
+        return [m + s * self.family.z_of(own) for m, s, own in groups]
 
     def _at_highest_peaks(self, fit: Fit, first: Array, family: LogFamily) -> Fit:
         """Move each group to the best of several centres at the fit's common spread, and maximise again."""
@@ -234,27 +233,27 @@ class Likelihood:
             )
         return self.family.terms_at(groups, a, b)
 
-    def _without_unfailed(
-        self, terms: Terms, a: Array, columns: Array, equal_means: bool
-    ) -> tuple[Terms, Array]:
+    def _remove_unfailed(self, terms: Terms, a: Array, columns: Array, equal_means: bool) -> Array:
         """Take out what groups with only run-outs leave open, and give the least that a centre may become.
 
         A unit curvature with no slope keeps a parameter in place.
         """
         unfailed, floor = self.unfailed.take(columns, axis=1), np.full((1, columns.size), -np.inf, a.dtype)
         if not unfailed.any() or (equal_means and self.equal_var):
-            return terms, floor
+            return floor
         perfect = unfailed
         if equal_means:
             # The likelihood jumps up at such a group's last time, so a search that is past it stays so.
-            perfect = unfailed & (a >= self.longest[:, columns])
-            floor = np.where(perfect, self.longest[:, columns], -np.inf).max(axis=0, keepdims=True)
-        terms = Terms(*(np.where(perfect, 0, x) for x in terms))
+            longest = self.longest.take(columns, axis=1)
+            perfect = unfailed & (a >= longest)
+            floor = np.where(perfect, longest, -np.inf).max(axis=0, keepdims=True)
+        for term in terms:
+            term[perfect] = 0
         if not equal_means:
             terms.aa[unfailed] = 1
         if not self.equal_var:
             terms.b[unfailed], terms.ab[unfailed], terms.bb[unfailed] = 0, 0, 1
-        return terms, floor
+        return floor
 
     def _maximise(
         self,
@@ -273,58 +272,53 @@ class Likelihood:
         with no result, when its last steps aim at the centre of a peak that is `known` for its data set.
         """
         by_sd = bool(self.log_family) and self.equal_var and not equal_means
-        found_a, found_b = np.full((2, *a.shape), np.nan, self._effort.precision)
+        found = np.full((2, *a.shape), np.nan, self._effort.precision)
         loglik = np.full(a.shape[1], np.nan)
         groups, searches = self.groups, np.flatnonzero(np.isfinite(a).any(axis=0))
-        a, b = (x.take(searches, axis=-1).astype(self._effort.precision) for x in (a, b))
+        best = point = np.array([a, b], self._effort.precision).take(searches, axis=-1)
         columns = columns[searches]
         if not np.array_equal(columns, np.arange(self.estimable.size)):
             groups = groups.take(columns)
-        trial_a, trial_b = a, b
         value = np.full(columns.size, -np.inf, self._effort.precision)
         for _ in range(self._effort.steps):
             if not columns.size:
                 break
-            terms = self._terms(groups, trial_a, trial_b, by_sd)
-            terms, floor = self._without_unfailed(terms, trial_a, columns, equal_means)
+            terms = self._terms(groups, point[0], point[1], by_sd)
+            floor = self._remove_unfailed(terms, point[0], columns, equal_means)
             if held is not None:
                 still = held[:, searches]
                 terms.a[still], terms.ab[still], terms.aa[still] = 0, 0, 1
             if scales_held:
                 terms.b[:], terms.ab[:], terms.bb[:] = 0, 0, 1
             total = terms.value.sum(axis=0)
-            step_a, step_b = newton_step(terms, equal_means, self.equal_var, floor - trial_a[:1])
+            step_a, step_b = newton_step(terms, equal_means, self.equal_var, floor - point[0, :1])
             gain = (terms.a * step_a + terms.b * step_b).sum(axis=0)
-            better = (total >= value - _ROUNDING * np.finfo(total.dtype).eps * np.abs(value)) & np.isfinite(
-                gain
-            )
-            share = damping(step_a, step_b, log_scale=trial_b - trial_a if by_sd else trial_b)
+            rounding = _ROUNDING * np.finfo(total.dtype).eps * np.abs(value)
+            better = (total >= value - rounding) & np.isfinite(gain)
             # From a better point take a bounded Newton step; from a worse one, go most of the way back.
-            next_a = np.where(
-                better, np.maximum(trial_a + share * step_a, floor), a + (trial_a - a) / _RETREAT
-            )
-            next_b = np.where(better, trial_b + share * step_b, b + (trial_b - b) / _RETREAT)
-            has_returned = np.False_
-            if known is not None:
-                aims_at_it = 2 * np.abs(next_a[0] - known[columns]) < np.abs(next_a[0] - trial_a[0])
-                has_returned = better & aims_at_it & (gain < _NEAR_A_PEAK)
-            a, b = np.where(better, trial_a, a), np.where(better, trial_b, b)
-            trial_a, trial_b, value = next_a, next_b, np.where(better, total, value)
+            share = damping(step_a, step_b, log_scale=point[1] - point[0] if by_sd else point[1])
+            trial = np.array([np.maximum(point[0] + share * step_a, floor), point[1] + share * step_b])
+            worse = np.flatnonzero(~better)
+            trial[..., worse] = best[..., worse] + (point[..., worse] - best[..., worse]) / _RETREAT
+            point[..., worse], total[worse] = best[..., worse], value[worse]
+
             converged = gain < self._effort.tolerance
             done = better & (converged if enough is None else converged | (total >= enough[columns]))
-            leaving = done | has_returned | np.isinf(value)
+            leaving = done | np.isinf(total)
+            if known is not None:
+                aims_at_it = 2 * np.abs(trial[0, 0] - known[columns]) < np.abs(trial[0, 0] - point[0, 0])
+                leaving |= better & aims_at_it & (gain < _NEAR_A_PEAK)
+            done, keep = np.flatnonzero(done), np.flatnonzero(~leaving)
+            found[..., searches[done]] = trial.take(done, axis=-1)
+            loglik[searches[done]] = (total + converged * gain / 2)[done]
+            best, point, value = point, trial, total
             if leaving.any():
-                found = searches[done]
-                found_a[:, found], found_b[:, found] = trial_a[:, done], trial_b[:, done]
-                loglik[found] = (total + converged * gain / 2)[done]
-                keep = np.flatnonzero(~leaving)
-                state = (searches, columns, value, a, b, trial_a, trial_b)
-                searches, columns, value, a, b, trial_a, trial_b = (x.take(keep, axis=-1) for x in state)
-                groups = groups.take(keep)
+                state, groups = (searches, columns, value, best, point), groups.take(keep)
+                searches, columns, value, best, point = (x.take(keep, axis=-1) for x in state)
         loglik[searches] = self._effort.when_cut_off
         if self.log_family and by_sd:
-            found_b = self.log_family.log_scale(found_b - found_a)
-        return Fit(found_a, found_b, loglik)
+            found[1] = self.log_family.log_scale(found[1] - found[0])
+        return Fit(found[0], found[1], loglik)
 
 
 def _best(fits: list[Fit]) -> Fit:

@@ -1,5 +1,7 @@
 """Censored resamples from the fit with equal means."""
 
+import math
+
 import numpy as np
 
 from .._common.checks import Array
@@ -26,7 +28,7 @@ class NullModel:
         # A group of run-outs that this fit leaves with no spread never fails.
         self.never_fails = self.model.unfailed & (self.fit.centre >= self.model.longest)
         self.never_fails &= ~left_out & (not options.equal_var)
-        self.limits = censoring_limits(data)
+        self.limits = [self.model.on_own_scale(limit.T).T for limit in censoring_limits(data)]
         if all((limit == limit[:, :1]).all() for limit in self.limits):
             self.limits = [limit[:, :1] for limit in self.limits]
 
@@ -34,11 +36,11 @@ class NullModel:
         return self.model.family.noise(rng, (count, self.model.size))
 
     def draw(self, rows: Array, noise: Array) -> Samples:
-        """One resample for each row of `noise`, of the data set that `rows` names for it."""
+        """A resample on the family's own scale for each row of `noise`, of the data set that `rows` names."""
         fit = self.fit._replace(centre=np.where(self.never_fails, np.inf, self.fit.centre))
         # Sums over a group are fastest with resamples side by side in memory.
         lives = self.model.lives(fit, rows, self._data.split(np.asfortranarray(noise)))
-        limits = [limit.T.take(rows, axis=1).T for limit in self.limits]
+        limits = [limit.T.astype(noise.dtype).take(rows, axis=1).T for limit in self.limits]
         for i in np.flatnonzero(self._data.n == 1).tolist():
             limits[i] = self._single_limit(i, rows, lives[i], limits[i])
         return Samples.stopped(lives, limits)
@@ -52,7 +54,7 @@ class NullModel:
         """
         fit, family = self.fit, self.model.family
         location = fit.centre - family.centre_offset(fit.log_scale)
-        tails = self.model.mean_at(location + np.exp(fit.log_scale) * family.quantile(_TAIL))
+        tails = location + np.exp(fit.log_scale) * family.quantile(_TAIL)
         is_far_out = self._data.censored[group][rows] & (limit > tails[group, rows, None])
         return np.where(is_far_out, np.nextafter(life, -np.inf), limit)
 
@@ -96,7 +98,10 @@ def _without(data: Samples, left_out: Array, options: Options) -> Samples:
         return data
     pooled = np.hstack(data.values)
     least = pooled.min(axis=1, keepdims=True)
-    early = least - np.ptp(pooled, axis=1, keepdims=True) if options.family == "normal" else least / _EARLIER
+    if options.family == "normal":
+        early = least - np.ptp(pooled, axis=1, keepdims=True)
+    else:
+        early = least - math.log(_EARLIER) if options.own_scale else least / _EARLIER
     values = [np.where(is_out[:, None], early, x) for is_out, x in zip(left_out, data.values)]
     censored = [is_out[:, None] | flags for is_out, flags in zip(left_out, data.censored)]
     return Samples(tuple(values), tuple(censored))

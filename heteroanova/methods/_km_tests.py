@@ -60,4 +60,11 @@ def bootstrap_resampler(test: SampleTest, data: Samples, options: Options) -> Re
     and censor them as the data were censored.
     """
     null = NullModel(data, options)
-    return Resampler(null.noise, lambda rows, noise: test(null.draw(rows, noise), options).statistic)
+
+    def statistic(rows: Array, noise: Array) -> Array:
+        values, censored = null.draw(rows, noise)
+        return test(
+            Samples(tuple(null.model.mean_at(x.T, rows).T for x in values), censored), options
+        ).statistic
+
+    return Resampler(null.noise, statistic)

@@ -61,10 +61,11 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
 
     LR is referred to its values on resamples from the fit with equal means, as in `bootstrap_resampler`.
     """
-    null = NullModel(data, options)
+    null, options = NullModel(data, options), replace(options, own_scale=True)
 
     def ratios(rows: Array, noise: Array, options: Options = options) -> Array:
-        model = Likelihood(without_spreadless(null.draw(rows, noise), options), options)
+        resamples = null.draw(rows, noise)  # a rough fit leaves one with a spreadless group to a precise fit
+        model = Likelihood(resamples if options.rough else without_spreadless(resamples, options), options)
         full = model.full()
         # Any fit with equal means bounds LR from above. A simulation asks only whether LR reaches the
         # observed one, so there the fit stops once it is below that.
@@ -72,7 +73,7 @@ def lr_bootstrap(data: Samples, options: Options) -> Resampler:
         return _ratio(full, model.null(full, enough))
 
     def rough_ratios(rows: Array, noise: Array) -> Array:
-        found = ratios(rows, noise, replace(options, rough=True))
+        found = ratios(rows, noise.astype(np.float32, order="F"), replace(options, rough=True))
         may_be_zero = (found < _CLOSE / 10) & (options.cutoff == 1)
         return np.where((np.abs(found - null.observed[rows]) < _CLOSE) | may_be_zero, np.nan, found)
 

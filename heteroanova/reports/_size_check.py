@@ -26,7 +26,7 @@ _SMALLEST_AT_MOST, _LARGEST_AT_MOST = 200, 1000
 # resamples that a run needs on average before it stops early.
 _BUDGET, _COST_PER_GROUP, _TYPICAL_RESAMPLES = 30_000_000, 75, 60
 _SHARED_RESAMPLES = 15  # what they cost where data sets share their random numbers
-_FEWEST_RUNS, _MOST_RUNS = 200, 4000
+_FEWEST_RUNS, _MOST_RUNS = 400, 4000  # censored data get half, since each resample needs a fit
 # Inner draws that fall beyond the level, for a pivot and for a resampled test; and the lowest level served.
 _TAIL_DRAWS, _TAIL_RESAMPLES, _LOWEST_LEVEL = 100, 10, 0.005
 _DESIGN_DIGITS = 4
@@ -43,7 +43,9 @@ def simulated_size(groups: Groups, method: str, family: str | None, alpha: float
             design = dataclasses.replace(design, n=tuple(np.minimum(shrunk, _LARGEST_AT_MOST)))
             resamples = _SHARED_RESAMPLES if is_complete else _TYPICAL_RESAMPLES
             cost += sum(design.n) * (resamples if chosen.resampler or method == "auto" else 1)
-        runs = int(np.clip(_BUDGET // cost // 100 * 100, _FEWEST_RUNS, _MOST_RUNS))
+        runs = int(np.clip(_BUDGET // cost // 100 * 100, _FEWEST_RUNS, _MOST_RUNS)) // (
+            1 if is_complete else 2
+        )
         draws = round((_TAIL_RESAMPLES if chosen.raw else _TAIL_DRAWS) / max(alpha, _LOWEST_LEVEL))
         rates = simulate(
             design, method, runs=runs, n_resamples=draws, alpha=alpha, rng=seed, workers=1, family=family

@@ -57,7 +57,7 @@ def test_rough_fits_agree_with_precise_ones(family, n, shapes, stop):
     with np.errstate(all="ignore"):
         null, resampler = NullModel(data, options), method.resampler(data, options)
         noise = null.noise(rng, rows.size)
-        precise, rough = method.test(null.draw(rows, noise), options).statistic, resampler.rough(rows, noise)
+        precise, rough = resampler.statistic(rows, noise), resampler.rough(rows, noise)
     known, observed = np.isfinite(rough), null.observed[rows]
     assert known[np.isfinite(precise)].mean() > 0.5
     assert np.mean(np.abs(rough - precise)[known] < 0.05) > 0.995

@@ -103,6 +103,6 @@ def _pooled_bootstrap(test: SampleTest, data: Samples, options: Options) -> Resa
     def statistic(rows: Array, noise: Array) -> Array:
         [lives] = model.lives(fit, rows, [noise])
         never = [np.inf] * len(data.values)
-        return test(Samples.stopped(data.split(lives), never), options).statistic
+        return test(Samples.stopped(data.split(model.mean_at(lives.T, rows).T), never), options).statistic
 
     return Resampler(lambda rng, count: model.family.noise(rng, (count, total)), statistic)
