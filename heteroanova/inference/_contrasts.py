@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ from ._anova import run_tests
 from ._batches import canonical_order, subset
 from ._choice import choose
 from ._requirements import require_kind, require_suitable
-from ._results import AnovaResult, Comparisons
+from ._results import AnovaResult, Comparisons, most_cautious
 from ._simultaneous import simultaneous
 from ._weights import weight_matrix, weights_in_words
 
@@ -117,22 +117,23 @@ def contrasts(
     matrix, seed = weight_matrix(groups.labels, weights), None if rng is None else seed_of(rng)
     used = np.flatnonzero(matrix.any(axis=0))
     tested = subset(groups, used)
-    name, reason = method_for_contrasts(tested, method)
-    found = simultaneous(tested, matrix[:, used], name, confidence_level, alternative, None, seed or 0)
-    fields: dict[str, Any] = vars(found) | {
-        "groups": groups,
-        "notes": (*dropped_notes(groups), *found.notes),
-        "reason": reason,
-    }
+    settings = confidence_level, alternative, None, seed or 0
+    fields = most_cautious(
+        [
+            vars(simultaneous(tested, matrix[:, used], name, *settings)) | {"reason": reason}
+            for name, reason in methods_for_contrasts(tested, method)
+        ]
+    )
+    fields |= {"groups": groups, "notes": (*dropped_notes(groups), *fields["notes"])}
     return ContrastResult(names=tuple(weights), weights=matrix, _seed=seed, **fields)
 
 
-def method_for_contrasts(groups: Groups, method: str) -> tuple[str, str]:
-    """Its name, and why it was chosen."""
+def methods_for_contrasts(groups: Groups, method: str) -> Iterator[tuple[str, str]]:
+    """Each one's name, and why it was chosen. Only two groups can get more than one."""
     require_kind(groups, METHODS["pb"], Options())
-    [(name, _, reason, _)] = choose(groups, method, CONTRAST_METHODS, None)
-    require_suitable(groups, METHODS[name], Options())
-    return name, reason
+    for name, _, reason, _ in choose(groups, method, CONTRAST_METHODS, None):
+        require_suitable(groups, METHODS[name], Options())
+        yield name, reason
 
 
 def joint_test(groups: Groups, contrasts: Array, method: str, seed: int | None) -> AnovaResult:
@@ -140,9 +141,8 @@ def joint_test(groups: Groups, contrasts: Array, method: str, seed: int | None) 
     contrasts = contrasts[:, order] / np.abs(contrasts).max(axis=1, keepdims=True)  # no square may overflow
     ordered, rank = subset(groups, order), contrast_rank(contrasts)
     if rank == order.size - 1:  # then it is the test of equal means
-        [result] = run_tests([groups], METHODS[method], Options(), None, seed, small_budget=True)
-        return dataclasses.replace(result, df=(rank,))
-    if method == "residual_bootstrap":
+        test = METHODS[method]
+    elif method == "residual_bootstrap":
         ratio = joint_ratio(contrasts)
         test = METHODS[method]._replace(
             test=lambda data, _: Outcome(ratio(moments_of(data))),

@@ -27,7 +27,7 @@ from ._requirements import (
     shortfalls,
     varies,
 )
-from ._results import PairwiseResult
+from ._results import PairwiseResult, most_cautious
 from ._simultaneous import simultaneous
 
 # Each procedure takes the arguments, and needs the data, of the test that it rests on.
@@ -61,7 +61,7 @@ def pairwise(
         The data.
     method : str
         `"pb"` (Zhang's procedure), `"ob"`, `"games_howell"`, `"dunnett_t3"`, `"residual_bootstrap"`, any
-        method for censored data, or `"auto"`, which chooses as in `anova`. Among several families, each pair
+        method for censored data, or `"auto"`, which chooses as in `anova`. Among several tests, each pair
         then gets the largest p-value and the outermost limits.
     confidence_level : float
         For the whole family of intervals.
@@ -127,21 +127,11 @@ def pairwise(
             _compared(tested, chosen, options, asked, level, alternative, count, seed) | {"reason": reason}
         )
     first, second = (tuple(groups.labels[i] for i in side) for side in asked)
-    fields: dict[str, Any] = _most_cautious(found) | {
+    fields: dict[str, Any] = most_cautious(found) | {
         "groups": groups,
         "control": None if control is None else second[0],
     }
     return PairwiseResult(first=first, second=second, **fields)
-
-
-def _most_cautious(found: list[dict[str, Any]]) -> dict[str, Any]:
-    """Each pair's figures under the family with its largest p-value, and the outermost limits."""
-    pvalues, fields = np.array([each["pvalue"] for each in found]), dict(found[0])
-    for field, values in found[0].items():
-        if isinstance(values, np.ndarray) and field != "draws":
-            fields[field] = np.choose(pvalues.argmax(axis=0), [each[field] for each in found])
-    low, high = (np.array([each[end] for each in found]) for end in ("low", "high"))
-    return fields | {"low": low.min(axis=0), "high": high.max(axis=0)}
 
 
 def _compared(

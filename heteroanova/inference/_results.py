@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -210,3 +211,13 @@ class PairwiseResult(Comparisons):
         order = tested[np.argsort(-above[tested], kind="stable")]
         found = dict(zip(order, compact_letters(alike[np.ix_(order, order)])))
         return {label: found.get(i, "") for i, label in enumerate(labels)}
+
+
+def most_cautious(found: list[dict[str, Any]]) -> dict[str, Any]:
+    """Of several procedures' fields: each comparison's at its largest p-value, and the outermost limits."""
+    pvalues, low, high = (np.array([each[name] for each in found]) for name in ("pvalue", "low", "high"))
+    fields = dict(found[np.nansum(pvalues, axis=1).argmax()])
+    for name, values in fields.items():
+        if isinstance(values, np.ndarray) and name != "draws":
+            fields[name] = np.choose(pvalues.argmax(axis=0), [each[name] for each in found])
+    return fields | {"low": low.min(axis=0), "high": high.max(axis=0)}

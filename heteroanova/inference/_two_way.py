@@ -16,7 +16,7 @@ from ..groups._groups import Groups
 from ..groups._labels import cell_labels
 from ..methods._table import METHODS
 from ._batches import subset
-from ._contrasts import joint_test, method_for_contrasts
+from ._contrasts import joint_test, methods_for_contrasts
 from ._requirements import require_kind, varies
 
 _MOST_CELLS = 100
@@ -71,7 +71,7 @@ def two_way(
     [['sex', 2.0], ['dose', 32.0], ['sex × dose', 0.0]]
     """
     cells, (first, second) = crossed(frame, value, factors)
-    name, reason = method_for_contrasts(cells, method)
+    [(name, reason)] = methods_for_contrasts(cells, method)
 
     a, b = len(first), len(second)
     effects = {

@@ -1,7 +1,7 @@
 """Our rule for choosing a test from the data. `benchmarks/auto.py` judges it on other designs.
 
-The rule names one test for complete data. For censored data it can name several families, and the largest
-p-value then stands, so that no finding rests on a family that the data cannot tell from another.
+Where the rule names several tests, the largest p-value stands. So no finding rests on a family that the data
+cannot tell from another, or on a shape that two tiny groups cannot show.
 """
 
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ MANY_FAILURES = 200  # in every group, from which a likelihood ratio is as good 
 PLAUSIBLE = 4.0  # the log-likelihood by which a family may trail the best
 _SKEW_FADES = 1000  # values in every group
 _LOPSIDED = 0.15  # the range of 1 / (n - 1), from which the parametric bootstrap rejects too often
+_TINY_PAIR = 10  # values in two groups, too few to show the skew that would mislead that test
 _MISFIT_LEVEL, _STRETCHES = 0.01, 6
 
 
@@ -40,34 +41,40 @@ def candidates(data: Batch, options: Options) -> list[Candidate]:
     return [candidate for candidate in found if candidate.applies.any()]
 
 
-def _is_lopsided(n: Array) -> bool:
-    return bool(n.min() <= 2 or np.ptp(1 / (n - 1)) > _LOPSIDED)
+def _has_tiny_group(n: Array) -> bool:
+    return bool(n.min() <= 2 or np.ptp(1 / (n - 1)) > _LOPSIDED or (n.size == 2 and n.sum() <= _TINY_PAIR))
 
 
 def _for_normal(n: Array, applies: Array) -> Candidate:
-    if _is_lopsided(n):
+    if _has_tiny_group(n):
         return Candidate("ob", "normal", "a group is too small for the parametric bootstrap", applies)
     return Candidate("pb", "normal", "nothing known of the groups calls for a more cautious test", applies)
 
 
 def _for_complete(data: Samples, applies: Array) -> list[Candidate]:
-    """Skew shows in the pooled residuals. Their skewness is measured in its standard errors.
+    """A small group beside larger ones is easily misled by skew, so it needs less evidence of it.
 
-    Few values show it only dimly, and resampling them costs much power, so tiny groups need clearer evidence.
-    But a tiny group beside larger ones is easily misled by skew, and needs less.
+    Groups of three need more, since resampling so few values costs much power.
     """
     n = data.n
     if n.min() < FEWEST_TO_RESAMPLE or (n.min() >= _SKEW_FADES and n.sum() > LARGE):
         return [_for_normal(n, applies)]
-    cubes = sum((residuals * residuals * residuals).sum(axis=1) for residuals in residuals_of(data))
-    skew = np.abs(cubes) / np.sqrt((6 * n / (n + 1) * n / (n + 3) * (n - 2)).sum())
-    skewed = applies & (skew > (0.5 if _is_lopsided(n) else max(1, 3.1 / np.sqrt(n.max()))))
-    tied = has_few_residuals(data)
+    clear = max(0.4, (1.45 if n.max() == 3 else 1.15) - 5 * np.ptp(1 / (n - 1)))
+    skewed, tied = applies & (np.abs(_skew(data)) > clear), has_few_residuals(data)
+    doubted = skewed & (tied | (n.size == 2 and _has_tiny_group(n)))
     return [
         _for_normal(n, applies & ~skewed),
         Candidate("residual_bootstrap", "normal", "the values look skewed", skewed & ~tied),
-        Candidate("ob", "normal", "the values look skewed, but are too few to resample", skewed & tied),
+        Candidate("ob", "normal", "the values look skewed, but are too few to trust resampling", doubted),
     ]
+
+
+def _skew(data: Samples) -> Array:
+    """The residuals' skewness in standard errors. Small, noisy groups count most, as theirs misleads most."""
+    n, _, var = data.summaries()
+    influence = (1 - (n / var) / (n / var).sum(axis=1, keepdims=True)) / np.sqrt(n)
+    cubes = np.transpose([(r * r * r).sum(axis=1) for r in residuals_of(data)])
+    return (influence * cubes).sum(axis=1) / np.sqrt(influence**2 @ (6 * n / (n + 1) * n / (n + 3) * (n - 2)))
 
 
 def _for_censored(data: Samples, options: Options, applies: Array) -> list[Candidate]:

@@ -9,14 +9,14 @@ from .._common.checks import Array
 from .._numerics.families import FAMILY_NAMED
 from ..errors import UndefinedError
 from ..methods._auto import PLAUSIBLE
-from ._checks import CONTRADICTED, check_line
+from ._checks import CONTRADICTED, LEVEL, check_line
 from ._fatigue_limit import FatigueLimit
 from ._likelihood import Series, standardised
 from ._line import Line
 
 # A knee is hard to show in a short series, and leaving out the low loads costs little. So doubt is enough.
 _DOUBT = 0.3
-_BENDING = 2  # standard errors, by which the failures must curve upwards
+_BENDING = 1  # standard error, by which the failures must curve upwards
 
 
 class Choice(NamedTuple):
@@ -46,8 +46,8 @@ def chosen(series: Series, families: tuple[str, ...]) -> Choice:
     if "lognormal" in families and (_bend(series) > _BENDING or (_checks(best.line) < CONTRADICTED).any()):
         with contextlib.suppress(UndefinedError):
             limit = FatigueLimit(series, Line(series, FAMILY_NAMED["lognormal"]).loglik)
-            if limit.equivalent.pvalue(limit.gain, 2) < CONTRADICTED:
-                why = "The curve with a fatigue limit was chosen because the lives clearly level off."
+            if limit.equivalent.pvalue(limit.gain, 2) < LEVEL:
+                why = "The curve with a fatigue limit was chosen because the lives level off."
                 return Choice("fatigue_limit", "lognormal", best.line, [limit], why)
     return best
 
