@@ -1,8 +1,8 @@
 """How often the default, "auto", finds a false difference, and what power it gives up, on simulated data.
 
-Run it with: .venv/bin/python benchmarks/auto.py {complete,power,censored}
+Run it with: .venv/bin/python benchmarks/auto.py {complete,corners,power,censored}
 
-The rule was chosen on a grid of 29 sets of sizes. These designs are drawn at random, and had no part in that.
+The rule was chosen on a grid of 38 sets of sizes. These designs are drawn at random, and had no part in that.
 """
 
 import sys
@@ -41,8 +41,25 @@ def complete():
             )
 
 
+def corners():
+    """Where the rule is weakest: small groups, of which a smallest is exponential and four times as wide."""
+    sizes = {
+        tuple(sorted(RNG.integers(3, RNG.choice([6, 9, 16]), RNG.choice([2, 2, 3, 4])))) for _ in range(70)
+    }
+    for others in ("shifted_exponential", "normal"):
+        designs = [
+            ha.Design(n, [4] + [1] * (len(n) - 1), 0, ["shifted_exponential"] + [others] * (len(n) - 1))
+            for n in sorted(sizes)
+        ]
+        rates = ha.simulate(designs, "auto", runs=10_000, n_resamples=400).nlargest(len(designs), "rate")
+        print(
+            f"beside {others} groups, {(rates.rate > 0.075).sum()} of {len(rates)} are over 7.5%. The worst:"
+        )
+        print(rates[["n", "rate", "mc_error"]].head(6).to_string(index=False))
+
+
 def power():
-    for n in (3, 4, 6, 9, 14, 25):
+    for n in (3, 4, 5, 6, 7, 9, 14, 25):
         designs = []
         for k, ratio in [(2, 1), (2, 4), (3, 1), (3, 3), (6, 2)]:
             sd = np.geomspace(ratio, 1, k)
@@ -72,4 +89,4 @@ def censored():
 
 
 if __name__ == "__main__":
-    {"complete": complete, "power": power, "censored": censored}[sys.argv[1]]()
+    {"complete": complete, "corners": corners, "power": power, "censored": censored}[sys.argv[1]]()

@@ -66,6 +66,7 @@ def commands(file):
         words = groups_file(file, k, n, effect, True)
         for family in ("normal", "weibull"):
             yield f"analyze, {k} x {n} censored, {family}", [*words, "--family", family], 3, 1.5
+        yield f"analyze, {k} x {n} censored, any family", words, 6, 3  # up to three are tried
     for loads, n in [(5, 25), (10, 100)]:
         words = fatigue_file(file, loads, n)
         for model in ("line", "fatigue_limit"):
@@ -98,6 +99,7 @@ def next_questions(file):
     pd.read_csv(file).assign(steel=[*"ABC"] * 40).to_csv(file, index=False)
     for model in ("line", "fatigue_limit"):
         yield f"next: a strength, {model}", [*words, "--model", model], 3, 1.5
+    for model in ("line", "auto"):
         yield f"next: three series, {model}", [*words, "--model", model, "--series", "steel"], 3, 1.5
 
 

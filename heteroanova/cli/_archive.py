@@ -80,4 +80,4 @@ def _cite(options: Namespace) -> None:
 
     citation = citation_of(options.source)
     require_intact(options.source)
-    print(f"{citation.plain}\n\n{citation.bibtex}")
+    print(citation["plain"], citation["bibtex"], sep="\n\n")

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .._common.checks import MAX_GROUPS, MAX_ROWS, Array, as_frame, listed, numbers_of, read_only, whole
+from .._common.checks import MAX_GROUPS, MAX_ROWS, Array, as_frame, listed, numbers_of, whole
 from .._common.tables import Shown
 from ..errors import InputError, UndefinedError
 from ._labels import by_label, check_labels, numbered, one_spelling
 from ._notes import Dropped, Note, Source, Transformed
-from ._runouts import decode_runouts, status_column
-from ._sample import clean_sample
+from ._runouts import clean_sample, decode_runouts, status_column
 
 _LARGEST_SUMMARISED_GROUP = 10**12
 
@@ -80,19 +79,8 @@ class Groups(Shown):
         flags = None if censored is None else by_label(censored, "censored", list(named))
         if flags is not None and set(flags) != set(named):
             raise InputError(f"censored has groups {listed(flags)}, but the samples have {listed(named)}.")
-        cleaned = [
-            clean_sample(values, None if flags is None else flags[label], f"Group {label!r}")
-            for label, values in named.items()
-        ]
-        mean, sd = zip(*(sample.mean_and_sd() for sample in cleaned))
-        return cls(
-            labels=tuple(named),
-            n=read_only([sample.values.size for sample in cleaned]),
-            mean=read_only(mean),
-            sd=read_only(sd),
-            samples=tuple(sample.values for sample in cleaned),
-            censored=tuple(sample.censored for sample in cleaned),
-            missing=read_only([sample.missing for sample in cleaned]),
+        return _groups_of(
+            {label: clean_sample(x, flags and flags[label], f"Group {label!r}") for label, x in named.items()}
         )
 
     @classmethod
@@ -201,15 +189,8 @@ class Groups(Shown):
                     f"Group {label!r} cannot have n {size:g}, mean {centre:g}, {kind} {width:g}."
                 )
         sd = {"sd": spread, "var": np.sqrt(spread), "se": spread * np.sqrt(n)}[kind]
-        return cls(
-            labels=tuple(names),
-            n=read_only(n.astype(int)),
-            mean=read_only(mean),
-            sd=read_only(np.where(n > 1, sd, np.nan)),
-            samples=None,
-            censored=None,
-            missing=read_only(np.zeros(n.size, int)),
-        )
+        sd, missing = np.where(n > 1, sd, np.nan), np.zeros(n.size, int)
+        return cls(tuple(names), n.astype(int), mean, sd, samples=None, censored=None, missing=missing)
 
     @property
     def var(self) -> Array:
@@ -291,6 +272,24 @@ class Groups(Shown):
         return [*dropped_notes(self), *self.notes]
 
 
+def one_sample(values: Any, censored: Any) -> Groups:
+    """For the estimates that need no second group."""
+    return _groups_of({"1": clean_sample(values, censored, "The sample")})
+
+
+def _groups_of(cleaned: Mapping[Hashable, tuple[Array, Array, int]]) -> Groups:
+    samples, censored, missing = zip(*cleaned.values())
+    n, (mean, sd) = np.array(list(map(len, samples))), np.transpose(list(map(_mean_and_sd, samples)))
+    return Groups(tuple(cleaned), n, mean, sd, samples, censored, np.array(missing))
+
+
+def _mean_and_sd(values: Array) -> tuple[float, float]:
+    # Differences from a member are exact at any offset, and exactly zero in a constant group.
+    scale = np.ptp(values) or 1.0
+    unit = (values - values.min()) / scale
+    return values.min() + scale * unit.mean(), scale * unit.std(ddof=1) if unit.size > 1 else np.nan
+
+
 def groups_by_label(values: Array, labels: pd.Series, flags: Array) -> Groups:
     """Sort rows into groups. A flag is 1 for a run-out, 0 for a failure, and NaN if it is missing."""
     index, found = pd.factorize(labels, sort=isinstance(labels.dtype, pd.CategoricalDtype))
@@ -315,14 +314,9 @@ def counted_rows(column: pd.Series) -> tuple[Array, Note]:
     return np.repeat(np.arange(counts.size), counts.astype(int)), note
 
 
-def dropped_rows(groups: Groups) -> Dropped:
-    return Dropped(
-        f"Rows dropped: {groups.missing.sum()} with a missing value, {groups.unlabelled} with no label."
-    )
-
-
 def dropped_notes(groups: Groups) -> list[Note]:
-    return [dropped_rows(groups)] if groups.dropped else []
+    note = f"Rows dropped: {groups.missing.sum()} with a missing value, {groups.unlabelled} with no label."
+    return [Dropped(note)] if groups.dropped else []
 
 
 def require_groups(groups: object) -> None:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._common.checks import Array, listed
+from .._common.checks import Array, listed, numbers_of, read_only
 from .._common.remedies import option
 from ..errors import InputError
 from ._notes import Note
@@ -87,3 +87,24 @@ def status_column(censored: _Status | None, event: _Status | None, runout: objec
     if runout is not None and censored is None and event is None:
         raise InputError("A run-out's code needs its column too. Name that as censored.")
     return event if censored is None else censored
+
+
+def clean_sample(values: Any, censored: Any, owner: str) -> tuple[Array, Array, int]:
+    """The values and flags of the rows that lack neither, and the number of the others."""
+    x = numbers_of(values, owner)
+    flags = np.zeros(x.size)
+    if censored is not None:
+        if np.ndim(censored) != 1 or len(censored) != x.size:
+            raise InputError(f"{owner} has {x.size} values, so it needs {x.size} censoring flags.")
+        flags = np.array(censored)
+        if flags.dtype != bool:
+            column = pd.Series(flags, range(1, x.size + 1))
+            flags, _ = decode_runouts(column, f"{owner}: the censoring", blank_is_missing=True)
+    if np.isinf(x).any():
+        raise InputError(f"{owner} has an infinite value. Remove it, or give the time it was censored at.")
+    if (np.isnan(x) & (flags == 1)).any():
+        raise InputError(f"{owner} has a run-out without a value. Give the time at which its test stopped.")
+    kept = ~np.isnan(x) & ~np.isnan(flags)
+    if not kept.any():
+        raise InputError(f"{owner} has no values. Leave it out.")
+    return read_only(x[kept]), read_only(flags[kept] == 1), int(np.sum(~kept))

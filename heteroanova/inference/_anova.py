@@ -17,7 +17,7 @@ from ..groups._notes import Caution
 from ..methods._table import METHODS, Method, Need
 from ._batches import canonical_order, samples_of, subset, summaries_of, unit_of
 from ._choice import choose, up_to_horizon
-from ._misfit import misfit_cautions
+from ._maximum import misfit_cautions
 from ._requirements import NO_SPREAD, checked_arguments, fitted_groups, only_runouts, require_suitable
 from ._results import AnovaResult
 

@@ -12,7 +12,7 @@ from ..groups._notes import warn
 from ..methods._auto import LARGE
 from ..methods._table import METHODS
 from ._anova import run_tests
-from ._misfit import misfit_cautions
+from ._maximum import misfit_cautions
 from ._requirements import require_suitable
 
 _SAVING = 8  # beside a report's own test, a censored one resamples this many times fewer values

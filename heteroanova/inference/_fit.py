@@ -13,10 +13,8 @@ from .._common.tables import Shown
 from .._numerics.batch import Options
 from .._numerics.families import FAMILY_NAMED
 from ..errors import InputError
-from ..groups._groups import Groups, dropped_notes
-from ..groups._sample import clean_sample
-from ._maximum import maximum_likelihood
-from ._misfit import misfit_cautions
+from ..groups._groups import Groups, dropped_notes, one_sample
+from ._maximum import maximum_likelihood, misfit_cautions
 from ._profile import mean_limits
 from ._requirements import NO_SPREAD, has_no_spread, only_runouts
 
@@ -137,7 +135,7 @@ def fit_censored(
     groups = _as_groups(groups, censored)
     options, level = Options(family, equal_var), probability(confidence_level, "confidence_level")
     fit = plain_fit(groups, options, equal_means, level)
-    return dataclasses.replace(fit, notes=(*fit.notes, *misfit_cautions(groups, options, equal_means)))
+    return dataclasses.replace(fit, notes=(*fit.notes, *misfit_cautions(groups, options)))
 
 
 def plain_fit(
@@ -169,9 +167,4 @@ def _as_groups(given: Any, censored: Any) -> Groups:
         isinstance(given, list | tuple) and any(map(np.ndim, given))
     ):
         raise InputError("Expected Groups, or one sample. For several, use Groups.from_samples first.")
-    sample = clean_sample(given, censored, "The sample")
-    mean, sd = sample.mean_and_sd()
-    n, missing = read_only([sample.values.size]), read_only([sample.missing])
-    return Groups(
-        ("1",), n, read_only([mean]), read_only([sd]), (sample.values,), (sample.censored,), missing
-    )
+    return one_sample(given, censored)

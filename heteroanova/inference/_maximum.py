@@ -1,15 +1,24 @@
-"""The maximum likelihood estimates of a user's groups, in the units of the data."""
+"""The maximum likelihood estimates of a user's groups, in the units of the data; and which family fits."""
+
+import contextlib
 
 import numpy as np
+import pandas as pd
+from scipy import special
 
 from .._common.checks import Array, listed, quoted
+from .._common.choices import FAMILIES
 from .._numerics.batch import Options
 from .._numerics.likelihood import Fits
 from ..errors import UndefinedError
 from ..groups._groups import Groups
+from ..groups._notes import Caution, Transformed, warn
+from ..methods._auto import PLAUSIBLE
 from ..methods._table import METHODS
 from ._batches import samples_of, subset, unit_of
 from ._requirements import NO_SPREAD, fitted_groups, has_no_spread, only_runouts, require_kind
+
+_LEVEL = 0.01  # at which the data contradict equal variances
 
 
 def maximum_likelihood(
@@ -40,3 +49,43 @@ def maximum_likelihood(
     unknown = np.isnan(mean) if options.equal_var else only_runouts(groups)
     sd[unknown] = log_scale[unknown] = np.nan
     return mean, sd, log_scale, float(loglik)
+
+
+def family_fits(groups: Groups) -> pd.DataFrame:
+    """One row for each family that can be fitted, with `family`, `loglik` and `behind_best`.
+
+    Each has a mean and a spread for each group, and is a density of the values as given, so the
+    log-likelihoods compare directly.
+    """
+    fitted = {}
+    for family in FAMILIES:
+        with contextlib.suppress(UndefinedError):
+            fitted[family] = maximum_likelihood(groups, Options(family))[3]
+    table = pd.DataFrame({"family": list(fitted), "loglik": list(fitted.values())})
+    return table.assign(behind_best=table.loglik.max() - table.loglik)
+
+
+def misfit_cautions(groups: Groups, options: Options) -> list[Caution]:
+    """Where the data contradict the family, or equal variances. The second is also raised."""
+    cautions, behind = [], family_fits(groups).set_index("family").behind_best
+    with contextlib.suppress(UndefinedError):  # without the wider fit there is nothing to compare with
+        if options.equal_var and _variances_pvalue(groups, options) < _LEVEL:
+            cautions = [Caution("The spreads differ, so do not rely on this result. Use equal_var=False.")]
+            warn(cautions)
+    are_lives = not any(isinstance(note, Transformed) for note in groups.notes)
+    if are_lives and (gap := behind.get(options.family, 0)) > PLAUSIBLE:
+        doubt = f"The {options.family} family fits clearly worse than the {behind.idxmin()}, and can mislead."
+        cautions.append(Caution(f"{doubt} Its log-likelihood is lower by {gap:.1f}."))
+    return cautions
+
+
+def _variances_pvalue(groups: Groups, options: Options) -> float:
+    varying = subset(groups, np.flatnonzero(~only_runouts(groups) & ~has_no_spread(groups)))
+    if (k := varying.n.size) < 2:
+        return 1.0
+    own, pooled = (maximum_likelihood(varying, each)[3] for each in (Options(options.family), options))
+    # Bartlett's correction, from the ratio's exact mean in complete normal groups with as many failures.
+    n = np.maximum(varying.n - varying.runouts, 2)
+    sizes, df = np.append(n, n.sum()), np.append(n - 1, n.sum() - k)
+    *each, whole = sizes * (np.log(sizes / 2) - special.digamma(df / 2))
+    return float(special.chdtrc(k - 1, max(2 * (own - pooled), 0) * (k - 1) / (sum(each) - whole)))

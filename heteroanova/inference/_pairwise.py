@@ -16,7 +16,7 @@ from ._anova import censoring_notes
 from ._batches import subset
 from ._censored_pairs import holm
 from ._choice import choose, up_to_horizon
-from ._misfit import misfit_cautions
+from ._maximum import misfit_cautions
 from ._requirements import (
     NO_SPREAD,
     checked_arguments,

@@ -9,7 +9,7 @@ from .._common.checks import Array, one_of
 from .._common.tables import Shown
 from .._numerics.batch import RANGES
 from ..errors import UndefinedError
-from ..groups._sample import clean_sample
+from ..groups._runouts import clean_sample
 from ..methods._kaplan_meier import km_curve, km_mean_and_variance
 from ._batches import with_ties_restored
 
@@ -129,8 +129,8 @@ def kaplan_meier(times: Any, censored: Any = None, *, upto: str = "last_failure"
     (10.0875, 1.9429, 10.0)
     """
     one_of(upto, RANGES, "upto")
-    sample = clean_sample(times, censored, "The sample")
-    curve = km_curve(with_ties_restored(sample.values)[None], sample.censored[None])
+    values, flags, missing = clean_sample(times, censored, "The sample")
+    curve = km_curve(with_ties_restored(values)[None], flags[None])
     mean, variance = km_mean_and_variance(curve, upto)
     time, first, counts = np.unique(curve.times[0], return_index=True, return_counts=True)
     failures = np.add.reduceat(curve.failed[0].astype(int), first)
@@ -139,9 +139,9 @@ def kaplan_meier(times: Any, censored: Any = None, *, upto: str = "last_failure"
         mean_variance=float(variance[0]) if failures.any() else np.nan,
         upto=upto,
         time=time,
-        at_risk=sample.values.size - first,
+        at_risk=values.size - first,
         failures=failures,
         runouts=counts - failures,
         survival=curve.survival[0, first + counts - 1],
-        dropped=sample.missing,
+        dropped=missing,
     )

@@ -19,13 +19,8 @@ _CURVE = (0.25, 0.5, 0.75, 1, 1.25)  # as multiples of a design's shift
 _CENSORED_SHARE, _CENSORED_DRAWS = 0.25, 200  # since each resample of censored data needs a fit
 
 
-def benchmark(version: int = 1) -> list[dict[str, Any]]:
+def benchmark() -> list[dict[str, Any]]:
     """Read the benchmark's designs.
-
-    Parameters
-    ----------
-    version : int
-        A version's designs never change.
 
     Returns
     -------
@@ -45,7 +40,7 @@ def benchmark(version: int = 1) -> list[dict[str, Any]]:
         "outliers on both sides": contaminated(stats.Normal(sigma=10)),
         "outliers on one side": contaminated(stats.Normal(mu=6)),
     }
-    rows = pd.read_csv(DATA / "benchmark" / f"designs-{version}.csv").fillna({"stop": np.inf})
+    rows = pd.read_csv(DATA / "benchmark" / "designs-1.csv").fillna({"stop": np.inf})
     plan = []
     for number, row in enumerate(rows.to_dict("records"), 1):
         for effect in _CURVE if row["curve"] else (1,):

@@ -14,7 +14,6 @@ from .._common.tables import as_text
 from ._records import EXHIBIT_KEY
 from ._tables import as_html
 
-_NUMBER = re.compile(r"\b(?:Table|Figure) A?\d+(?:\.\d+)?[a-z]?\b")
 _PAPERS_OWN = re.compile(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ")
 
 
@@ -22,17 +21,13 @@ class Captions:
     """A paper's exhibits keep its numbers. Ours are numbered A1, A2 and so on, as they first appear."""
 
     def __init__(self) -> None:
-        self._ours: dict[str, list[str]] = {"Table": [], "Figure": []}
+        self._ours: dict[str, dict[str, int]] = {"Table": {}, "Figure": {}}
 
-    def numbered(self, kind: str, name: str, caption: str, finding: str = "") -> str:
-        """The number, then the finding if there is one, then the rest of the caption."""
-        if own := _PAPERS_OWN.match(caption):
-            number, caption = own[0].strip(), caption[own.end() :]
-        else:
-            if name not in self._ours[kind]:  # a cell that runs again keeps its number
-                self._ours[kind].append(name)
-            number = f"{kind} A{self._ours[kind].index(name) + 1}."
-        return " ".join(filter(None, [number, finding, caption]))
+    def numbered(self, kind: str, name: str, caption: str, finding: str = "") -> tuple[str, str]:
+        """The number; and the finding, if there is one, with the rest of the caption."""
+        own, ours = _PAPERS_OWN.match(caption), self._ours[kind]
+        number = own[0].rstrip(". ") if own else f"{kind} A{ours.setdefault(name, len(ours) + 1)}"
+        return number, f"{finding} {caption[own.end() if own else 0 :]}".strip()
 
 
 def show_table(name: str, view: pd.DataFrame, caption: str, data: Sequence[str]) -> None:
@@ -68,12 +63,6 @@ def _caption(anchor: str, text: str, data: Sequence[str]) -> str:
     links = [f'<a href="../{quote(path)}">{html.escape(path.rpartition("/")[2])}</a>' for path in data]
     files = f" <small>Data: {', '.join(links)}</small>" if data else ""
     return f'<p class="caption" id="{anchor}"><b>{number}{dot}{point}</b> {"".join(details)}{files}</p>'
-
-
-def split_number(caption: str) -> tuple[str | None, str]:
-    """Its number, such as "Figure A1", if it has one; and the rest."""
-    number, _, words = caption.partition(". ")
-    return (number, words) if _NUMBER.fullmatch(number) else (None, caption)
 
 
 def display(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:

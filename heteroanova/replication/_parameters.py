@@ -11,7 +11,7 @@ import yaml
 
 from .._common.checks import MAX_RESAMPLES, MAX_RUNS, one_of, whole
 from ..errors import InputError
-from ._records import ARCHIVE, notebook_names, notebook_path, read_record
+from ._records import ARCHIVE, notebook_path, read_record
 
 _COUNTS = {"seed": (0, float("inf")), "runs": (1, MAX_RUNS), "n_resamples": (1, MAX_RESAMPLES)}
 _NOT_RECORDED = {"out_dir": "output"}
@@ -49,22 +49,14 @@ def saved_parameters(notebook: str, content: bytes) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name in assigned and not name.startswith("_")}
 
 
-def ignored_parameters(own: Collection[str], history: Sequence[str]) -> list[str]:
-    """The parameters that papermill gave, but that only other notebooks have. Any other stops the run.
-
-    `history` is the code of the cells that have run. Papermill itself only warns about an unknown name.
-    """
-    position = next((i for i, cell in enumerate(history) if cell.startswith(_INJECTED)), None)
-    if position is None:
-        return []
-    # A reader's copy of a notebook may declare more parameters than ours.
-    declared = {*own, *_ASSIGNED.findall("\n".join(history[:position]))}
-    given = [name for name in _ASSIGNED.findall(history[position]) if not name.startswith("PAPERMILL_")]
-    foreign = [name for name in given if name not in declared]
-    for name in foreign:
-        if not any(name in defaults(notebook) for notebook in notebook_names()):
-            one_of(name, own, "parameter")
-    return foreign
+def refuse_unknown_parameters(own: Collection[str], history: Sequence[str]) -> None:
+    """`history` is the code of the cells that have run. Papermill itself only warns about an unknown name."""
+    declared = dict.fromkeys(own)  # a reader's copy of a notebook may declare more than ours
+    for cell in history:
+        names = [name for name in _ASSIGNED.findall(cell) if not name.startswith("PAPERMILL_")]
+        for name in names if cell.startswith(_INJECTED) else ():
+            one_of(name, declared, "parameter")
+        declared |= dict.fromkeys(names)
 
 
 def located(key: str, file: str, folders: list[Path]) -> str:

@@ -23,9 +23,9 @@ from ..plots._canvas import png_bytes, vector_bytes
 from ..simulation._design import Design
 from ..simulation._engine import PAIRED_ERROR, simulate
 from ..simulation._power import size_adjusted_power
-from ._exhibits import Captions, display, show_figure, show_prose, show_table, split_number
+from ._exhibits import Captions, display, show_figure, show_prose, show_table
 from ._latex import as_latex
-from ._parameters import defaults, ignored_parameters, located, typed
+from ._parameters import defaults, located, refuse_unknown_parameters, typed
 from ._rates import gathered, tidy
 from ._records import (
     ARCHIVE,
@@ -83,7 +83,7 @@ class Study:
         self._name, self._defaults = name, runner.get("defaults") or defaults(name)
         self._cells = variables.get("In", [])  # IPython adds each cell that runs
         self._first_cell = len(self._cells) - 1  # the ones before this set parameters
-        ignored = ignored_parameters(self._defaults, self._cells)
+        refuse_unknown_parameters(self._defaults, self._cells)
         given = {key: typed(key, variables.get(key, value), value) for key, value in self._defaults.items()}
         for key, value in given.items():
             if key.endswith("file") and value != self._defaults[key] and value:
@@ -124,8 +124,6 @@ class Study:
         self._captions = Captions()
         if changed:
             self.say(f"**This is not the archived run.** It differs in {', '.join(changed)}.")
-        if ignored:
-            self.say(f"This notebook has no parameter {' or '.join(f'`{key}`' for key in ignored)} to set.")
 
     def simulate(self, plan: Any, methods: Any, *, adjusted: bool = False, **options: Any) -> pd.DataFrame:
         """Simulate under the notebook's seed and counts. Every rate also goes into `rates.csv`.
@@ -223,20 +221,17 @@ class Study:
         """
         data = data.loc[:, ~data.columns.astype(str).str.startswith(PAIRED_ERROR)]
         view = for_reading(shown if isinstance(shown, pd.DataFrame) else data, headers or {}, decimals or {})
+        unnumbered = caption  # for a document that numbers its own tables
         if shown is not False:
-            caption = self._captions.numbered("Table", name, caption, self._if_archived(finding))
-        label = f"tab:{self._name}-{name.replace('_', '-')}"
-        self._tables[name] = data.copy(), as_latex(view, self._unnumbered(caption), label)
-        self._record["tables"][name] = {"caption": caption, "derived": derived}
-        if shown is not False:
+            number, unnumbered = self._captions.numbered("Table", name, caption, self._if_archived(finding))
+            caption = f"{number}. {unnumbered}"
+            unnumbered += f" It replicates {number} of {in_words(self._name)}." * ("A" not in number)
             show_table(name, view, caption, self._paths(name))
-
-    def _unnumbered(self, caption: str) -> str:
-        """For a document that numbers its own tables. A paper's number is worth keeping, at the end."""
-        number, words = split_number(caption)
-        if number is None or number.startswith("Table A"):
-            return words
-        return f"{words} It replicates {number} of {in_words(self._name)}."
+        self._tables[name] = (
+            data.copy(),
+            as_latex(view, unnumbered, f"tab:{self._name}-{name.replace('_', '-')}"),
+        )
+        self._record["tables"][name] = {"caption": caption, "derived": derived}
 
     def figure(
         self,
@@ -264,10 +259,9 @@ class Study:
         image = png_bytes(figure, few_colours=True)
         self._images |= {f"{name}.png": image, f"{name}.svg": vector_bytes(figure, "svg")}
         if shown:
-            caption = self._captions.numbered("Figure", name, caption, self._if_archived(finding))
-        self._record["figures"][name] = {"caption": caption, "vector": "svg"}
-        if shown:
+            caption = ". ".join(self._captions.numbered("Figure", name, caption, self._if_archived(finding)))
             show_figure(name, image, caption, self._paths(data))
+        self._record["figures"][name] = {"caption": caption, "vector": "svg"}
 
     def say(self, text: str) -> None:
         """Show prose that is computed, and so true of any run.

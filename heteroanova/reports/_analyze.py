@@ -112,6 +112,7 @@ def analyze(
     advised = choose(tested, "auto", METHODS, family, horizon)
     rivals = [each.family for each in advised if method == "auto" and each.family != result.family]
     families = [result.family, *rivals] if result.family else []
+    advised.sort(key=lambda each: each.method != result.method)
     others = other_tests(tested, result.family or "normal", seed, done=result.method)
     result = _among_all(result, groups)
 

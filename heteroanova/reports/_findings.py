@@ -12,7 +12,7 @@ from .._common.remedies import option
 from .._version import __version__
 from ..groups._notes import Caution, Dropped
 from ..inference._contrasts import ContrastResult
-from ..inference._misfit import family_fits
+from ..inference._maximum import family_fits
 from ..inference._pairwise import pairwise
 from ..inference._results import AnovaResult, PairwiseResult
 from ..inference._weights import weights_in_words
@@ -25,24 +25,7 @@ from ._wording import MOST_IN_A_PARAGRAPH, comparison_rows, in_a_sentence, is_lo
 
 _NOT_IN_JSON = ("groups", "draws", "failures", "notes")  # of the test
 # The default's cautious tests, each with one that can see what it misses.
-_BOLDER = {
-    "residual_bootstrap": (
-        "pb",
-        "A test for normal values finds a difference that this one does not. Skew could fake it, but this "
-        "test can miss even a large one. To settle it, collect more values, or compare geometric means "
-        "with {log}.",
-    ),
-    "ob": (
-        "welch",
-        "A less cautious test finds a difference that this one does not. The smallest group weakens every "
-        "comparison, so enlarge it, or compare any other groups with {omit}.",
-    ),
-    "lr_bootstrap": (
-        "restricted_mean",
-        "The means up to the end of follow-up do differ, as {method} shows. The whole means also depend on "
-        "lives that were not seen.",
-    ),
-}
+_BOLDER = {"residual_bootstrap": "pb", "ob": "welch", "lr_bootstrap": "restricted_mean"}
 
 
 class Findings(NamedTuple):
@@ -237,12 +220,33 @@ def _caveats(found: Findings) -> Iterator[Caution]:
                 f"To stay within the tests, use {option(method='restricted_mean')}."
             )
     if result.method in _BOLDER and (result.reason or result.method == "residual_bootstrap"):
-        bolder, why = _BOLDER[result.method]
-        missed = result.pvalue > alpha and (found.others.pvalue[found.others.method == bolder] <= alpha).any()
-        if (pairs := found.pairs) and not result.family and pairs.alternative == "two-sided":
-            # One small group, or one long tail, can hide a gap between two other groups.
-            plain = pairwise(groups, "games_howell", control=pairs.control)
-            missed |= (~pairs.differs & (plain.pvalue < alpha / 2)).any()
-        if missed:
-            remedies = {"log": True, "omit": [groups.labels[groups.n.argmin()]], "method": bolder}
-            yield Caution(why.format(**{key: option(**{key: value}) for key, value in remedies.items()}))
+        yield from _missed_difference(found)
+
+
+def _missed_difference(found: Findings) -> Iterator[Caution]:
+    result, pairs, groups, bolder = (
+        found.result,
+        found.pairs,
+        found.result.groups,
+        _BOLDER[found.result.method],
+    )
+    missed = result.pvalue > found.alpha >= found.others.pvalue[found.others.method == bolder].min()
+    if pairs and not result.family and pairs.alternative == "two-sided":
+        # One small group, or one long tail, can hide a gap between two other groups.
+        plain = pairwise(groups, "games_howell", control=pairs.control)
+        missed |= (~pairs.differs & (plain.pvalue < found.alpha / 2)).any()
+    if missed and result.family:
+        yield Caution(
+            f"The means up to the end of follow-up do differ, as {option(method=bolder)} shows. The whole "
+            "means also depend on lives that were not seen."
+        )
+    elif missed:
+        how = "More values would settle it."
+        if bolder == "pb" and groups.samples and min(map(min, groups.samples)) > 0 and not is_logged(groups):
+            how += f" Or compare geometric means, with {option(log=True)}."
+        if bolder == "welch" and groups.n.size > 2:
+            how += f" Or compare the larger groups, with {option(omit=[groups.labels[groups.n.argmin()]])}."
+        yield Caution(
+            "A test that assumes normal values finds a difference that this one does not. Skew or a tiny "
+            f"group could fake that, but this test can also miss a real one. {how}"
+        )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._common.formatting import number, percent, pvalue_in_a_sentence, pvalue_text, rows_to_match
-from ..groups._groups import Groups, dropped_rows
+from ..groups._groups import Groups, dropped_notes
 from ..groups._notes import Caution, Chosen, Transformed
 from ..inference._results import AnovaResult, Comparisons
 from ._report import Section
@@ -111,7 +111,9 @@ def data_section(
     read = [
         f"{role} {name!s}" for role, name in zip(("file", "values", "groups", "flags"), groups.source) if name
     ]
-    origin = (f"Read from {', '.join(read)}. " if read else "") + dropped_rows(groups)
+    origin = (
+        f"Read from {', '.join(read)}. " * bool(read) + [*dropped_notes(groups), "No row was dropped."][0]
+    )
     if means is None:
         return Section(f"Data: {groups._heading()}", [origin, groups.to_frame()], figures)
     table = pd.DataFrame({"group": labels, "n": groups.n, "run-outs": groups.runouts})

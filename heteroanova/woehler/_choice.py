@@ -16,7 +16,7 @@ from ._line import Line
 
 # A knee is hard to show in a short series, and leaving out the low loads costs little. So doubt is enough.
 _DOUBT = 0.3
-_BENDING = 1  # standard error, by which the failures must curve upwards
+_BENDING = 1.65  # standard errors, by which the failures must curve upwards: a one-sided test at 5%
 
 
 class Choice(NamedTuple):

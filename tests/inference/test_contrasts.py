@@ -155,9 +155,9 @@ def test_main_effects_weigh_cells_equally_whatever_the_order():
     frame = two_factors()
     cells = frame.groupby(["a", "b"]).y.agg(["mean", "sem"])
     gap = cells["mean"]["OJ"].mean() - cells["mean"]["VC"].mean()
-    found = ha.two_way(frame, "y", ("a", "b"))
+    found = ha.two_way(frame, "y", ("a", "b"), method="pb")
     assert found.statistic[0] == pytest.approx(gap**2 / (cells["sem"] ** 2).sum() * 9)
-    swapped = ha.two_way(frame.sample(frac=1, random_state=0), "y", ("b", "a"))
+    swapped = ha.two_way(frame.sample(frac=1, random_state=0), "y", ("b", "a"), method="pb")
     assert swapped.pvalue[[1, 0, 2]].tolist() == pytest.approx(found.pvalue.tolist())
 
 

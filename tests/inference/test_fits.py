@@ -7,7 +7,7 @@ from literal import literal_loglik
 from scipy import optimize, stats
 
 import heteroanova as ha
-from heteroanova.inference._misfit import family_fits
+from heteroanova.inference._maximum import family_fits
 
 SAMPLES = normal_samples(2, n=(2, 7, 30))
 

@@ -27,7 +27,6 @@ def test_equal_variances_that_do_not_hold_draw_a_warning(method, family):
 def test_assumptions_that_hold_draw_none():
     groups = ha.Groups.from_samples([USUAL, USUAL[::3] + 1])
     assert ha.fit_censored(groups, equal_var=True, equal_means=True).notes == ()
-    assert "Warning" in repr(ha.fit_censored(ha.Groups.from_samples([USUAL, USUAL + 20]), equal_means=True))
 
 
 def test_the_wrong_family_is_named_in_every_result():

@@ -232,13 +232,12 @@ def test_plain_code_that_disagrees_with_the_library_stops_the_run(shown, tmp_pat
             study.check("a", [row], "One.")
 
 
-def test_an_injected_parameter_must_be_some_notebooks(shown, tmp_path):
+def test_an_injected_parameter_must_be_the_notebooks(shown, tmp_path):
     def start(injected):
         history = ["", "runs: int = 5\nmine: str = ''", f"# Parameters\n{injected}\n"]
         Study("zhang2014", {"out_dir": tmp_path, "In": history})
 
-    start("runs = 5\nmine = 'a = b'\nshifts = [\n    1,\n]\nPAPERMILL_INPUT_PATH = 'x'")
-    assert len(shown) == 1 and "shifts" in shown[0]
+    start("runs = 5\nmine = 'a = b'\nsizes = [\n    [3, 4],\n]\nPAPERMILL_INPUT_PATH = 'x'")
     for name, nearest in {"n_resample": "n_resamples", "Seed": "seed"}.items():
         with pytest.raises(ha.InputError, match=f"'{name}'.*'{nearest}'"):
             start(f"{name} = 5")

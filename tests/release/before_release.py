@@ -24,7 +24,7 @@ def test_the_committed_article_is_short_and_current_and_replaces_no_file_unasked
     assert (main(["pdf", "--out", str(mine)]), mine.read_text()) == (2, "notes")
     assert main(["pdf", "--out", str(mine), "--force"]) == 0
     assert (pages := pages_of(mine)) == pages_of(ARTICLE), "Run ./run_all.sh pdf --out docs/heteroanova.pdf"
-    assert len(pages) <= 20 and citation_of(ROOT).fingerprint in re.sub(r"\s", "", pages[0])
+    assert len(pages) <= 20 and citation_of(ROOT)["fingerprint"] in re.sub(r"\s", "", pages[0])
 
 
 def test_a_partial_run_is_sent_to_the_site(tmp_path, capsys):

@@ -55,7 +55,7 @@ def test_our_exhibits_are_numbered_once_and_a_papers_keep_their_numbers():
         ("Table", "d", "D."),
     ]
     expected = ["Table A1. A.", "Table 2.3. B.", "Figure A1. C.", "Table A2. D."]
-    assert [captions.numbered(*each) for each in given * 2] == expected * 2
+    assert [". ".join(captions.numbered(*each)) for each in given * 2] == expected * 2
 
 
 def test_no_rate_has_an_error_of_zero():

@@ -22,7 +22,7 @@ from .._records import (
     visible_files,
 )
 from ._citation import citation_of
-from ._verify import require_intact
+from ._verify import SAMPLING, require_intact
 
 _SHARED = (
     "*.md",
@@ -33,7 +33,18 @@ _SHARED = (
     "data/published/*",
     "data/benchmark/*",
 )
-_COUNTS = ("seed", "runs", "resamples")  # the ends of the parameters that change no design
+_COUNTS = {*SAMPLING, "n_resamples"}  # the parameters that change no design
+_SPHINX = "-X utf8 -m sphinx -q -c docs -d .trees . site"
+_HOW_TO_CITE = """# How to cite
+
+Cite the paper whose method you use, and this work:
+
+{plain}
+
+```bibtex
+{bibtex}
+```
+"""
 
 
 def build_site(source: Path | None, out: Path, *, force: bool = False) -> Path:
@@ -43,23 +54,8 @@ def build_site(source: Path | None, out: Path, *, force: bool = False) -> Path:
         raise InputError("The pages need a folder of their own. Give another to --out.")
     check_replaceable(out, "site", ["index.html"], force)
     with _gathered(run) as (root, names), publishing(out, "site", force=force) as staged:
-        citation = citation_of(run)
-        page = f"# How to cite\n\nCite the paper whose method you use, and this work:\n\n{citation.plain}\n"
-        (root / "cite.md").write_text(f"{page}\n```bibtex\n{citation.bibtex}\n```\n", encoding="utf-8")
-        command = [
-            sys.executable,
-            "-X",
-            "utf8",
-            "-m",
-            "sphinx",
-            "-q",
-            "-c",
-            "docs",
-            "-d",
-            ".trees",
-            ".",
-            "site",
-        ]
+        (root / "cite.md").write_text(_HOW_TO_CITE.format(**citation_of(run)), encoding="utf-8")
+        command = [sys.executable, *_SPHINX.split()]
         if names != notebook_names():  # a partial run lacks pages that others link to
             command += ["-D", "suppress_warnings=myst,toc,image"]
         if subprocess.run(command, cwd=root).returncode:
@@ -86,11 +82,11 @@ def build_article(source: Path | None, out: Path, *, force: bool = False) -> Non
             f"The article is about the archive's designs, and {run} has no such run of {other} "
             "by this release. Use `heteroanova html` for it."
         )
+    check_replaceable(out.parent, "article", [out.name], force or is_archives)
     import typst  # only once the extra is known to be there
 
     with _gathered(run) as (root, _):
-        citation = citation_of(run)
-        about = {"citation": json.dumps(vars(citation) | {"plain": citation.plain}, default=str)}
+        about = {"citation": json.dumps(citation_of(run))}
         pdf = typst.compile(
             root / "docs/article/main.typ", root=root, sys_inputs=about, ignore_system_fonts=True
         )
@@ -103,7 +99,7 @@ def build_article(source: Path | None, out: Path, *, force: bool = False) -> Non
 
 def _designs(run: Path, name: str) -> object:
     if record := read_record(run, name):
-        parameters = {key: value for key, value in record["parameters"].items() if not key.endswith(_COUNTS)}
+        parameters = {key: value for key, value in record["parameters"].items() if key not in _COUNTS}
         return record["versions"].get("heteroanova"), parameters
     return None
 

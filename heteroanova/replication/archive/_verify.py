@@ -24,7 +24,7 @@ from .._records import (
 )
 from ._noise import as_archived, compare_tables, read_table
 
-_SAMPLING = {"seed", "runs", "paper_counts"}
+SAMPLING = {"seed", "runs", "paper_counts"}
 _SHADE, _FEW_PIXELS = 0.1, 2e-4  # rounding can move a picture's edges by a shade, or this share of its pixels
 
 
@@ -77,12 +77,12 @@ def _findings(
         status, detail = "", ""  # with other settings, only the tables can be compared
         try:
             if file not in ours & theirs:
-                status = "note" if settings - _SAMPLING else "changed"
+                status = "note" if settings - SAMPLING else "changed"
                 detail = "only this run has it" if file in ours else "only the archive has it"
             elif file.suffix == ".csv":
                 was, now = read_table(ARCHIVE / file), read_table(run / file)
-                status, detail = compare_tables(was, now, bool(settings & _SAMPLING), fewer)
-                if status != "same" and settings & _SAMPLING and old["tables"][file.stem]["derived"]:
+                status, detail = compare_tables(was, now, bool(settings & SAMPLING), fewer)
+                if status != "same" and settings & SAMPLING and old["tables"][file.stem]["derived"]:
                     status, detail = "derived", "computed from simulated rates"
             elif not settings and versions.keys() <= {"heteroanova"}:
                 status = _compare_rendering(run, file)
@@ -152,12 +152,7 @@ def require_intact(source: Path | None) -> None:
         faults = {table: _fault(run, name, table) for table in tables if as_archived(run, table) == table}
         for path, fault in (faults | {notebook_path(run, name): _notebook_fault(run, name)}).items():
             if fault:
-                raise InputError(f"{path} is {fault}. Make it again with: {how_to_remake(run, name)}")
-
-
-def how_to_remake(run: Path, name: str) -> str:
-    command = for_the_shell(["heteroanova", "replicate", name, *["--out", run, "--force"] * (run != ARCHIVE)])
-    return command if run == ARCHIVE else f"{command}, and your parameters"
+                raise InputError(f"{path} is {fault}. Rerun {name} with its parameters, and `--force`.")
 
 
 def content_checksum(notebook: nbformat.NotebookNode) -> str:

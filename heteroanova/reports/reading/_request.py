@@ -1,7 +1,7 @@
 """What the user asked for, and the options to offer when that leaves the file unclear."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -81,23 +81,27 @@ class Unclear(InputError):
 
 
 def read_or_ask(read: Callable[[Request], _Result], request: Request) -> _Result:
-    """Where the file is unclear, try each reading, and offer those that lead somewhere."""
+    """Where the file is unclear, try each reading, and offer the options that lead to a result."""
+    names, failures = _FOR_LIVES if request.for_lives else {}, []
+
+    def offers(doubt: Unclear, earlier: dict[str, Any]) -> Iterator[str]:
+        for condition, options in doubt.readings.items():
+            given = earlier | options
+            typed = option(**{names.get(name, name): x for name, x in given.items()})
+            try:
+                read(dataclasses.replace(request, **given))
+                yield f"{condition}, give {typed}."
+            except InputError as error:
+                is_next = isinstance(error, Unclear) and not earlier and str(error) != str(doubt)
+                if further := " ".join(offers(error, given)) if is_next else "":  # type: ignore[arg-type]
+                    yield f"{condition}, there is another question. {error} {further}"
+                elif not earlier:
+                    failures.append(f"Nor is {typed} enough: {error}")
+
     try:
         return read(request)
     except Unclear as doubt:
-        cause, readings = str(doubt), doubt.readings
-    offers, failures, names = [], [], _FOR_LIVES if request.for_lives else {}
-    for condition, options in readings.items():
-        typed = option(**{names.get(name, name): x for name, x in options.items()})
-        try:
-            read(dataclasses.replace(request, **options))
-            offers.append(f"{condition}, give {typed}.")
-        except Unclear as further:
-            if str(further) != cause:
-                offers.append(f"{condition}, give {typed}, which leaves another question.")
-        except InputError as error:
-            failures.append(f"{condition}: {error}")
-    raise InputError(" ".join([cause, *(offers or failures[:1])]))
+        raise InputError(" ".join([str(doubt), *([*offers(doubt, {})] or failures[-1:])])) from None
 
 
 def _texts(names: Any) -> list[str]:

@@ -89,7 +89,7 @@ def test_cite_prints_both_forms_with_the_archives_fingerprint(capsys):
 def test_only_a_processors_last_digit_keeps_the_fingerprint(copy, factor, is_kept):
     scale_rates(copy, factor)
     assert (fingerprint(copy) == fingerprint(ROOT, ["zhang2021"])) == ("part of" in identity(copy)) == is_kept
-    assert not citation_of(copy).is_archive
+    assert "A rerun" in citation_of(copy)["plain"]
 
 
 def test_other_code_is_named_though_the_results_are_the_same(copy):
@@ -101,5 +101,5 @@ def test_other_code_is_named_though_the_results_are_the_same(copy):
 def test_a_deposit_adds_its_doi(copy, monkeypatch):
     (copy / "CITATION.cff").write_bytes((ROOT / "CITATION.cff").read_bytes() + b"doi: 10.0000/made-up\n")
     monkeypatch.setattr("heteroanova.replication.archive._citation.ARCHIVE", copy)
-    assert citation_of(None).plain.endswith("doi:10.0000/made-up")
-    assert "doi = {10.0000/made-up}" in citation_of(None).bibtex
+    assert citation_of(None)["plain"].endswith("doi:10.0000/made-up")
+    assert "doi = {10.0000/made-up}" in citation_of(None)["bibtex"]
