@@ -42,19 +42,19 @@ def complete():
 
 
 def corners():
-    """Where the rule is weakest: small groups, of which a smallest is exponential and four times as wide."""
-    sizes = {
-        tuple(sorted(RNG.integers(3, RNG.choice([6, 9, 16]), RNG.choice([2, 2, 3, 4])))) for _ in range(70)
-    }
+    """A search where the rule is weakest: small groups, the first exponential and four times as wide.
+
+    An earlier search of these set the size up to which two groups count as tiny.
+    """
+    shapes = ((RNG.choice([6, 9, 16]), RNG.choice([2, 2, 3, 4])) for _ in range(70))
+    sizes = {tuple(sorted(RNG.integers(3, top, k))) for top, k in shapes}
     for others in ("shifted_exponential", "normal"):
         designs = [
             ha.Design(n, [4] + [1] * (len(n) - 1), 0, ["shifted_exponential"] + [others] * (len(n) - 1))
             for n in sorted(sizes)
         ]
         rates = ha.simulate(designs, "auto", runs=10_000, n_resamples=400).nlargest(len(designs), "rate")
-        print(
-            f"beside {others} groups, {(rates.rate > 0.075).sum()} of {len(rates)} are over 7.5%. The worst:"
-        )
+        print(f"beside {others}, {(rates.rate > 0.075).sum()} of {len(rates)} are over 7.5%. The worst:")
         print(rates[["n", "rate", "mc_error"]].head(6).to_string(index=False))
 
 

@@ -20,7 +20,7 @@ MANY_FAILURES = 200  # in every group, from which a likelihood ratio is as good 
 PLAUSIBLE = 4.0  # the log-likelihood by which a family may trail the best
 _SKEW_FADES = 1000  # values in every group
 _LOPSIDED = 0.15  # the range of 1 / (n - 1), from which the parametric bootstrap rejects too often
-_TINY_PAIR = 10  # values in two groups, too few to show the skew that would mislead that test
+_TINY_PAIR = 13  # values in two groups, too few to show the skew that would mislead that test
 _MISFIT_LEVEL, _STRETCHES = 0.01, 6
 
 
