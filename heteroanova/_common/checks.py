@@ -78,12 +78,13 @@ def numbers_of(values: Any, owner: str) -> Array:
     if array.dtype.kind not in "OUS":
         raise InputError(f"{owner} holds {array.dtype} values. Convert them to real numbers.")
     array = np.where(pd.isna(array), np.nan, array.astype(object))
-    try:
-        return array.astype(float)
-    except (TypeError, ValueError, OverflowError):
-        rows = values.index if isinstance(values, pd.Series) else range(1, array.size + 1)
-        row, item = next((row, item) for row, item in zip(rows, array) if not _is_number(item))
-        raise InputError(f"{owner} has {item!r} in row {row}, which is not a number.") from None
+    rows = values.index if isinstance(values, pd.Series) else range(1, array.size + 1)
+    for at, item in enumerate(array):
+        try:
+            array[at] = float(item)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{owner} has {item!r} in row {rows[at]}, which is not a number.") from None
+    return array.astype(float)
 
 
 def finite_numbers(values: Any, owner: str) -> Array:
@@ -91,14 +92,6 @@ def finite_numbers(values: Any, owner: str) -> Array:
     if (bad := np.flatnonzero(~np.isfinite(array))).size:
         raise InputError(f"{owner} has {array[bad[0]]} in position {bad[0] + 1}. Give finite numbers.")
     return array
-
-
-def _is_number(item: Any) -> bool:
-    try:
-        float(item)
-    except (TypeError, ValueError, OverflowError):
-        return False
-    return True
 
 
 def read_only(values: Any) -> Array:

@@ -37,20 +37,10 @@ def _f_ratio(data: Summaries) -> Array:
 
 def rank_f(data: Samples, options: Options) -> Outcome:
     """The F test on the ranks of the pooled values: Agudelo (2007), section 2.1. Ties get mid-ranks."""
-    return f_test(
-        Samples(tuple(data.split(_ranks(np.hstack(data.values)))), data.censored).summaries(), options
-    )
+    from scipy.stats import rankdata  # slow to import
 
-
-def _ranks(values: Array) -> Array:
-    """Within each row. Without ties they are just the places in order, which is four times faster."""
-    ranks = np.empty(values.shape)
-    np.put_along_axis(ranks, np.argsort(values), np.arange(1.0, values.shape[1] + 1), axis=1)
-    if (tied := ~(np.diff(np.sort(values)) > 0).all(axis=1)).any():
-        from scipy.stats import rankdata  # slow to import
-
-        ranks[tied] = rankdata(values[tied], axis=1)
-    return ranks
+    ranks = data.split(rankdata(np.hstack(data.values), axis=1))
+    return f_test(Samples(tuple(ranks), data.censored).summaries(), options)
 
 
 def welch(data: Summaries, options: Options) -> Outcome:

@@ -364,8 +364,10 @@ class Study:
         """
         entries = [REFERENCES[one_of(key, list(REFERENCES.index), "reference")] for key in sorted(keys)]
         items = "".join(f"<li>{html.escape(entry)}</li>" for entry in entries)
-        about = {EXHIBIT_KEY: {"kind": "references", "keys": sorted(keys)}}
-        display({"text/html": f"<ul>{items}</ul>", "text/plain": "\n".join(entries)}, about)
+        display(
+            {"text/html": f"<ul>{items}</ul>", "text/plain": "\n".join(entries)},
+            {EXHIBIT_KEY: {"kind": "references"}},
+        )
 
     def _folder(self) -> Path:
         """`out_dir`, unless it holds a run with other parameters, whose files must stay."""

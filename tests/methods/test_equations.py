@@ -9,7 +9,6 @@ from scipy import stats
 from heteroanova._numerics.batch import Samples, Summaries
 from heteroanova._numerics.families import FAMILY_NAMED
 from heteroanova._numerics.pivot import inner_draws
-from heteroanova.methods._classical import _ranks
 from heteroanova.methods._kaplan_meier import km_curve, km_mean_and_variance, km_summaries
 from heteroanova.methods._table import SIMULATED
 
@@ -92,9 +91,3 @@ def test_a_groups_log_likelihood_is_the_sum_of_its_specimens_terms(name, error, 
     constant = np.log(scale) - (np.log(2 * np.pi) / 2 if name == "normal" else 0)
     expected = value.sum() - failed.sum() * constant, -slope.sum() / scale, curvature.sum() / scale**2
     assert np.ravel([group.value, group.a, group.aa]) == pytest.approx(expected)
-
-
-def test_ranks_are_scipys_in_a_batch_where_only_some_rows_have_ties():
-    values = np.random.default_rng(0).normal(size=(6, 12))
-    values[::2] = values[::2].round()
-    assert np.array_equal(_ranks(values), stats.rankdata(values, axis=1))
