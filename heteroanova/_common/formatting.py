@@ -51,6 +51,7 @@ def to_match(estimate: float, low: float, high: float, margin: float | None = No
             return number(value, _DIGITS_WITHOUT_MARGIN)
         # A limit that is far out needs fewer digits.
         place = int(np.floor(np.log10(np.fmax(margin, abs(value - estimate) / _FAR)))) - 1
+        place = min(place, max(int(np.log10(abs(value))) - 1, 0))  # but 361 must not become 400
         value = round(float(value), -place) or value  # its sign may matter
         return number(value, int(np.clip(np.floor(np.log10(abs(value))) - place + 1, 1, _MOST_DIGITS)))
 

@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, OSError) as error:
         from .._common.tables import printable
 
-        print(f"heteroanova: {printable(str(error))}", file=sys.stderr)
+        print(*map(printable, f"heteroanova: {error}".split("\n")), sep="\n", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         with contextlib.suppress(OSError):  # the terminal may be gone

@@ -150,7 +150,7 @@ def _compared(
 
     if chosen.censored:
         if alternative != "two-sided":
-            raise UndefinedError("Censored groups are compared on both sides only. Leave out alternative.")
+            raise UndefinedError("Censored groups are compared on both sides only. Leave out --alternative.")
         found = holm(tested, chosen, options, pairs, level, count, seed, _passed_over(groups, asked))
         notes += misfit_cautions(tested, options) if chosen.fits_a_family else []
     else:

@@ -220,4 +220,5 @@ def most_cautious(found: list[dict[str, Any]]) -> dict[str, Any]:
     for name, values in fields.items():
         if isinstance(values, np.ndarray) and name != "draws":
             fields[name] = np.choose(pvalues.argmax(axis=0), [each[name] for each in found])
+    fields["title"] += f" (at the outermost limits of {len(found)} tests)" * (len(found) > 1)
     return fields | {"low": low.min(axis=0), "high": high.max(axis=0)}

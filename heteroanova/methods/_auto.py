@@ -61,11 +61,12 @@ def _for_complete(data: Samples, applies: Array) -> list[Candidate]:
         return [_for_normal(n, applies)]
     clear = max(0.4, (1.45 if n.max() == 3 else 1.15) - 5 * np.ptp(1 / (n - 1)))
     skewed, tied = applies & (np.abs(_skew(data)) > clear), has_few_residuals(data)
-    doubted = skewed & (tied | (n.size == 2 and _has_tiny_group(n)))
+    both, why = n.size == 2 and _has_tiny_group(n), "the values look skewed"
+    few = f"{why}, and are so few that the more cautious of resampling and objective Bayes must decide"
     return [
         _for_normal(n, applies & ~skewed),
-        Candidate("residual_bootstrap", "normal", "the values look skewed", skewed & ~tied),
-        Candidate("ob", "normal", "the values look skewed, but are too few to trust resampling", doubted),
+        Candidate("residual_bootstrap", "normal", few if both else why, skewed & ~tied),
+        Candidate("ob", "normal", few, skewed & (tied | both)),
     ]
 
 

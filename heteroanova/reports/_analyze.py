@@ -140,7 +140,8 @@ def analyze(
         size = optional(
             "size check", lambda: simulated_size(tested, checked, result.family, alpha, seed or 0)
         )
-        notes += [] if size is None else size_cautions(size, was_named=method != "auto" and not skewed)
+        has_better = method != "auto" and not skewed and advised[0].method in set(others.method)
+        notes += [] if size is None else size_cautions(size, has_better)
 
     return report_of(
         Findings(result, advised[0], others, pairs, planned, means, effect, size, notes, alpha), value, group

@@ -62,9 +62,10 @@ def report_of(found: Findings, value: str, group: str) -> Report:
         else f"These data do not show that the {subject} differ"
     )
     pvalue = pvalue_in_a_sentence(result.pvalue, result.pvalue_is_bound)
+    sides = "two-sided " * any(each and each.alternative != "two-sided" for each in (pairs, planned))
     tested = groups.n.size - len(result.left_out)
     censored = f", {groups.runouts.sum():,} right-censored" if groups.runouts.any() else ""
-    answer = [f"{claim} between the {tested:,} groups of '{group}' ({test}, {pvalue})."]
+    answer = [f"{claim} between the {tested:,} groups of '{group}' ({test}, {sides}{pvalue})."]
     credit = (
         "after " * (result.method in ("residual_bootstrap", "restricted_mean"))
         + METHODS[result.method].credit
@@ -84,7 +85,8 @@ def report_of(found: Findings, value: str, group: str) -> Report:
     ]
     for what, each, names, key in _comparisons(pairs, planned):
         table = wording.comparisons_table(each, names, as_ratios=logged and each is pairs)
-        answer.append(wording.comparisons_in_words(each, table, what))
+        by = f", by {in_a_sentence(each.title.partition(' (')[0])}" * (each.method != result.method)
+        answer.append(wording.comparisons_in_words(each, table, what + by))
         sentences += [
             f"Procedure: {in_a_sentence(each._heading())}.",
             wording.comparisons_in_words(each, table, what, MOST_IN_A_PARAGRAPH),

@@ -55,9 +55,9 @@ def simulated_size(groups: Groups, method: str, family: str | None, alpha: float
     return sizes[["population", "largest_n", "alpha", "size", "mc_error", "runs", "failures"]]
 
 
-def size_cautions(sizes: pd.DataFrame, was_named: bool) -> list[Caution]:
+def size_cautions(sizes: pd.DataFrame, has_better: bool) -> list[Caution]:
     """Where the test finds a difference far too often."""
-    how = "Let the method be chosen from the data." if was_named else "Larger groups would be safer."
+    how = "Let the method be chosen from the data." if has_better else "Larger groups would be safer."
     too_high = sizes["size"] - sizes.mc_error > bradley_limits(sizes.alpha.iloc[0])[1]
     return [
         Caution(

@@ -58,6 +58,7 @@ def two_way_report(
         cells, weights, test.name, alternative=alternative, confidence_level=1 - alpha, rng=rng
     )
     table = wording.comparisons_table(within, list(weights), as_ratios)
+    key.append("These p-values are adjusted for each other, so they can exceed a main effect's.")
     key += ["The comparisons are of logs."] * (logged and not as_ratios)
 
     what, subject = f"comparisons among the levels of '{factors[0]}'", wording.kind_of_means(cells)

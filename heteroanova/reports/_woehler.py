@@ -11,7 +11,7 @@ from .._common.formatting import number, percent, pvalue_in_a_sentence
 from .._common.remedies import option
 from .._version import __version__
 from ..errors import InputError
-from ..groups._notes import Caution
+from ..groups._notes import Caution, Note
 from ..woehler._fit import fit_woehler
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, MODELS, WoehlerFit
 from ._report import Report, Section
@@ -47,10 +47,6 @@ def woehler_report(
     has_bound = [*quoted.has_bound, *strengths.has_bound]
     if any(has_bound):
         found.append(meaning if all(has_bound) else f"Where there is one, {meaning}")
-    if fit.reason and (at or at_life) and not all(has_bound):
-        found.append(
-            f"The default stays within the tests. To go beyond them, give {option(model=fit.model)}."
-        )
     answer = " ".join([_curve_in_words(fit), *([] if fit.objections else found)])
     specimens = (
         f"{fit.load.size:,} specimens at loads {fit.load.min():g} to {fit.load.max():g}, of which "
@@ -74,6 +70,10 @@ def woehler_report(
         ),
     ]
     notes = [*lives.notes, *(note for note in fit.notes if isinstance(note, Caution))]
+    if fit.reason and (at or at_life) and not all(has_bound):
+        notes.append(
+            Note(f"The default stays within the tests. To go beyond, give {option(model=fit.model)}.")
+        )
     if (table.has_bound & ~table.load.between(fit.load.min(), fit.load.max())).any() or (
         strengths.has_bound & strengths.extrapolated
     ).any():

@@ -80,7 +80,7 @@ def comparisons_in_words(
 ) -> str:
     """How many are significant, and up to `most` of them. If very few were made, it gives them all."""
     tested, clear = np.flatnonzero(np.isfinite(found.pvalue)), np.flatnonzero(found.differs)
-    side = "" if found.alternative == "two-sided" else f", tested as {found.alternative} only"
+    side = "" if found.alternative == "two-sided" else f", one-sided ({found.alternative})"
     count = f"Significant {what}{side}: {clear.size:,} of {tested.size:,}"
     named = tested if tested.size <= _MOST_IN_AN_ANSWER else clear
     if not 0 < named.size <= most:
@@ -92,7 +92,7 @@ def comparisons_in_words(
         for at, (name, estimate, limits, _) in zip(named, table.iloc[named].to_numpy())
     ]
     if tested.size == 1:
-        return f"Of the {what}{side}, there is one: {each[0]}."
+        return f"Among the {what}{side}, {each[0]}."
     return f"{count}. After adjustment, {'; '.join(each)}."
 
 

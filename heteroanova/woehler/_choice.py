@@ -41,7 +41,9 @@ def chosen(series: Series, families: tuple[str, ...]) -> Choice:
         and (_checks(whole.line) < (_DOUBT, CONTRADICTED)).any()
     ):
         with contextlib.suppress(UndefinedError):
-            why = "the lives may leave the line at the loads with run-outs"
+            why = (
+                "a line through all loads may miss those with run-outs, where this one errs on the short side"
+            )
             best = _lines(series.finite_life_zone(), "finite_life", families, why)
     if "lognormal" in families and (_bend(series) > _BENDING or (_checks(best.line) < CONTRADICTED).any()):
         with contextlib.suppress(UndefinedError):

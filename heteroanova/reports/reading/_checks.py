@@ -28,10 +28,16 @@ _CONTINUOUS = 0.8  # the share of distinct values, from which ties are no roundi
 
 
 def check_losses(found: pd.DataFrame) -> None:
-    """For values that would be dropped with their label or flag."""
+    """For values that would be dropped with their label or flag, and for codes that stand for none."""
     blank = found.label == ""
     if blank.sum() > 1 and (blank.mean() > 1 / 3 or found.label[~blank].is_unique):
         raise Unclear(f"There is no label in rows {listed(found.row[blank])}. Fill each label down.", AS_IS)
+    is_nines = found.value.abs().isin([99, 999, 9999, 99999]) & (found.flag == 0)
+    others = found.value[~is_nines]
+    for row in found.row[
+        is_nines & ((found.value - others.median()).abs() > 5 * (others.max() - others.min()))
+    ]:
+        raise Unclear(f"The nines in row {row} may be a code for a missing value. Empty such cells.", AS_IS)
     for row in found.row[found.flag.isna()]:
         raise Unclear(f"There is no flag in row {row}.", {"If a blank is a run-out": {"runout": ""}} | AS_IS)
 
@@ -40,7 +46,9 @@ def check_totals(table: Table, known: pd.DataFrame) -> None:
     """By their names, by standing alone in a group, and by their values."""
     sizes = known.label.value_counts(sort=False)
     alone = known.label[known.label.isin(sizes.index[sizes == 1]) & (known.flag == 0)]
-    odd = {x for x in sizes.index if TOTAL.fullmatch(str(x))} | {x for x in alone if unit_of(str(x)) is None}
+    has_total = any(TOTAL.fullmatch(str(x)) for x in sizes.index)  # without one, N and Max may be groups
+    odd = {x for x in sizes.index if has_total and STATISTIC.fullmatch(str(x))}
+    odd |= {x for x in alone if unit_of(str(x)) is None}
     if table.source.value is None and len(sizes) > 2 and _summing_up(known, "row", 1):
         odd.add(sizes.index[-1])
     if odd and table.request.by is None and not table.request.for_lives:
@@ -127,7 +135,7 @@ def check_ties(table: Table, known: pd.DataFrame) -> None:
         enough = is_tied.sum() >= max(fewest, share * values.size)
         return enough and values[~is_tied].nunique() >= max(3, _CONTINUOUS * np.sum(~is_tied))
 
-    is_top = values >= top - _OVERSHOOT * np.ptp(known.value)
+    is_top = values >= top - _OVERSHOOT * min(np.ptp(known.value), abs(top))
     highest, lowest = (values.groupby(known.group).transform(end) for end in ("max", "min"))
     in_group = (values == highest) & (highest > lowest)
     in_group &= in_group.groupby(known.group).transform("sum") > 2

@@ -99,7 +99,8 @@ def _detected(table: Table) -> pd.DataFrame:
     pairs = [(v, g) for g in group for v in value if v != g]
     if len(pairs) == 1 and layout != "wide" and (pairs[0][1] not in codes or layout == "long"):
         return _long(table, *pairs[0])
-    offers = [(names[v], names[g]) for v, g in pairs if not table.cells[g][:HEAD].is_unique][:3]
+    likely = [(v, g) for v, g in pairs if v not in codes] or pairs  # a code is seldom the measurement
+    offers = [(names[v], names[g]) for v, g in likely if not table.cells[g][:HEAD].is_unique][:3]
     readings: Readings = {f"If {g!r} labels {v!r}": {"value": v, "group": g} for v, g in offers}
     if layout != "long" and (request.group, request.by) == (None, None) and numbers:
         # Doses, and the numbers of subjects, rise or fall down the first column.
@@ -107,10 +108,12 @@ def _detected(table: Table) -> pd.DataFrame:
         is_coded = steps.nunique() == 1 or _ROW_NAME.fullmatch(names[numbers[0]])
         if layout == "wide" or not (texts or codes or is_coded):
             return _wide(table, columns)
-        readings["If each column of numbers is a group"] = {"layout": "wide"}
+        if not texts or not offers:
+            readings["If each column of numbers is a group"] = {"layout": "wide"}
         if is_coded and not texts:
             readings["If each but the first is"] = {"columns": [names[at] for at in numbers[1:]]}
-        readings["If each row is a group"] = {"layout": "rows"}
+        if head.iloc[:, 0].is_unique:
+            readings["If each row is a group"] = {"layout": "rows"}
     how = "" if readings else f" Name two of them with {option(value='COLUMN', group='COLUMN')}."
     cause = f"The layout is not plain. The columns are {listed(names.values(), 20)}.{how}"
     raise Unclear(cause, readings | table.grid.other_sheets)

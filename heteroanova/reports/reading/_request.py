@@ -16,6 +16,7 @@ from ._numbers import number_in
 Readings = dict[str, dict[str, Any]]  # for each "If ...", the options that say so
 AS_IS: Readings = {"To take the table as it stands": {"as_is": True}}
 _FOR_LIVES = {"value": "cycles", "group": "load", "by": "series"}
+_DEEPEST = 3  # doubts in a row, such as the header, the layout and then cages
 _Result = TypeVar("_Result")
 
 
@@ -84,24 +85,24 @@ def read_or_ask(read: Callable[[Request], _Result], request: Request) -> _Result
     """Where the file is unclear, try each reading, and offer the options that lead to a result."""
     names, failures = _FOR_LIVES if request.for_lives else {}, []
 
-    def offers(doubt: Unclear, earlier: dict[str, Any]) -> Iterator[str]:
-        for condition, options in doubt.readings.items():
-            given = earlier | options
+    def offers(doubts: list[Unclear], earlier: dict[str, Any]) -> Iterator[str]:
+        """A line for each reading of the last doubt, and under it those of any doubt that it raises."""
+        for condition, options in doubts[-1].readings.items():
+            given, opening = earlier | options, f"{'  ' * (len(doubts) - 1)}- {condition}"
             typed = option(**{names.get(name, name): x for name, x in given.items()})
             try:
                 read(dataclasses.replace(request, **given))
-                yield f"{condition}, give {typed}."
+                yield f"{opening}, give {typed}."
             except InputError as error:
-                is_next = isinstance(error, Unclear) and not earlier and str(error) != str(doubt)
-                if further := " ".join(offers(error, given)) if is_next else "":  # type: ignore[arg-type]
-                    yield f"{condition}, there is another question. {error} {further}"
-                elif not earlier:
-                    failures.append(f"Nor is {typed} enough: {error}")
+                if isinstance(error, Unclear) and len(doubts) < _DEEPEST and str(error) != str(doubts[-1]):
+                    further = [*offers([*doubts, error], given)]
+                    yield from further and [f"{opening}: {error}", *further]
+                failures.append(f"Nor is {typed} enough: {error}")
 
     try:
         return read(request)
     except Unclear as doubt:
-        raise InputError(" ".join([str(doubt), *([*offers(doubt, {})] or failures[-1:])])) from None
+        raise InputError("\n".join([str(doubt), *([*offers([doubt], {})] or failures[-1:])])) from None
 
 
 def _texts(names: Any) -> list[str]:

@@ -25,7 +25,8 @@ _FIELDS = {
 
 
 def _words(name: str) -> str:
-    """A unit in brackets is not among them."""
+    """A unit in brackets is not among them, nor what stands around "mean ± SD"."""
+    name = re.sub(r"(?is).*(mean ?(±|\+/-) ?s[de]m?)\b.*", r"\1", name)
     return " ".join(re.findall(r"[^\W_]+|%", re.sub(r"(?<=.)[(\[](?!s[de])[^%]*?[)\]]", "", name.casefold())))
 
 
@@ -56,7 +57,7 @@ def read_summary(table: Table) -> Groups:
     sources = request.summary or dict(plain[:3])
     if set(sources) not in [{"n", "mean", spread} for spread in ("sd", "var", "se")]:
         how = option(summary=dict.fromkeys(["n", "mean", "sd"], "COLUMN"))
-        raise InputError(f"Name a size, a mean, and sd, var or se, among {listed(names)}: {how}.")
+        raise InputError(f"Name three columns among {listed(names)}: {how}. For standard errors, write se=.")
     taken = {table.position(name) for name in [*sources.values(), *request.named_columns()]}
     free = [at for at in table.cells if at not in taken and (at < min(taken) or all(table.cells[at]))]
     texts = [at for at in free if not holds_numbers(table.cells[[at]]).all(axis=None)]

@@ -120,7 +120,9 @@ def _header_row(head: pd.DataFrame, is_data: pd.Series, request: Request) -> int
         return top
     tops = sorted({top, *head.index[~is_data & is_data.shift(-1, fill_value=False)][:2]})
     readings: Readings = {f"If it is row {top}": {"cell_range": f"{top}:"} for top in tops}
-    raise Unclear("It is not plain which row is the header.", readings | {"If none is": {"header": False}})
+    raise Unclear(
+        "It is not plain which row is the header.", readings | {"If there is no header": {"header": False}}
+    )
 
 
 def _refuse_shifted_cells(table: Table) -> None:
