@@ -15,7 +15,11 @@ from heteroanova.replication import Study
 from heteroanova.replication.archive._verify import verify
 
 HERE = Path(__file__).parent
-RELEASES = ["1.0.0", "1.1.0", "1.2.0"]
+RUNS = {  # the notebook, a table, and how that compares with the archive's
+    "1.0.0": ("zhang2014", "table_2.csv", "noise"),
+    "1.1.0": ("your_data", "groups.csv", "same"),
+    "1.2.0": ("zhang2021", "table_2.csv", "noise"),
+}
 DOUGHNUTS = "analyze doughnuts.csv --value absorbed --group fat"
 LAMINATE = "laminate_panel.csv --value kilocycles --group stress_mpa --censored runout"
 REPORTS = {
@@ -27,11 +31,11 @@ REPORTS = {
 WORDS = ("version", "sentence", "reason", "answer", "warnings", "notes")
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", RUNS)
 def test_a_run_is_verified_and_cited(release, capsys):
-    run = HERE / release / "run"
+    run, (_, file, expected) = HERE / release / "run", RUNS[release]
     status = verify(run).set_index("file").status
-    assert status["table_2.csv"] == "noise" and "changed" not in set(status)
+    assert status[file] == expected and "changed" not in set(status)
     assert main(["cite", "--source", str(run)]) == 0
     assert f"Version {release}." in capsys.readouterr().out
 
@@ -39,18 +43,18 @@ def test_a_run_is_verified_and_cited(release, capsys):
 def test_a_run_without_checksums_is_not_overwritten(tmp_path):
     run = shutil.copytree(HERE / "1.0.0/run", tmp_path / "run")
     before = snapshot(run)
-    assert (main(["replicate", "zhang2021", "--out", str(run)]), snapshot(run)) == (2, before)
+    assert (main(["replicate", "zhang2014", "--out", str(run)]), snapshot(run)) == (2, before)
 
 
-@pytest.mark.parametrize("release", RELEASES[1:])
-def test_released_checksums_show_an_edit_and_let_the_rest_be_replaced(release, tmp_path):
-    run = shutil.copytree(HERE / release / "run", tmp_path / "run")
-    parameters = json.loads((run / "data/results/zhang2021/run.json").read_bytes())["parameters"]
-    study = Study("zhang2021", parameters | {"out_dir": run})
-    (run / "figures/zhang2021/figure_1.png").write_text("mine")
-    assert verify(run).query("status == 'changed'").file.tolist() == ["figure_1.png"]
+@pytest.mark.parametrize(("release", "figure"), [("1.1.0", "groups.png"), ("1.2.0", "figure_1.png")])
+def test_released_checksums_show_an_edit_and_let_the_rest_be_replaced(release, figure, tmp_path):
+    run, name = shutil.copytree(HERE / release / "run", tmp_path / "run"), RUNS[release][0]
+    parameters = json.loads((run / f"data/results/{name}/run.json").read_bytes())["parameters"]
+    study = Study(name, parameters | {"out_dir": run})
+    (run / "figures" / name / figure).write_text("mine")
+    assert verify(run).query("status == 'changed'").file.tolist() == [figure]
     study.finish()
-    assert {path.name for path in run.rglob("[!.]*.*")} == {"run.json", "figure_1.png"}
+    assert {path.name for path in run.rglob("[!.]*.*")} == {"run.json", figure}
 
 
 @pytest.mark.slow
