@@ -53,6 +53,8 @@ def test_released_checksums_show_an_edit_and_let_the_rest_be_replaced(release, f
     study = Study(name, parameters | {"out_dir": run})
     (run / "figures" / name / figure).write_text("mine")
     assert verify(run).query("status == 'changed'").file.tolist() == [figure]
+    if name == "your_data":  # it has more parameters now, and a run with other ones would be left in place
+        (run / "data/results/your_data/run.json").unlink()
     study.finish()
     assert {path.name for path in run.rglob("[!.]*.*")} == {"run.json", figure}
 
