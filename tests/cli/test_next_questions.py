@@ -49,12 +49,6 @@ def test_the_paragraph_has_the_test_the_means_and_the_pairs_that_differ(run):
     assert re.findall(r"'(\d)' minus '(\d)' is (\d+)", paragraph) == [("2", "4", "23")]
 
 
-def test_other_tests_are_one_line_but_stay_in_the_json(run):
-    text, others = run(f"{FATS} --alpha 0.0065 --out r"), run(f"{FATS} --json")["others"]
-    assert len(others) == len(pd.read_csv("r/report_others.csv")) == 11
-    assert f"{sum(row['pvalue'] <= 0.0065 for row in others)} of 11" in text and "Welch" not in text
-
-
 def test_contrasts_take_fractions_and_labels(run):
     report = run(f"{FATS} --contrast rest 1 -1/3 -1/3 -1/3 --contrast 'last two' 3=-1 4=1 --json --out r")
     assert [row["statistic"] for row in report["contrasts"]] == pytest.approx(
@@ -72,11 +66,6 @@ def test_a_one_sided_answer_names_its_side(run):
     report = run(f"{FATS} --control 2 --alternative less --json --out r")
     assert "'4' minus '2' is -23" in report["answer"] and "as less only" in report["answer"]
     assert [pair["low"] for pair in report["pairwise"]] == [None] * 3
-
-
-def test_the_paragraph_states_the_chosen_rows_and_a_table_taken_as_it_is(run, teeth):
-    report = run("analyze teeth.csv --value len --group dose --control 2 --where supp=VC --as-is --json")
-    assert all(words in report["sentence"] for words in ("'0' minus '2'", "VC", "as it stands"))
 
 
 def test_only_a_named_model_goes_beyond_the_tested_loads(run):

@@ -10,6 +10,7 @@ from helpers import INPUTS
 from heteroanova.cli import main
 from heteroanova.replication import file_options
 
+OFFER = r"(?:give|add) `([^`]+)`(?!, which)"
 LONG = "analyze --value y --group g"
 THREE = "g,y\nA,1\nA,2\nA,4\nB,3\nB,5\nB,8\n"
 FLAGGED = "g,y,s\nA,1,{0}\nA,2,{1}\nA,4,{0}\nA,7,{0}\nA,9,{1}\nB,3,{0}\nB,5,{1}\nB,6,{0}\nB,8,{0}\nB,10,{1}\n"
@@ -32,7 +33,7 @@ def test_each_suggested_option_runs(case, tmp_path, capsys):
     path.write_bytes(content.encode() if isinstance(content, str) else content.read_bytes())
     command, *given = line.split()
     assert main([command, str(path), *given]) == 2
-    offers = re.findall(r"(?:give|add) `([^`]+)`(?!, which)", capsys.readouterr().err)
+    offers = re.findall(OFFER, capsys.readouterr().err)
     assert offers
     for offer in offers:
         words = [*given, *shlex.split(offer)]
@@ -45,7 +46,7 @@ def test_an_option_that_would_fail_is_not_offered(tmp_path, capsys):
     (tmp_path / "data.csv").write_text("g,y\nA,1\nA,2\nB,NA\n")
     assert main(["analyze", str(tmp_path / "data.csv")]) == 2
     message = capsys.readouterr().err
-    assert "'B'" in message and "--omit" not in message  # which would leave one group
+    assert "'B'" in message and not re.search(OFFER, message)  # omitting it would leave one group
 
 
 def test_a_notebooks_parameters_are_options_of_the_reader():

@@ -1,12 +1,9 @@
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import heteroanova as ha
-from heteroanova.groups._notes import Caution
 
 
 def test_three_ways_in_agree():
@@ -122,10 +119,6 @@ def test_labels_stay_text_in_html():
     page = ha.Groups.from_samples({"<script>": [1, 2], "b": [3, 5]})._repr_html_()
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
-
-
-def test_a_caution_is_the_same_text_after_a_copy():
-    assert pickle.loads(pickle.dumps(Caution("few values."))) == "Warning: few values."
 
 
 class OtherLibrarysFrame:

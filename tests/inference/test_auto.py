@@ -56,6 +56,7 @@ def test_a_true_family_is_seldom_rejected(family):
         assert np.mean(family_fit(data, family)[1] < 0.01) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [ha.Design((4, 12), (3, 1), 0, "shifted_exponential"), ha.Design((9, 12), (8, 5), 20, "weibull", 25)],

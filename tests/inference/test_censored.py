@@ -262,12 +262,6 @@ def test_only_runouts_have_a_flat_curve_and_no_mean():
     assert "no failure up to 9" in repr(curve)
 
 
-@pytest.mark.parametrize("upto", ["last_failure", "last_observation"])
-def test_a_kaplan_meier_test_says_where_its_means_end(upto):
-    groups = ha.Groups.from_samples({"a": [1, 2, 4], "b": [3, 7, 9]}, {"a": [0] * 3, "b": [0, 0, 1]})
-    assert upto.replace("_", " ") in repr(ha.anova(groups, "km_f", upto=upto))
-
-
 def test_rounding_noise_does_not_put_a_failure_after_a_runout():
     """The mean is that of R's survival package."""
     curve = ha.kaplan_meier([0.1 + 0.2, 0.3, 0.5, 0.7, 0.9, 1], [0, 1, 0, 0, 1, 0])

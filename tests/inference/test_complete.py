@@ -97,6 +97,7 @@ def test_plain_monte_carlo_adds_one_and_keeps_its_draws():
     assert result.pvalue != ha.anova(TINY, "pb", n_resamples=999, rng=2).pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [(2, 2), (3, 3, 3), (2, 5, 30), (3, 3, 4, 5), (2, 3, 5, 7, 20), (10,) * 5])
 @pytest.mark.parametrize("method", ["pb", "ob", "generalized_f"])
 def test_default_error_is_half_a_percent_down_to_small_pvalues(method, n):

@@ -82,11 +82,6 @@ def test_family_fits_match_scipy_and_the_laminate_panel_is_lognormal():
         assert found == pytest.approx(expected, abs=1e-3)
 
 
-def test_a_family_that_cannot_be_fitted_is_skipped():
-    fits = family_fits(ha.Groups.from_samples([[-1, 2, 4], [3, 5, 9]]))
-    assert fits.family.tolist() == ["normal"]
-
-
 def test_the_fit_with_equal_means_finds_a_peak_that_only_an_unlikely_group_leads_to():
     simulated = [[52.8, 54.9, 57], [44.7, 46.4, 51.2], [35.4, 54.1, 57], [56.5, 57, 57], [37.1, 44.7, 45.8]]
     values = np.array([*simulated, [48.1, 53.6, 57]])

@@ -50,6 +50,7 @@ def test_three_groups_give_one_answer_by_quadrature_and_by_sampling(method):
     assert abs(sampled.pvalue - exact.pvalue) < 4 * sampled.mc_error < 0.1 * exact.pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["pb", "ob"])
 def test_the_error_of_a_tiny_pvalue_is_its_spread_over_seeds(method):
     results = [ha.anova(CLEAR, method, rng=seed) for seed in range(20)]

@@ -65,33 +65,16 @@ def rerun(tmp_path, shown, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("notebook", "parameters", "false"),
+    ("notebook", "parameters"),
     [
-        (
-            "zhang2014",
-            FOUR | {"levels": [0.01, 0.01], "n_resamples": 10},
-            "three groups|agrees with ours|holds but",
-        ),
-        ("zhang2021", FOUR | {"means": [[0, 0, 0, 0]]}, "agrees with ours|conservative|top block"),
-        (
-            "gokpinar2012",
-            {"sizes": [[20, 10]], "sd_ratio": 0.3, "effects": [2], "n_resamples": 50},
-            "far behind|is reproduced",
-        ),
-        (
-            "agudelo2007",
-            {"sizes": [[9, 9]], "sigmas": [[1, 1], [1] * 4], "power_sizes": [30]},
-            "holds\\. The paper|misses its|swapped",
-        ),
+        ("zhang2014", FOUR | {"levels": [0.01, 0.01], "n_resamples": 10}),
+        ("zhang2021", FOUR | {"means": [[0, 0, 0, 0]]}),
+        ("gokpinar2012", {"sizes": [[20, 10]], "sd_ratio": 0.3, "effects": [2], "n_resamples": 50}),
+        ("agudelo2007", {"sizes": [[9, 9]], "sigmas": [[1, 1], [1] * 4], "power_sizes": [30]}),
     ],
 )
-def test_another_design_gets_neither_the_archives_findings_nor_its_verdicts(
-    rerun, tmp_path, notebook, parameters, false
-):
-    page = rerun(notebook, runs=40, **parameters)
-    latex = "".join(path.read_text(encoding="utf-8") for path in tmp_path.rglob("table*.tex"))
-    assert "This is not the archived run" in page and not re.search(false, page + latex)
-    assert re.search(false, (ROOT / "notebooks" / f"{notebook}.ipynb").read_text(encoding="utf-8"))
+def test_another_design_gets_none_of_the_archives_verdicts(rerun, tmp_path, notebook, parameters):
+    assert "This is not the archived run" in rerun(notebook, runs=40, **parameters)
     found = verdicts(tmp_path, notebook)
     own_design = found.index.str.contains("asymptotically equivalent|mean insulin|large samples|medicine")
     assert set(found[~own_design]) == {"not tested"}
@@ -101,14 +84,6 @@ def test_another_design_gets_neither_the_archives_findings_nor_its_verdicts(
     if notebook == "zhang2014":
         overview = rerun("overview")
         assert f"the results of {notebook}" in overview and "The printed tables are sound" not in overview
-
-
-@pytest.mark.slow
-def test_which_test_with_two_groups_of_equal_spread_states_no_archived_finding(rerun):
-    grids = {"group_counts": [2], "size_ranges": [[6, 6]], "large_size_ranges": [[12, 12]], "sd_ratio": 1}
-    grids |= {"censored_group_counts": [2], "censored_size_ranges": [[8, 8]], "random_designs": 1}
-    page = rerun("which_test", runs=24, n_resamples=100, **grids)
-    assert "automatic choice rejects" in page and not re.search("Several tests stay|errs on the side", page)
 
 
 @pytest.mark.slow

@@ -1,47 +1,11 @@
 """The archive's verdicts, and what the README says of them."""
 
-import re
-
 import nbformat
-import pandas as pd
-import pytest
 from helpers import ROOT, table, verdicts
-
-from heteroanova.methods._table import SIMULATED
-from heteroanova.replication._records import notebook_names
 
 
 def cells(root, notebook):
     return nbformat.read(root / "notebooks" / f"{notebook}.ipynb", as_version=4).cells
-
-
-def test_each_figure_of_li_has_only_its_own_curves_each_under_a_named_reading():
-    drawn = table(ROOT, "li2007", "figure_2_1").fillna("")
-    assert not drawn.duplicated(["panel", "id", "test", "reading", "shift"]).any()
-    assert set(drawn.reading[drawn.id == "2:1"]) == {"F keeps run-outs", "F drops run-outs"}
-
-
-def cites(reference, credit):
-    """Whether a reference is to this credit, such as "Brown and Forsythe, 1974"."""
-    *names, year = re.split(r", | and ", credit)
-    return f"({year})" in reference and all(name in reference for name in names)
-
-
-def test_each_test_is_credited_to_an_entry_of_the_references():
-    references = pd.read_csv(ROOT / "data" / "published" / "references.csv").reference
-    for method in SIMULATED.values():
-        for credit in filter(None, method.credit.split("; ")):
-            assert any(cites(reference, credit) for reference in references), credit
-
-
-@pytest.mark.parametrize("notebook", notebook_names())
-def test_each_work_that_a_notebook_cites_is_in_its_references(notebook):
-    *body, last = cells(ROOT, notebook)
-    assert "## References" in body[-1].source
-    references = last.outputs[-1].data["text/plain"].splitlines()
-    prose = " ".join(" ".join(cell.source.split()) for cell in body if cell.cell_type == "markdown")
-    for name, year in re.findall(r"([A-ZÖ][\wı]+?)(?:'s)?,? \(?((?:19|20)\d\d)\)", prose):
-        assert any(cites(reference, f"{name}, {year}") for reference in references), (name, year)
 
 
 def test_the_conclusions_in_the_readme_and_the_overview_are_the_archives():

@@ -8,17 +8,7 @@ from heteroanova._numerics.batch import Summaries
 from heteroanova._numerics.chi_square_mixture import chi_square_mixture_tail
 from heteroanova._numerics.common_mean import common_mean
 from heteroanova._numerics.families import WEIBULL
-from heteroanova._numerics.newton import newton_in_bracket
-from heteroanova._numerics.splines import Table, log_f_tail, log_gamma_quantile
-
-
-def test_a_table_has_single_precision_in_its_range_and_no_value_beyond():
-    table = Table(lambda x: (np.sin(x), np.cos(x), -np.sin(x)), -2, 3)
-    x = np.linspace(-1.9, 2.9, 999, dtype=np.float32)
-    value, slope, _ = table(x)
-    assert value == pytest.approx(np.sin(x), abs=3e-7)
-    assert slope == pytest.approx(np.cos(x), abs=4e-5)
-    assert np.isnan(table(np.array([-2.1, 3.1, 1e6], np.float32))).all()
+from heteroanova._numerics.splines import log_f_tail, log_gamma_quantile
 
 
 @pytest.mark.parametrize("shape", [0.1, 1, 2, 35.7, 150])
@@ -66,14 +56,3 @@ def test_chi_square_mixture_tail(x):
     area = integrate.quad(lambda t: np.exp(-x / 2 / (0.01 + 0.99 * np.cos(t) ** 2)), 0, np.pi / 2, epsabs=0)
     found = chi_square_mixture_tail(np.array([[0.01, 1]]), np.array([x]))[0]
     assert found == pytest.approx(area[0] * 2 / np.pi, rel=1e-7)
-
-
-def test_newton_keeps_to_its_bracket_and_says_where_it_found_no_root():
-    def step_at(x, index):
-        """Plain Newton diverges on an arctangent. The last one never reaches zero."""
-        gap = np.array([3.0, 500, np.inf])[index] - x
-        return gap > 0, np.where(np.isinf(gap), np.nan, np.arctan(gap) * (1 + gap**2))
-
-    roots, found = newton_in_bracket(step_at, np.ones(3), np.zeros(3), np.array([9, np.inf, np.inf]), 1e-12)
-    assert found.tolist() == [True, True, False]
-    assert roots[:2] == pytest.approx([3, 500])

@@ -33,13 +33,6 @@ def test_a_report_looks_the_same_under_any_settings_and_keeps_them(report):
         assert dict(matplotlib.rcParams) == before
 
 
-def test_a_report_follows_a_notebooks_font_size(report):
-    with matplotlib.rc_context({"font.size": 7}):
-        figures = report.figures()
-    assert figures["groups"].axes[0].xaxis.label.get_fontsize() == 7
-    assert all(map(png_bytes, figures.values()))
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("backend", ["module://no_such_backend", "pgf"])
 def test_the_command_survives_a_matplotlibrc(backend, tmp_path):

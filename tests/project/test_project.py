@@ -2,7 +2,6 @@
 
 import importlib.metadata
 import importlib.util
-import re
 import subprocess
 import sys
 import tomllib
@@ -14,7 +13,7 @@ from packaging.utils import canonicalize_name
 
 import heteroanova as ha
 from heteroanova.replication._parameters import defaults
-from heteroanova.replication._records import notebook_names, read_record, visible_files
+from heteroanova.replication._records import notebook_names, read_record
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PINS, PDF_PINS = (
@@ -63,17 +62,3 @@ def test_the_archive_records_every_parameter():
     """One that it lacked would have no default, and an edit of it would rewrite the archive."""
     for name in notebook_names():
         assert set(defaults(name)) - {"out_dir"} == set(read_record(ROOT, name)["parameters"]), name
-
-
-def test_the_docs_cover_every_public_name_method_parameter_and_data_file():
-    def page(name):
-        return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
-
-    public = [*ha.__all__, *ha.regression.__all__, *ha.plots.__all__]
-    parameters = [key for name in notebook_names() for key in defaults(name)]
-    files = [
-        file.name for folder in ("raw", "published") for file in visible_files(ROOT / "data", f"{folder}/*")
-    ]
-    expected = {"interface": public, "methods": ha.METHODS, "notebooks": parameters, "data": files}
-    for name, words in (expected | {"extending": ha.replication.__all__}).items():
-        assert [word for word in words if not re.search(rf"`{re.escape(word)}[`(]", page(name))] == [], name

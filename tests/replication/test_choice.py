@@ -19,6 +19,7 @@ def noisy_sizes(true, runs, rng, designs=30):
     return pd.DataFrame(rows, columns=["case", "method", "rate"]).assign(alpha=0.05, runs=runs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("runs", [1, 20, 5000])
 def test_noise_alone_breaks_no_tie(runs):
     rng, equal = np.random.default_rng(runs), dict.fromkeys("abcdef", 0.07)

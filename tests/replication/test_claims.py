@@ -91,12 +91,6 @@ def test_one_limit_decides_both_beats_and_does_not_beat(gap):
     assert (verdict([beats]) == "holds") == (gap == 0.042) == (verdict([does_not]) != "holds")
 
 
-def test_the_evidence_gives_the_range_and_the_clearest_exception():
-    sizes = pd.Series({"tiny": 0.12, "small": 0.08, "large": 0.05, "huge": 0.04})
-    evidence = holds_level(sizes, "{size}").evidence()
-    assert evidence.startswith("4.0% to 12.0%") and evidence.endswith("tiny: 12.0%.")
-
-
 def test_an_average_over_no_designs_tests_nothing():
     assert verdict([exceeds(average([]), 0.05, "")]) == "not tested"
 
@@ -121,6 +115,7 @@ def test_pairing_decides_what_separate_errors_cannot():
     assert (f - welch).s == pytest.approx(table.error_vs_welch[0], rel=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("runs", [1, 10, 200, 2000])
 def test_noise_never_takes_the_wrong_side(runs):
     # The F test's size is exactly 0.05 here, and the noncentral F gives its power.

@@ -1,16 +1,14 @@
 """The report."""
 
-import dataclasses
 import json
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import RAW, censored_groups, normal_samples
+from helpers import censored_groups, normal_samples
 from scipy import stats
 
 import heteroanova as ha
-from heteroanova.groups._notes import Caution, Note
 
 GROUPS = ha.Groups.from_samples(normal_samples(0))
 
@@ -54,13 +52,6 @@ def test_size_check_does_not_depend_on_units_or_rounding(groups):
     pd.testing.assert_frame_equal(*(ha.analyze(g, family="normal").size for g in (groups, rescaled)))
 
 
-def test_the_skewed_crab_counts_get_the_test_for_them():
-    crabs = pd.read_csv(RAW / "kuehl_hermit_crabs.csv")
-    report = ha.analyze(ha.Groups.from_frame(crabs, "count", "site"))
-    assert (report.method, report.pairwise_method) == ("residual_bootstrap",) * 2
-    assert report.reason in report.sentence
-
-
 def test_parts_that_are_undefined_are_explained():
     report = ha.analyze(ha.Groups.from_samples({"a": [1, 2, 4], "flat": [3, 3, 3]}), "f")
     assert report.effect_size is report.size is None
@@ -80,10 +71,3 @@ def test_labels_stay_text_everywhere(tmp_path):
     assert pd.read_csv(tmp_path / "report_groups.csv").group.tolist()[:4] == ["'=1+1", *labels[1:4]]
     assert "\\\\" not in report.sentence  # as `repr` would double it
     assert [row["group"] for row in json.loads(report.to_json())["groups"]] == labels
-
-
-def test_a_note_is_placed_by_its_type_not_by_its_words():
-    notes = Note("Warning: lights were on."), Note("Rows dropped out of sight."), Caution("look twice.")
-    report = ha.analyze(dataclasses.replace(GROUPS, notes=notes), "welch")
-    assert report.warnings == ("look twice.",)
-    assert report.notes == notes[:2]

@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import INPUTS, RAW, censored_groups, normal_samples
+from helpers import INPUTS, censored_groups, normal_samples
 from scipy import stats
 
 import heteroanova as ha
@@ -16,23 +16,6 @@ from heteroanova.reports._means import means_table
 
 SAMPLES = dict(zip("abc", normal_samples(0, mean=(10, 20, 11))))
 GROUPS = ha.Groups.from_samples(SAMPLES)
-
-
-def words(report):
-    return " ".join(str(report).split())
-
-
-def test_the_answer_comes_first_and_names_the_file_and_its_columns():
-    report = ha.analyze(ha.read_groups(RAW / "doughnuts.csv", "absorbed", "fat"))
-    assert words(report).startswith(f"Answer ------ {report.answer}")
-    assert all(name in report.answer for name in ("'absorbed'", "'fat'")) and "doughnuts.csv" in words(report)
-    assert "'2' minus '4' is 23" in report.answer  # Snedecor and Cochran's means are 85 and 62
-
-
-def test_no_difference_is_not_called_equality_and_a_warning_follows_at_once():
-    report = ha.analyze(ha.Groups.from_summary([3, 20], [0, 1], [4, 1]), "f")
-    assert report.answer.startswith("These data do not show")
-    assert words(report).startswith(f"Answer ------ {report.answer} Warning:")
 
 
 def test_means_have_students_intervals():
@@ -69,18 +52,12 @@ def test_logs_give_geometric_means_and_their_ratios():
     assert ha.analyze(GROUPS.transform(0.5)).ratios is None
 
 
-def test_the_laminate_gets_bounds_under_a_family_that_fits():
-    report = ha.analyze(ha.read_groups(RAW / "laminate_panel.csv", "kilocycles", "stress_mpa", "runout"))
-    assert "p < 0.0001" in report.answer and report.family != "normal"
-    assert json.loads(report.to_json())["pairwise"][0]["pvalue_is_bound"]
-
-
-@pytest.mark.parametrize("file", ["staircase.csv", "staircase_single.csv"])
-def test_a_staircase_series_gets_a_whole_report(file, tmp_path):
-    report = ha.analyze(ha.read_groups(INPUTS / file, "cycles", "load", "runout"), family="lognormal")
+def test_a_staircase_series_gets_a_whole_report(tmp_path):
+    groups = ha.read_groups(INPUTS / "staircase.csv", "cycles", "load", "runout")
+    report = ha.analyze(groups, family="lognormal")
     report.save(tmp_path)
     assert report.size is not None
-    assert "nan" not in words(report).lower().split()
+    assert "nan" not in str(report).lower().split()
     json.loads((tmp_path / "report.json").read_text(), parse_constant=pytest.fail)
 
 

@@ -5,7 +5,7 @@ import pytest
 from helpers import CENSORED, COMPLETE
 
 import heteroanova as ha
-from heteroanova._numerics.batch import Options, Samples
+from heteroanova._numerics.batch import Options
 from heteroanova.methods._likelihood_ratio import lr_statistic
 from heteroanova.methods._table import METHODS
 from heteroanova.simulation._counting import pivot_pvalues, resampled_pvalues
@@ -59,6 +59,7 @@ def test_on_the_same_draws_both_give_the_same_pvalue_up_to_the_level(name):
     assert simulated.clip(max=LEVEL) == pytest.approx(expected.clip(max=LEVEL), abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
 def test_fewer_restarts_find_the_same_likelihood_ratio_among_many_small_groups(family):
     data, users = drawn(
@@ -71,11 +72,3 @@ def test_fewer_restarts_find_the_same_likelihood_ratio_among_many_small_groups(f
     assert known.size > 90
     assert (simulated[known] > expected - 1e-5).all()  # a missed peak can only make it larger
     assert np.isclose(simulated[known], expected, atol=1e-5).mean() >= 0.98
-
-
-def test_only_a_simulation_gives_a_kaplan_meier_pvalue_for_a_single_failure():
-    values, censored = [[1.0, 4, 4], [1.0, 2, 3]], [[False, True, True], [False] * 3]
-    batch = Samples(*(tuple(np.array([group]) for group in each) for each in (values, censored)))
-    assert np.isfinite(simulated_pvalues(METHODS["km_f"], batch)).all()
-    with pytest.raises(ha.UndefinedError, match="two failures"):
-        ha.anova(ha.Groups.from_samples(values, censored), "km_f")

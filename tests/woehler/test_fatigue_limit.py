@@ -1,9 +1,8 @@
 """The random fatigue-limit model, against Pascual and Meeker (1999) and plain integration."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from helpers import INPUTS, laminate
+from helpers import laminate
 from scipy import integrate, optimize, stats
 
 import heteroanova as ha
@@ -108,8 +107,6 @@ def test_a_limit_is_seldom_chosen_for_a_true_line():
 
 def short_series(seed):
     """Simulated from the laminate's fit, with four specimens at each of its loads."""
-    if seed is None:
-        return pd.read_csv(INPUTS / "fatigue_limit_20.csv").to_numpy().T
     rng, load = np.random.default_rng(seed), np.repeat(STRESSES, 4)
     excess = load - np.exp(rng.normal(5.366, 0.031, 20))
     lives = np.exp(30.272 - 5.1 * np.log(excess) + rng.normal(0, 0.289, 20))

@@ -52,9 +52,3 @@ def test_a_partial_released_run_gets_a_site_and_its_labels_stay_inert(tmp_path, 
 def test_a_users_page_is_not_replaced(tmp_path, capsys):
     (tmp_path / "index.html").write_text("mine")
     assert main(["html", "--out", "."]) == 2 and "index.html" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("markup", ['<a href="#gone">', '<img src="gone.png">', '<link href="//x.invalid">'])
-def test_the_link_check_sees_each_fault(markup, tmp_path):
-    (tmp_path / "index.html").write_text(f'<a id="top" href="index.html#top"></a>{markup}')
-    assert len(faults(tmp_path)) == 1

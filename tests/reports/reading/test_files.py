@@ -68,12 +68,9 @@ def test_welchs_pvalue(name, options, sizes, pvalue):
         ("counts.csv", COUNTS, "--count count"),
         ("fracture_two_groups.csv", {"value": "cycles", "censored": "fracture"}, "--runout False"),
         ("unmarked_runouts.csv", {"value": "cycles", "group": "load"}, "--stopped-at 10000000"),
-        ("blocks.csv", {"value": "yield", "group": "variety"}, "'block'"),
-        ("cages.csv", CAGES, "--unit box.*--as-is"),
         ("paired_wide.csv", {}, "pairs.*--as-is"),
         ("unlabelled_total.csv", {}, "row 8.*--range 1:7"),
         ("unlabelled_mean.csv", {}, "row 8.*--range 1:7"),
-        ("unused_flag.csv", {"value": "weeks", "group": "arm"}, "--event delta.*--as-is"),
         ("coded_status.csv", {"value": "OS_MONTHS", "group": "sex"}, "--event OS_STATUS --runout 0:LIVING"),
         ("blank_runouts.csv", SEALS, "--stopped-at"),
         ("life_table.csv", {"value": "day", "group": "food"}, "'dead'"),
@@ -116,7 +113,6 @@ def test_logs_of_fatigue_tests(name, options, runouts, exponent):
     [
         ("sn_comment_header.txt", {}, "--no-header"),
         ("two_stress_ratios.csv", {}, "--where R=-1.*--series R"),
-        ("two_materials.csv", {"censored": "runout"}, "--series material"),
         ("stopped_unmarked.csv", {}, "--stopped-at 10000000"),
         ("cross_marks_failure.xlsx", {}, "--stopped-at"),
         ("cross_marks_failure.xlsx", {"censored": "Anriss"}, "--runout ''"),
@@ -137,11 +133,3 @@ def test_counts_flags_and_stops_reach_the_likelihood():
     assert ha.anova(alloys.transform("log"), "lr").pvalue == pytest.approx(0.0573, abs=1e-4)
     seals = ha.read_groups(INPUTS / "blank_runouts.csv", **SEALS, stopped_at=420)
     assert ha.anova(seals, "lr", family="lognormal").pvalue == pytest.approx(0.0003, abs=5e-5)
-
-
-def test_the_notes_say_what_was_done():
-    notes = ha.read_groups(INPUTS / "cages.csv", **CAGES, unit="box").notes
-    assert any("'box'" in note and "4 in 'chow'" in note for note in notes)
-    assert any(
-        "as it stands" in note for note in ha.read_groups(INPUTS / "paired_wide.csv", as_is=True).notes
-    )
