@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import heteroanova as ha
-from heteroanova.reports._effect import effect_sizes
+from heteroanova.reports._means import effect_sizes
 
 RUNS = 2000
 DESIGNS = [  # sizes, standard deviations, and where the test stops

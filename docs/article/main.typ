@@ -137,10 +137,11 @@ was tuned, and we have not separated its share in the test's caution from that o
 For censored data we add a _bootstrap likelihood ratio_. It fits one family with a spread for each group, and takes its
 critical value from resamples of the fit with equal means.
 
-The _automatic choice_ picks one test from the data. Call the sizes _lopsided_ if $1 \/ (n_i - 1)$ ranges over more than 0.15,
-or a group has two values. With three or more values in every group, the rule takes the residual bootstrap if the pooled
-residuals' skewness exceeds $max(1, 3.1 \/ sqrt(max n_i))$ standard errors, or half of one where the sizes are lopsided. So it
-often does so on normal data too. Otherwise it takes OB for lopsided sizes, and else PB. For censored data it takes the largest
+The _automatic choice_ picks one test from the data. Let $d$ be the range of $1 \/ (n_i - 1)$. A group is _tiny_ if $d > 0.15$, if
+it has two values, or if two groups have at most 13 values together. With three or more values in every group, the rule takes the residual bootstrap if the
+residuals' skewness, weighted towards small and noisy groups, exceeds $max(0.4, 1.15 - 5 d)$ standard errors, or 1.45 in groups of three. So it
+often does so on normal data too. Otherwise it takes OB if a group is tiny, and else PB. For two groups, one of them tiny, a
+skewed sample gets the larger p-value of the residual bootstrap and OB. For censored data it takes the largest
 p-value of the bootstrap likelihood ratio, among the normal, Weibull and lognormal families that fit. If none fits, it
 compares Kaplan–Meier means up to one shared horizon. Choosing
 a test from the data can itself distort the size. So every rate that we give for this rule includes the choice, which is
@@ -363,7 +364,7 @@ average, against #lost("pb") for PB. Nearly all of that loss is in groups below 
 safe because it can hardly reject: its power is #percent(one(atlas, "power", method: "cat", groups: "2", first: "3", others: "30", alpha: "0.05")).
 
 Third, the largest sizes that we found for the automatic choice are #worst-of("auto") at the 5% level and #worst-of("auto", alpha: "0.01") at the 1% level.
-The second figure is twice the level; it is for two groups of three with very unequal spreads. The rule gives up
+The rule gives up
 #lost("auto") points, about as much as OB. Where one small group stands beside much larger ones, it has less power than OB,
 because it also guards against skew.
 
@@ -431,10 +432,10 @@ outliers, and with censoring, the automatic choice is often too cautious: its si
 keep Welch's test and PB near their level. At the 1% level they can then still reach twice that, and need about ten. With a smaller group beside a
 larger one, use OB, and expect little power. More values in the smallest group help more than any change of test.
 
-*If the shape is unknown,* use the automatic choice, which is the default of our package. It trades power for size, and it
-still fails in places. In tiny exponential groups with very unequal spreads it rejects
-#span(where(beyond, shapes: "Exponential"), "rate") of true nulls, since so few values cannot show their skew. Under extreme
-skew, or where a small group is skewed against the others, it reaches #percent(most(where(hard, method: "auto"), "rate")). Its worst on our
+*If the shape is unknown,* use the automatic choice, which is the default of our package. It trades power for size.
+In tiny exponential groups with very unequal spreads it rejects
+#span(where(beyond, shapes: "Exponential"), "rate") of true nulls. So few values cannot show their skew, so it is as cautious in
+tiny normal groups. It still fails in places. Under extreme skew, or where a small group is skewed against the others, it reaches #percent(most(where(hard, method: "auto"), "rate")). Its worst on our
 grid of harder designs is #percent(most(where(results("which_test/wide"), method: "auto"), "rate")), and on random designs that had no
 part in tuning, #percent(most(where(results("which_test/random"), method: "auto"), "rate")). Logs often remove
 skew, but they change the question to one of geometric means.

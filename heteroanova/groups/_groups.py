@@ -126,17 +126,17 @@ class Groups(Shown):
         frame, status = as_frame(frame), status_column(censored, event, runout)
         if value == group:
             raise InputError(f"Column {value!r} cannot be both the value and the group.")
-        values = numbers_of(_column(frame, value), f"Column {value!r}")
-        labels, flags = _column(frame, group), np.zeros(values.size)
+        values = numbers_of(column_of(frame, value), f"Column {value!r}")
+        labels, flags = column_of(frame, group), np.zeros(values.size)
         notes: list[Note] = []
         if not isinstance(labels.dtype, pd.CategoricalDtype):
             labels, notes = one_spelling(labels, "make the column categorical")
         if status is not None:
             owner, is_event = f"Column {status!r}", event is not None
-            flags, reading = decode_runouts(_column(frame, status), owner, event=is_event, runout=runout)
+            flags, reading = decode_runouts(column_of(frame, status), owner, event=is_event, runout=runout)
             notes += reading
         if count is not None:
-            rows, note = counted_rows(_column(frame, count))
+            rows, note = counted_rows(column_of(frame, count))
             values, labels, flags, notes = values[rows], labels.iloc[rows], flags[rows], [*notes, note]
         return dataclasses.replace(groups_by_label(values, labels, flags), notes=tuple(notes))
 
@@ -343,7 +343,7 @@ def require_positive(groups: Groups, purpose: str) -> tuple[Array, ...]:
     return samples
 
 
-def _column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
+def column_of(frame: pd.DataFrame, name: Hashable) -> pd.Series:
     if list(frame.columns).count(name) != 1:
         raise InputError(f"Exactly one column must be named {name!r}, among {listed(frame.columns)}.")
     return frame[name]

@@ -1,6 +1,5 @@
 """Censored maximum likelihood for a user's groups."""
 
-import dataclasses
 import functools
 from dataclasses import dataclass
 from typing import Any
@@ -134,28 +133,20 @@ def fit_censored(
     """
     groups = _as_groups(groups, censored)
     options, level = Options(family, equal_var), probability(confidence_level, "confidence_level")
-    fit = plain_fit(groups, options, equal_means, level)
-    return dataclasses.replace(fit, notes=(*fit.notes, *misfit_cautions(groups, options)))
-
-
-def plain_fit(
-    groups: Groups, options: Options, equal_means: bool = False, level: float = 0.95
-) -> CensoredFit:
-    """The fit, without the checks of whether it suits the data."""
     mean, sd, log_scale, loglik = maximum_likelihood(groups, options, equal_means)
-    notes: list[str] = [*dropped_notes(groups)]
-    for i in np.flatnonzero(has_no_spread(groups) & (not options.equal_var)).tolist():
+    notes: list[str] = [*dropped_notes(groups), *misfit_cautions(groups, options)]
+    for i in np.flatnonzero(has_no_spread(groups) & (not equal_var)).tolist():
         notes.append(f"Group {quoted(groups.labels[i])} {NO_SPREAD}. It is left out of the likelihood.")
         if groups.samples and not equal_means:
             mean[i] = groups.samples[i].max()
     if labels := listed(groups.labels[i] for i in np.flatnonzero(only_runouts(groups) & np.isnan(mean))):
         notes.append(f"There are only run-outs in {labels}; the mean then has just a lower bound.")
     shape = scale = None
-    if options.family != "normal":
-        shape = np.exp(-log_scale if options.family == "weibull" else log_scale)
-        scale = mean / np.exp(FAMILY_NAMED[options.family].centre_offset(log_scale))
-    settings = level, options.equal_var, equal_means
-    return CensoredFit(options.family, mean, sd, shape, scale, loglik, groups, *settings, tuple(notes))
+    if family != "normal":
+        shape = np.exp(-log_scale if family == "weibull" else log_scale)
+        scale = mean / np.exp(FAMILY_NAMED[family].centre_offset(log_scale))
+    settings = level, equal_var, equal_means
+    return CensoredFit(family, mean, sd, shape, scale, loglik, groups, *settings, tuple(notes))
 
 
 def _as_groups(given: Any, censored: Any) -> Groups:

@@ -1,6 +1,5 @@
 """Two crossed factors, as contrasts among their cells."""
 
-import dataclasses
 import itertools
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -8,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common.checks import Array, Seed, as_frame, listed, seed_of, whole
+from .._common.checks import Array, Seed, as_frame, listed, numbers_of, seed_of, whole
 from .._common.remedies import option
 from .._numerics.batch import Options
 from ..errors import InputError, UndefinedError
-from ..groups._groups import Groups
+from ..groups._groups import Groups, column_of, groups_by_label
 from ..groups._labels import cell_labels
 from ..methods._table import METHODS
 from ._batches import subset
@@ -128,16 +127,9 @@ def _cells_of(frame: pd.DataFrame, value: Hashable, factors: Sequence[Hashable])
         raise InputError(
             "Name the column of values. For summaries, give Groups whose labels are pairs of levels."
         )
-    names = [value, *factors]
-    if absent := [name for name in names if list(frame.columns).count(name) != 1 or names.count(name) > 1]:
-        raise InputError(
-            f"The value and the factors need a column each, unlike {listed(absent)}. "
-            f"The columns are {listed(frame.columns)}."
-        )
+    if value in factors:
+        raise InputError(f"Column {value!r} cannot be both the value and a factor.")
+    values = numbers_of(column_of(frame, value), f"Column {value!r}")
     # A cell whose values are all missing is empty, and is refused as that.
-    known = frame[frame[value].notna()]
-    labels = cell_labels(*(known[name].tolist() for name in factors))
-    others = known.drop(columns=[factors[1]])
-    others[factors[0]] = labels.to_numpy()
-    cells = Groups.from_frame(others, value, factors[0])
-    return dataclasses.replace(cells, unlabelled=cells.unlabelled + len(frame) - len(known))
+    labels = cell_labels(*(column_of(frame, name).tolist() for name in factors)).mask(np.isnan(values))
+    return groups_by_label(values, labels, np.zeros(values.size))

@@ -12,8 +12,7 @@ from .._common.formatting import percent
 from ..errors import DataWarning
 from ..regression import LinearFit
 from ..woehler._result import DESIGN_CONFIDENCE, DESIGN_SHARE, WoehlerFit
-from ._canvas import POINTS, axes_for, legend_outside, plain_log_ticks, series_style
-from ._labels import short_labels
+from ._canvas import POINTS, axes_for, legend_outside, plain_log_ticks, series_style, short_labels
 
 _LOADS = 30  # at which a curve is drawn
 _MARGIN = 50  # the factor by which a curve may pass the lives before the plot cuts it off

@@ -15,8 +15,16 @@ from ..groups._groups import Groups
 from ..groups._labels import numeric_order
 from ..inference._results import PairwiseResult
 from ..inference._two_way import crossed
-from ._canvas import ACCENT, POINTS, axes_for, legend_outside, plain_log_ticks, series_style
-from ._labels import axis_name, short_labels
+from ._canvas import (
+    ACCENT,
+    POINTS,
+    axes_for,
+    axis_name,
+    legend_outside,
+    plain_log_ticks,
+    series_style,
+    short_labels,
+)
 
 _MOST_POINTS, _MOST_PAIRS, _MOST_TICKS = 5000, 40, 60
 _FURTHEST = 3  # times the range of the estimates, to which an interval is drawn

@@ -12,8 +12,7 @@ from ..groups._groups import Groups
 from ..inference._batches import lives_of
 from ..inference._maximum import maximum_likelihood
 from ..inference._survival import KaplanMeier, kaplan_meier
-from ._canvas import axes_for, legend_outside, plain_log_ticks, series_style
-from ._labels import axis_name, short_labels
+from ._canvas import axes_for, axis_name, legend_outside, plain_log_ticks, series_style, short_labels
 
 _PERCENTS = np.array([0.01, 0.1, 1, 5, 10, 25, 50, 75, 90, 99, 99.9])
 _MOST_POINTS, _MOST_GROUPS = 300, 12

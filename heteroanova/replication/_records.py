@@ -111,10 +111,10 @@ def recorded_files(root: Path, name: str) -> list[Path]:
     return [*tables, *figures, record_path(root, name)]
 
 
-def expected_files(name: str) -> list[str]:
-    """The tables, figures and record that a run will write, as far as the archived run tells."""
-    paths = recorded_files(ARCHIVE, name) or [record_path(ARCHIVE, name)]
-    return [path.relative_to(ARCHIVE).as_posix() for path in paths]
+def files_of(root: Path, name: str) -> list[str]:
+    """The notebook, then its other files. Those of the archive tell what a run will write."""
+    paths = notebook_path(root, name), *(recorded_files(root, name) or [record_path(root, name)])
+    return [path.relative_to(root).as_posix() for path in paths]
 
 
 def visible_files(folder: Path, pattern: str) -> list[Path]:

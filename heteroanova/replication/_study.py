@@ -37,8 +37,8 @@ from ._records import (
     REFERENCES,
     STUDY_VARIABLE,
     Record,
-    expected_files,
     figures_folder,
+    files_of,
     fingerprint_of,
     notebook_names,
     notebook_path,
@@ -115,7 +115,7 @@ class Study:
             tables={},
             figures={},
         )
-        check_replaceable(self._folder(), name, expected_files(name))
+        check_replaceable(self._folder(), name, files_of(ARCHIVE, name)[1:])
         self._rates: list[pd.DataFrame] = []
         self._tables: dict[str, tuple[pd.DataFrame, str]] = {}  # each one's data and LaTeX
         self._images: dict[str, bytes] = {}  # by their files' names
@@ -374,7 +374,9 @@ class Study:
         parameters = json.loads(json.dumps(self._record["parameters"]))
         own = self._root / "runs" / f"{self._name}-{fingerprint_of([json.dumps(parameters)])}"
         earlier = read_record(self._root, self._name)
-        return own if earlier and earlier["parameters"] != parameters else self._root
+        # An older release had fewer parameters.
+        is_same = not earlier or parameters | earlier["parameters"] == parameters
+        return self._root if is_same else own
 
     def finish(self) -> None:
         """Write the tables, the figures and `run.json`, in place of those of a run with these parameters."""

@@ -19,9 +19,8 @@ from ..inference._pairwise import pairwise
 from ..inference._results import AnovaResult
 from ..methods._auto import LARGE
 from ..methods._table import METHODS
-from ._effect import effect_sizes
 from ._findings import Findings, report_of
-from ._means import means_table
+from ._means import effect_sizes, means_table
 from ._report import Report
 from ._size_check import simulated_size, size_cautions
 

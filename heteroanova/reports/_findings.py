@@ -19,7 +19,7 @@ from ..inference._weights import weights_in_words
 from ..methods._auto import PLAUSIBLE, Candidate
 from ..methods._table import METHODS
 from . import _wording as wording
-from ._effect import Effect
+from ._means import Effect
 from ._report import Report, Section
 from ._wording import MOST_IN_A_PARAGRAPH, comparison_rows, in_a_sentence, is_logged
 

@@ -133,16 +133,13 @@ class Report:
         """
         images = self._images(vector and one_of(vector, VECTOR_FORMATS, "vector format"))
         texts = {"html": self._html(images, whole_page=True), "txt": self, "json": self.to_json()}
-        try:
-            with publishing(Path(folder).expanduser(), "report", force=force) as staged:
-                for kind, text in texts.items():
-                    (staged / f"report.{kind}").write_text(f"{text}\n", encoding="utf-8")
-                for name, table in self.tables().items():
-                    write_csv(table, staged / f"report_{name}.csv")
-                for (name, kind), image in images.items():
-                    (staged / f"report_{name}.{kind}").write_bytes(image)
-        except OSError as error:
-            raise InputError(f"Cannot write to {os.fspath(folder)!r}: {error.strerror}.") from None
+        with publishing(Path(folder).expanduser(), "report", force=force) as staged:
+            for kind, text in texts.items():
+                (staged / f"report.{kind}").write_text(f"{text}\n", encoding="utf-8")
+            for name, table in self.tables().items():
+                write_csv(table, staged / f"report_{name}.csv")
+            for (name, kind), image in images.items():
+                (staged / f"report_{name}.{kind}").write_bytes(image)
 
     def __repr__(self) -> str:
         wrapper, lines = textwrap.TextWrapper(_LINE_WIDTH, break_long_words=False, break_on_hyphens=False), []

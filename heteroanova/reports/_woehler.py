@@ -92,7 +92,7 @@ def woehler_report(
 
 def drawing(fits: Any, lives: Lives, share: float) -> Any:
     def draw(plots: Any) -> dict[str, Any]:
-        ax, name = plots.plot_woehler(fits, probability=share), plots._labels.axis_name
+        ax, name = plots.plot_woehler(fits, probability=share), plots._canvas.axis_name
         ax.set(xlabel=name(lives.cycles_column, "cycles"), ylabel=name(lives.load_column, "load"))
         return {"woehler": ax}
 

@@ -191,7 +191,8 @@ class Simulation:
             workers, scheduler = 1, None
         finished = run_tasks(tasks, workers, scheduler, self.cache)
         totals: dict[Design, Counts] = {}
-        for counts, design in zip(progress(finished, "simulating", count, self.progress), owners):
+        hidden = None if self.progress is None else not self.progress
+        for counts, design in zip(progress(finished, "simulating", count, disable=hidden), owners):
             totals[design] = counts.plus(totals[design]) if design in totals else counts
         return totals
 

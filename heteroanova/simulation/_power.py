@@ -12,7 +12,7 @@ import pandas as pd
 from .._common.checks import Seed, probability, seed_of, significance_level, whole
 from .._common.tables import Shown
 from ..errors import InputError, UndefinedError
-from ..methods._table import SIMULATED, Method
+from ..methods._table import SIMULATED
 from ._design import Design, with_equal_means
 from ._engine import Simulation, as_designs, simulate
 from ._functions import NoAnswerError, Test, Tests, as_methods
@@ -114,13 +114,12 @@ def power(
     0.8
     """
     [design] = as_designs([design])
-    chosen = _one_method(method)
-    if chosen.name == "auto" and design.censor_at is None:
-        usual_runs, draws = _AUTO_RUNS
-    else:
-        usual_runs, draws = (
-            _SLOW_RUNS if (chosen.resampler and chosen.raw) or chosen.name == "auto" else _RUNS
-        )
+    chosen, *others = as_methods([method or "auto"])
+    if others:
+        raise InputError("This takes one method. To compare several, use simulate.")
+    usual_runs, draws = _SLOW_RUNS if chosen.resampler and chosen.raw else _RUNS
+    if chosen.name == "auto":
+        usual_runs, draws = _AUTO_RUNS if design.censor_at is None else _SLOW_RUNS
     runs, options = usual_runs if runs is None else runs, {"n_resamples": draws} | options
     row = simulate(
         design, [method or chosen.name], alpha=[significance_level(alpha)], runs=runs, **options
@@ -135,13 +134,6 @@ def power(
         failures=int(row.failures),
         fitted_family=row.fitted_family if chosen.fits_a_family else None,
     )
-
-
-def _one_method(method: Test | None) -> Method:
-    chosen, *others = as_methods([method or "auto"])
-    if others:
-        raise InputError("This takes one method. To compare several, use simulate.")
-    return chosen
 
 
 def sample_size(

@@ -53,25 +53,18 @@ class FatigueLimit:
         self._best[[SIGMA, LIMIT_SD]] = np.abs(self._best[[SIGMA, LIMIT_SD]])
         self._explored: dict[tuple[float, float], Region] = {}
         self.gain = 2 * (self.loglik - line_loglik)  # the likelihood ratio against the line
-        _, exponent, sigma, limit_mean, limit_sd = distribution_at(self._best)
+        log_capacity, exponent, sigma, limit_mean, limit_sd = map(float, distribution_at(self._best))
         # On the boundary, one kind of scatter has vanished, or the limit is far below every test.
         is_inside = sigma > 2 * LEAST_SIGMA and limit_sd > 2 * LEAST_LIMIT_SD and exponent < _STEEPEST
         if not (converged and self.gain > _LEAST_GAIN and is_inside and limit_mean > x.min() - _FAR_BELOW):
             raise UndefinedError(f"These lives do not locate a fatigue limit and its scatter. {_INSTEAD}")
 
-    def log_quantile(self, log_load: Array, share: Array) -> Array:
-        return self.distribution.log_quantile(log_load, share)
-
-    @property
-    def distribution(self) -> LimitDistribution:
-        log_capacity, exponent, sigma, limit_mean, limit_sd = map(float, distribution_at(self._best))
         log_capacity += float(self._y_origin + exponent * self._x_origin)
-        return LimitDistribution(log_capacity, exponent, sigma, float(limit_mean + self._x_origin), limit_sd)
-
-    @property
-    def equivalent(self) -> Equivalent:
+        limit_mean += float(self._x_origin)
+        self.distribution = LimitDistribution(log_capacity, exponent, sigma, limit_mean, limit_sd)
+        self.log_quantile = self.distribution.log_quantile
         series = self._likelihood.series
-        return Equivalent.of(terms_at(self._best, series)[0], series.failed, COEFFICIENTS)
+        self.equivalent = Equivalent.of(terms_at(self._best, series)[0], series.failed, COEFFICIENTS)
 
     def exponent_se(self) -> float:
         axes, at = self._likelihood.axes(self._best), self._likelihood.at

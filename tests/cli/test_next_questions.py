@@ -64,7 +64,7 @@ def test_contrasts_take_fractions_and_labels(run):
 
 def test_a_one_sided_answer_names_its_side(run):
     report = run(f"{FATS} --control 2 --alternative less --json --out r")
-    assert "'4' minus '2' is -23" in report["answer"] and "as less only" in report["answer"]
+    assert "'4' minus '2' is -23" in report["answer"] and "(less)" in report["answer"]
     assert [pair["low"] for pair in report["pairwise"]] == [None] * 3
 
 

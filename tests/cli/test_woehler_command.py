@@ -5,12 +5,13 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import INPUTS
+from helpers import INPUTS, RAW
 from scipy import stats
 
 from heteroanova.cli import main
 
 COLUMNS = ["--load", "load", "--cycles", "cycles"]
+PANEL = [RAW / "laminate_panel.csv", "--load", "stress_mpa", "--cycles", "kilocycles", "--censored", "runout"]
 LINE = ["--model", "line", "--json"]
 STAIRCASE = 14.0215  # its exponent, by survreg in R
 
@@ -24,6 +25,33 @@ def run(capsys):
         return json.loads(out) if "--json" in words else " ".join((error or out).split())
 
     return run
+
+
+def test_the_report_opens_with_the_answer_and_names_its_source(run):
+    text = run(INPUTS / "sn_eight.csv", *COLUMNS, "--at", 300, "--family", "lognormal")
+    answer = text[: text.index("Lives ----")]
+    assert "7.28 (95% interval 5.57 to 8.99)" in answer
+    assert "is 182,000." in answer
+    assert "Warning" not in text
+    assert "sn_eight.csv" in text
+
+
+def test_the_panel_gets_the_curve_of_pascual_and_meeker(run):
+    report = run(*PANEL, "--json")
+    assert (report["model"], report["exponent"]) == ("fatigue_limit", pytest.approx(5.1, abs=1e-3))
+    assert report["warnings"] == []
+    assert "median fatigue limit is 214" in report["answer"]
+
+
+def test_json_names_the_fields_of_the_fit(run):
+    report = run(*PANEL, "--model", "line", "--json")
+    found = [report[name] for name in ("log_capacity", "exponent", "sigma", "statistic")]
+    assert found == pytest.approx([99.35838127, 16.05076773, 0.52252808, 333.59341])
+    assert report["lack_of_fit"]["statistic"] == pytest.approx(19.2546702)
+    assert [row["runouts"] for row in report["lives"]] == [0, 0, 0, 2, 8]
+    assert run(*PANEL, "--model", "line", "--family", "weibull", "--json")["exponent"] == pytest.approx(
+        16.33752612
+    )
 
 
 def test_levels_with_one_specimen_or_only_runouts(run):

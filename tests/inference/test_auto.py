@@ -49,6 +49,13 @@ def test_censored_results_are_the_most_cautious_among_the_families_that_fit():
     assert pairs.low == pytest.approx(np.min([x.low for x in each], axis=0))
 
 
+def test_two_tiny_skewed_groups_get_the_more_cautious_of_two_tests():
+    groups = ha.Groups.from_samples([[1, 1.2, 1.6, 5], [6, 6.4, 7, 13]])
+    expected = max(ha.anova(groups, name).pvalue for name in ("ob", "residual_bootstrap"))
+    found = ha.anova(groups), ha.pairwise(groups), ha.contrasts(groups, {"gap": [1, -1]})
+    assert np.hstack([each.pvalue for each in found]) == pytest.approx(expected, rel=0.01)
+
+
 @pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
 def test_a_true_family_is_seldom_rejected(family):
     data = draw_samples(ha.Design((30, 60), (8, 5), 20, family, 25), 2000, np.random.default_rng(0))
@@ -77,6 +84,7 @@ def test_a_simulation_chooses_as_anova_does(design):
     [
         ha.Design((3, 30)),
         ha.Design((2, 10, 10)),
+        ha.Design((3, 3), (4, 1), 0, "shifted_exponential"),
         ha.Design((6, 8, 10), (3, 2, 1), 0, "shifted_exponential"),
         ha.Design((40, 40), (600, 1500), 1000, "lognormal", 1500),
     ],

@@ -170,7 +170,7 @@ def test_main_effects_weigh_cells_equally_whatever_the_order():
         (lambda f: f.assign(y=f.y.mask(f.index < 5, 1)), "b 0.5 is constant"),
         (lambda f: f.drop_duplicates(["a", "b"]), "repeated measures"),
         (lambda f: f[f.a == "OJ"], "only the level 'OJ'"),
-        (lambda f: f.drop(columns="b"), "need a column each, unlike 'b'"),
+        (lambda f: f.drop(columns="b"), "named 'b'"),
     ],
 )
 def test_a_cell_that_cannot_be_used_is_named(change, cause):

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import CENSORED, censored_groups, normal_samples
+from helpers import CENSORED, censored_groups, laminate, normal_samples
 from literal import literal_loglik
 from scipy import optimize, stats
 
@@ -128,6 +128,17 @@ def test_censored_intervals_and_pvalues_agree_at_the_boundary(method):
         assert ((result.low < result.difference) & (result.difference < result.high)).all()
 
 
+def test_laminate_pairs_are_bounds_beside_intervals_that_exclude_zero():
+    groups = ha.Groups.from_frame(laminate(), "kilocycles", "stress_mpa", "runout")
+    result = ha.pairwise(groups, n_resamples=499)
+    assert (result.high < 0).all()
+    assert result.pvalue[0] == pytest.approx(10 / 500)
+    assert result.pvalue_is_bound[0]
+    assert "< 0.02" in repr(result)
+    assert "&lt; 0.02" in result._repr_html_()
+    assert result.to_frame().pvalue.dtype == float
+
+
 def test_many_censored_pairs_use_a_scaled_chi_square_that_agrees_with_its_intervals(monkeypatch):
     monkeypatch.setattr("heteroanova.inference._censored_pairs._BUDGET_IF_SCALABLE", 1)
     lives = [*normal_samples(1, (8,) * 4, (2,) * 4, (10, 11, 15, 16)), np.full(8, 30)]
@@ -210,6 +221,11 @@ def test_a_hundred_groups():
     result = ha.pairwise(groups)
     assert len(result.to_frame()) == 4950
     assert ((result.high < 0) == (result.pvalue <= 0.05)).all()
+
+
+def test_unknown_control_is_refused():
+    with pytest.raises(ha.InputError, match="'z' is not among"):
+        ha.pairwise(GROUPS, control="z")
 
 
 def test_a_scaled_chi_square_is_never_below_students_t_for_the_smaller_group(monkeypatch):

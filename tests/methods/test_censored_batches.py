@@ -23,6 +23,23 @@ def test_a_data_sets_censoring_does_not_depend_on_its_place_in_a_batch():
 
 
 @pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
+def test_stopping_a_resample_early_changes_no_decision(family):
+    rng, method = np.random.default_rng(0), METHODS["lr_bootstrap"]
+    data = Samples.stopped([mean * rng.weibull(4, (30, 6)) for mean in (20, 22, 30)], [25] * 3)
+    assert data.has_all_censored_group().any()
+    rows = np.repeat(np.arange(30), 40)
+    with np.errstate(all="ignore"):
+        observed = method.test(data, Options(family, thorough=False)).statistic[rows]
+        exact, short = (
+            method.resampler(data, Options(family, cutoff=cutoff, thorough=False)) for cutoff in (1, 0.05)
+        )
+        noise = exact.noise(rng, rows.size)
+        exactly, shortly = exact.statistic(rows, noise), short.statistic(rows, noise)
+    assert (shortly > exactly + 0.01).any()
+    assert ((shortly >= observed) == (exactly >= observed)).all()
+
+
+@pytest.mark.parametrize("family", ["normal", "weibull", "lognormal"])
 @pytest.mark.parametrize(
     ("n", "shapes", "stop"),
     [

@@ -77,6 +77,14 @@ def test_large_groups_have_the_chi_square_limit():
     assert stats.kstest(ha.anova(groups, NAME).draws, stats.chi2(2).cdf).pvalue > 0.001
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_shift_scale_and_order_change_nothing(seed):
+    samples = skewed_samples(seed)
+    moved = [1e5 + 0.37 * x[::-1] for x in samples[::-1]]
+    first, second = (ha.anova(ha.Groups.from_samples(x), NAME, n_resamples=999) for x in (samples, moved))
+    assert (first.statistic, first.pvalue) == pytest.approx((second.statistic, second.pvalue))
+
+
 def test_it_holds_its_level_with_one_noisy_group_where_brown_forsythe_does_not():
     design = ha.Design([20] * 10, [4] + [1] * 9, family=stats.gamma(1.5))
     ours, theirs = ha.simulate(design, [NAME, "brown_forsythe"], runs=3000, n_resamples=200, workers=1).rate
@@ -116,7 +124,12 @@ def test_resamples_without_variation_are_counted():
     assert "undefined" in result.notes[0]
 
 
-@pytest.mark.parametrize("seed", range(3))
+def test_one_pair_is_the_test_itself():
+    groups = ha.Groups.from_samples(skewed_samples(2)[:2])
+    assert ha.pairwise(groups, NAME).pvalue[0] == ha.anova(groups, NAME).pvalue
+
+
+@pytest.mark.parametrize("seed", range(8))
 def test_an_interval_ends_where_its_pair_is_just_rejected(seed):
     samples = skewed_samples(seed)
     found = ha.pairwise(ha.Groups.from_samples(samples), NAME, n_resamples=999)

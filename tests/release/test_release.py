@@ -16,9 +16,9 @@ from heteroanova.replication.archive._verify import verify
 
 HERE = Path(__file__).parent
 RUNS = {  # the notebook, a table, and how that compares with the archive's
-    "1.0.0": ("zhang2014", "table_2.csv", "noise"),
+    "1.0.0": ("your_data", "groups.csv", "same"),
     "1.1.0": ("your_data", "groups.csv", "same"),
-    "1.2.0": ("zhang2021", "table_2.csv", "noise"),
+    "1.2.0": ("zhang2014", "table_2.csv", "noise"),
 }
 DOUGHNUTS = "analyze doughnuts.csv --value absorbed --group fat"
 LAMINATE = "laminate_panel.csv --value kilocycles --group stress_mpa --censored runout"
@@ -43,18 +43,16 @@ def test_a_run_is_verified_and_cited(release, capsys):
 def test_a_run_without_checksums_is_not_overwritten(tmp_path):
     run = shutil.copytree(HERE / "1.0.0/run", tmp_path / "run")
     before = snapshot(run)
-    assert (main(["replicate", "zhang2014", "--out", str(run)]), snapshot(run)) == (2, before)
+    assert (main(["replicate", "your_data", "--out", str(run)]), snapshot(run)) == (2, before)
 
 
-@pytest.mark.parametrize(("release", "figure"), [("1.1.0", "groups.png"), ("1.2.0", "figure_1.png")])
+@pytest.mark.parametrize(("release", "figure"), [("1.1.0", "groups.png"), ("1.2.0", "sizes.png")])
 def test_released_checksums_show_an_edit_and_let_the_rest_be_replaced(release, figure, tmp_path):
     run, name = shutil.copytree(HERE / release / "run", tmp_path / "run"), RUNS[release][0]
     parameters = json.loads((run / f"data/results/{name}/run.json").read_bytes())["parameters"]
     study = Study(name, parameters | {"out_dir": run})
     (run / "figures" / name / figure).write_text("mine")
     assert verify(run).query("status == 'changed'").file.tolist() == [figure]
-    if name == "your_data":  # it has more parameters now, and a run with other ones would be left in place
-        (run / "data/results/your_data/run.json").unlink()
     study.finish()
     assert {path.name for path in run.rglob("[!.]*.*")} == {"run.json", figure}
 
@@ -62,12 +60,11 @@ def test_released_checksums_show_an_edit_and_let_the_rest_be_replaced(release, f
 @pytest.mark.slow
 def test_a_released_notebook_gives_its_rates_and_verdicts_on_todays_package(tmp_path):
     run, output = HERE / "1.2.0/run", tmp_path / "output"
-    command = [sys.executable, "-m", "papermill", run / "notebooks/zhang2021.ipynb", "out.ipynb"]
+    command = [sys.executable, "-m", "papermill", run / "notebooks/zhang2014.ipynb", "out.ipynb"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    now, was = (table(folder, "zhang2021", "cells") for folder in (output, run))
-    is_rejudged = was.printed == 0.0009  # a misprint since 2.0.0
-    pd.testing.assert_frame_equal(now[~is_rejudged], was[~is_rejudged])
-    assert verdicts(output, "zhang2021").equals(verdicts(run, "zhang2021"))
+    now, was = (table(folder, "zhang2014", "cells") for folder in (output, run))
+    pd.testing.assert_frame_equal(now, was)
+    assert verdicts(output, "zhang2014").equals(verdicts(run, "zhang2014"))
 
 
 def is_within(was, now):

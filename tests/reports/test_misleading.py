@@ -25,6 +25,13 @@ def printed(capsys, *words):
     return " ".join(capsys.readouterr().out.split())
 
 
+@pytest.mark.parametrize("means", [(0, 0, 0), (0, 9, 0)])
+def test_with_a_control_the_answer_speaks_of_no_other_pair(means):
+    report = ha.analyze(ha.Groups.from_summary([9] * 3, means, [1] * 3), "welch", control="1")
+    assert "pair" not in report.answer
+    assert "with the control '1'" in report.answer and "with the control '1'" in report.sentence
+
+
 def test_where_the_residual_bootstrap_misses_a_plain_difference_the_answer_says_so():
     groups = ha.read_groups(INPUTS / "skewed_tenfold.csv")
     report = ha.analyze(groups, skewed=True)
@@ -40,6 +47,14 @@ def test_a_rejected_line_is_not_offered_for_design(capsys):
     assert "design life is" not in line["answer"] and line["warnings"]
     chosen = json.loads(printed(capsys, "woehler", *LAMINATE, "--json"))
     assert "design life is" in chosen["answer"] and chosen["model"] == "fatigue_limit"
+
+
+def test_a_missing_bound_is_said_in_words(tmp_path, capsys):
+    (tmp_path / "few.csv").write_text("load,cycles\n100,90000\n200,2000\n200,30000\n")
+    words = ["woehler", tmp_path / "few.csv"]
+    assert "no design life" in printed(capsys, *words)
+    lives = json.loads(printed(capsys, *words, "--json"))["lives"]
+    assert all(row["design_life"] is None and not row["has_bound"] for row in lives)
 
 
 def test_a_gap_that_a_group_of_two_hides_is_pointed_out():

@@ -11,8 +11,7 @@ from scipy import stats
 
 import heteroanova as ha
 from heteroanova._common.formatting import pvalue_text, to_match
-from heteroanova.reports._effect import effect_sizes
-from heteroanova.reports._means import means_table
+from heteroanova.reports._means import effect_sizes, means_table
 
 SAMPLES = dict(zip("abc", normal_samples(0, mean=(10, 20, 11))))
 GROUPS = ha.Groups.from_samples(SAMPLES)

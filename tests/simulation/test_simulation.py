@@ -10,7 +10,7 @@ import heteroanova as ha
 from heteroanova._numerics.batch import Options
 from heteroanova.methods._table import SIMULATED
 from heteroanova.simulation import _power, _workers
-from heteroanova.simulation._design import draw_samples
+from heteroanova.simulation._design import draw_samples, draw_summaries
 from heteroanova.simulation._task import Task, task_pvalues
 
 SMALL = ha.Design((3, 5, 7), (4, 2, 1))
@@ -44,6 +44,20 @@ def test_pivot_rates_match_a_printed_row():
         assert near(row, printed, 0.005)
 
 
+@pytest.mark.parametrize("method", [*PIVOTS, "pb_pairwise"])
+def test_engine_pvalues_match_those_of_single_data_sets(method):
+    task = Task(
+        ha.Design((4, 5, 7, 6), (4, 2, 1, 1)), 1, 0, 6, (SIMULATED[method],), (0.05,), 50_000, Options()
+    )
+    data = draw_summaries(task.design, 6, task.stream("data"))
+    for found, mean, var in zip(task_pvalues(task)[0][method], data.mean, data.var):
+        groups = ha.Groups.from_summary(data.n, mean, var=var)
+        expected = (
+            ha.anova(groups, method).pvalue if method in PIVOTS else ha.pairwise(groups, "pb").pvalue.min()
+        )
+        assert found == pytest.approx(expected, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("design", "methods", "runs", "draws"),
     [
@@ -72,6 +86,15 @@ def test_reported_error_matches_the_spread_over_seeds():
     tables = [ha.simulate(SMALL, ["pb", "welch"], runs=1000, n_resamples=1000, rng=s) for s in range(300)]
     rows = pd.concat(tables).groupby("method")
     assert (rows.rate.std() / rows.mc_error.mean()).between(0.87, 1.15).all()
+
+
+@pytest.mark.slow
+def test_paired_error_matches_the_spread_of_a_difference_over_seeds():
+    design = ha.Design((4, 6, 9), (2, 1, 1), (0, 1, 2))
+    tables = [ha.simulate(design, ["f", "brown_forsythe"], runs=500, rng=s, paired=True) for s in range(400)]
+    spread = np.std([table.rate[0] - table.rate[1] for table in tables], ddof=1)
+    assert spread == pytest.approx(np.mean([table.error_vs_brown_forsythe[0] for table in tables]), rel=0.12)
+    assert spread < 0.7 * np.hypot(*tables[0].mc_error)
 
 
 def test_paired_error_is_that_of_the_differences_between_scipys_decisions():
@@ -183,7 +206,6 @@ def test_size_adjusted_power_matches_an_empirical_critical_value():
     assert abs(row.adjusted - expected) < 4 * 2**0.5 * row.adjusted_error < 0.04
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "methods"),
     [
@@ -191,6 +213,7 @@ def test_size_adjusted_power_matches_an_empirical_critical_value():
         (ha.Design((6, 8), (7, 4), (14, 20), censor_at=25), ["lr", "km_permutation", "lr_bootstrap"]),
     ],
 )
+@pytest.mark.slow
 @pytest.mark.parametrize("likely_factor", [1, 2])  # at 1, most nulls must be simulated again
 def test_low_cutoffs_change_no_size_adjusted_power(design, methods, likely_factor, monkeypatch):
     options = {"runs": 400, "n_resamples": 300, "paired": True, "workers": 1}

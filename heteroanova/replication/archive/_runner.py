@@ -19,11 +19,10 @@ from ...errors import InputError
 from .._records import (
     ARCHIVE,
     INSTALLED,
-    expected_files,
+    files_of,
     notebook_names,
     notebook_path,
     read_record,
-    recorded_files,
     results_folder,
 )
 from ._jobs import Job, plan
@@ -50,8 +49,8 @@ def replicate(
         raise InputError("--new-defaults updates a checkout's archive, so it takes neither --out nor -p.")
     force = force or root == ARCHIVE
     for job in jobs:
-        check_replaceable(root, job.name, [f"notebooks/{job.name}.ipynb", *expected_files(job.name)], force)
-        if inputs := {str(root / file) for file in expected_files(job.name)} & {
+        check_replaceable(root, job.name, files_of(ARCHIVE, job.name), force)
+        if inputs := {str(root / file) for file in files_of(ARCHIVE, job.name)} & {
             *map(str, job.injected.values())
         }:
             raise InputError(
@@ -72,7 +71,7 @@ def replicate(
         if saved := [path for path, was in at_start.items() if checksum(path) != was]:
             raise InputError(f"{saved[0]} was saved during the run, so nothing was replaced.")
         for job in jobs:
-            check_replaceable(root, job.name, _files(staged, job.name), force)
+            check_replaceable(root, job.name, files_of(staged, job.name), force)
         for job in jobs:
             _publish(job.name, staged, root, force)
     except (InputError, OSError) as error:
@@ -133,15 +132,9 @@ def _run_all(jobs: list[Job], staged: Path, root: Path, engine: dict[str, Any]) 
         threads.shutdown(cancel_futures=True)
 
 
-def _files(run: Path, name: str) -> list[str]:
-    return [
-        path.relative_to(run).as_posix() for path in (notebook_path(run, name), *recorded_files(run, name))
-    ]
-
-
 def _publish(name: str, staged: Path, root: Path, force: bool) -> None:
-    files = _files(staged, name)
-    outdated = set(_files(root, name)) - set(files) if root == ARCHIVE else set()
+    files = files_of(staged, name)
+    outdated = set(files_of(root, name)) - set(files) if root == ARCHIVE else set()
     with publishing(root, name, force=force) as folder:
         for file in files:
             # Another processor's last digits must not change the archive's fingerprint.

@@ -15,6 +15,7 @@ from ._checks import check_counts, check_flags, check_losses, check_ties, check_
 from ._columns import choose_rows, labels_in, numbers_in
 from ._dependence import check_independence
 from ._layouts import observations
+from ._numbers import is_missing
 from ._request import Request, Unclear, read_or_ask
 from ._summary import is_summary, read_summary
 from ._table import Table, find_table
@@ -128,9 +129,11 @@ def chosen_table(path: Path, request: Request) -> Table:
 
 def _read_values(table: Table) -> Groups:
     request, found = table.request, checked_observations(table)
-    if empty := sorted(set(found.label.unique()) - {"", *found.label[found.value.notna()].unique()}):
+    valueless = set(found.label.unique()) - {*found.label[found.value.notna()].unique()}
+    if empty := sorted(label for label in valueless if not is_missing(str(label))):
         readings = {"To leave it out": {"omit": [*request.omit, *empty]}}
         raise Unclear(f"Group {listed(empty)} has no values.", readings)
+    found.loc[found.label.isin(valueless), "label"] = ""  # as where R wrote NA for both
     if request.unit is not None:
         found = _unit_means(table, complete(found))
     if not request.as_is and request.count is None:

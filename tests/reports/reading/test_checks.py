@@ -26,7 +26,7 @@ def with_column(cells, effect):
     ids=["clusters", "repeated subjects", "incomplete blocks"],
 )
 def test_dependent_rows_are_refused_whatever_the_columns_name(read, cells, named):
-    with pytest.raises(ha.InputError, match=named):
+    with pytest.raises(ha.InputError, match=f"(?s){named}"):
         read(with_column(cells, 3).to_csv(index=False), "y", "g")
 
 
@@ -89,7 +89,9 @@ def test_values_below_a_limit_are_never_taken_for_runouts(read, name, codes):
 @pytest.mark.parametrize("name", ["status", "OS_STATUS", "event", "delta", "fustat", "cens"])
 def test_an_unused_flag_is_refused_with_both_codings(read, name):
     frame = with_column(ROW % 2, 0)
-    with pytest.raises(ha.InputError, match=f"--event {name} --runout 0.*--event {name} --runout 1.*--as-is"):
+    with pytest.raises(
+        ha.InputError, match=f"(?s)--event {name} --runout 0.*--event {name} --runout 1.*--as-is"
+    ):
         read(frame.rename(columns={"x": name}).to_csv(index=False), "y", "g")
     assert read(frame.rename(columns={"x": "smoking_status"}).to_csv(index=False), "y", "g").n.sum() == 36
 
@@ -112,3 +114,18 @@ def test_series_are_refused_if_their_lives_differ(marks, factor, exponent, tmp_p
     differ = (factor, exponent) != (1, 6)
     with pytest.raises(ha.InputError, match="'steel'") if differ else contextlib.nullcontext():
         assert read_lives(tmp_path / "log.csv").load.size == 24
+
+
+def test_nines_are_refused_only_far_from_all_other_values(read):
+    with pytest.raises(ha.InputError, match="row 3"):
+        read("g,y\nA,1.2\nA,-999\nA,1.7\nB,2.2\nB,2.6\n")
+    assert read("g,y\nA,82\nA,99\nB,71\nB,86\nNA,NA\n").n.tolist() == [2, 2]
+
+
+def test_a_second_doubt_is_settled_in_the_same_offer(read):
+    with pytest.raises(ha.InputError, match="`--value y --group g --unit x`"):
+        read(with_column(ROW // 3, 3).to_csv(index=False))
+
+
+def test_a_header_says_whether_its_spread_is_a_standard_error(read):
+    assert read("g,n,Weight (mean ± SEM)\nA,4,10 ± 1\nB,9,12 ± 1\n").sd.tolist() == [2, 3]

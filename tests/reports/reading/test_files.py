@@ -68,9 +68,12 @@ def test_welchs_pvalue(name, options, sizes, pvalue):
         ("counts.csv", COUNTS, "--count count"),
         ("fracture_two_groups.csv", {"value": "cycles", "censored": "fracture"}, "--runout False"),
         ("unmarked_runouts.csv", {"value": "cycles", "group": "load"}, "--stopped-at 10000000"),
+        ("blocks.csv", {"value": "yield", "group": "variety"}, "'block'"),
+        ("cages.csv", CAGES, "--unit box.*--as-is"),
         ("paired_wide.csv", {}, "pairs.*--as-is"),
         ("unlabelled_total.csv", {}, "row 8.*--range 1:7"),
         ("unlabelled_mean.csv", {}, "row 8.*--range 1:7"),
+        ("unused_flag.csv", {"value": "weeks", "group": "arm"}, "--event delta.*--as-is"),
         ("coded_status.csv", {"value": "OS_MONTHS", "group": "sex"}, "--event OS_STATUS --runout 0:LIVING"),
         ("blank_runouts.csv", SEALS, "--stopped-at"),
         ("life_table.csv", {"value": "day", "group": "food"}, "'dead'"),
@@ -79,7 +82,7 @@ def test_welchs_pvalue(name, options, sizes, pvalue):
     ],
 )
 def test_refusals(name, options, named):
-    with pytest.raises(ha.InputError, match=named):
+    with pytest.raises(ha.InputError, match=f"(?s){named}"):
         ha.read_groups(INPUTS / name, **options)
 
 
@@ -113,6 +116,7 @@ def test_logs_of_fatigue_tests(name, options, runouts, exponent):
     [
         ("sn_comment_header.txt", {}, "--no-header"),
         ("two_stress_ratios.csv", {}, "--where R=-1.*--series R"),
+        ("two_materials.csv", {"censored": "runout"}, "--series material"),
         ("stopped_unmarked.csv", {}, "--stopped-at 10000000"),
         ("cross_marks_failure.xlsx", {}, "--stopped-at"),
         ("cross_marks_failure.xlsx", {"censored": "Anriss"}, "--runout ''"),
@@ -122,7 +126,7 @@ def test_logs_of_fatigue_tests(name, options, runouts, exponent):
     ],
 )
 def test_refused_logs(name, options, named):
-    with pytest.raises(ha.InputError, match=named):
+    with pytest.raises(ha.InputError, match=f"(?s){named}"):
         read_lives(INPUTS / name, **options)
 
 
@@ -133,3 +137,11 @@ def test_counts_flags_and_stops_reach_the_likelihood():
     assert ha.anova(alloys.transform("log"), "lr").pvalue == pytest.approx(0.0573, abs=1e-4)
     seals = ha.read_groups(INPUTS / "blank_runouts.csv", **SEALS, stopped_at=420)
     assert ha.anova(seals, "lr", family="lognormal").pvalue == pytest.approx(0.0003, abs=5e-5)
+
+
+def test_the_notes_say_what_was_done():
+    notes = ha.read_groups(INPUTS / "cages.csv", **CAGES, unit="box").notes
+    assert any("'box'" in note and "4 in 'chow'" in note for note in notes)
+    assert any(
+        "as it stands" in note for note in ha.read_groups(INPUTS / "paired_wide.csv", as_is=True).notes
+    )

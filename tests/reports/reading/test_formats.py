@@ -34,12 +34,12 @@ def test_a_date_is_a_label_but_no_value(read):
     days = {"g": "day", "A": datetime.date(2024, 3, 1), "B": datetime.date(2024, 3, 2)}
     assert read([[days[g], y] for g, y in ROWS]).labels == ("2024-03-01", "2024-03-02")
     for cell, named in ((days["A"], "row 6"), ("#DIV/0!", "B6"), ("=B2", "B6")):
-        with pytest.raises(ha.InputError, match=named):
+        with pytest.raises(ha.InputError, match=f"(?s){named}"):
             read([*ROWS, ["B", cell]])
 
 
 def test_a_hidden_column_is_not_read_unasked(read):
-    with pytest.raises(ha.InputError, match=r"column 2.*--as-is"):
+    with pytest.raises(ha.InputError, match=r"(?s)column 2.*--as-is"):
         read(ROWS, change=lambda sheet: sheet.column_dimensions.group("B", hidden=True))
 
 
@@ -92,7 +92,7 @@ def test_options_see_the_labels_and_not_the_codes(pyreadstat, tmp_path):
 def test_a_word_on_a_value_is_refused_and_two_codes_stay_two_groups(pyreadstat, tmp_path):
     frame, path = pd.DataFrame({"arm": [1, 1, 2, 2], "y": [1, 2, 9, 5]}), tmp_path / "data.sav"
     pyreadstat.write_sav(frame, path, variable_value_labels={"arm": {1: "x", 2: "x"}, "y": {9: "refused"}})
-    with pytest.raises(ha.InputError, match=r"'refused' in row 3.*--as-is"):
+    with pytest.raises(ha.InputError, match=r"(?s)'refused' in row 3.*--as-is"):
         ha.read_groups(path, "y", "arm")
     assert contents(ha.read_groups(path, "y", "arm", as_is=True)) == {"x (1)": [1, 2], "x (2)": [9, 5]}
 

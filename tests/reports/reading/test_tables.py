@@ -85,7 +85,7 @@ def test_a_doubtful_table_is_refused_with_the_option_that_reads_it(read, content
     ],
 )
 def test_a_refusal_names_its_cause(read, content, options, named):
-    with pytest.raises(ha.InputError, match=named):
+    with pytest.raises(ha.InputError, match=f"(?s){named}"):
         read(content, **options)
 
 

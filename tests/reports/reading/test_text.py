@@ -73,7 +73,7 @@ BOUNDS = {">1e7": 1e7, "≥ 2·10^6": 2e6, ">=500": 500, "10^7+": 1e7, "9 +": 9}
 NO_NUMBERS = ["10^6.5", "2^10", "110^2", "6.2x105", "6.2 10^5", ">", "3-4", "1/2", "4 RO", "inf", "1e999"]
 
 
-@pytest.mark.parametrize(("typed", "value"), (POWERS | BOUNDS | {"10x10^3": 1e4, "-999": -999}).items())
+@pytest.mark.parametrize(("typed", "value"), (POWERS | BOUNDS | {"10x10^3": 1e4, "-998": -998}).items())
 def test_powers_and_bounds(read, typed, value):
     groups = read(f"g;y\nA;{typed}\nA;2\nB;3\nB;4\n")
     assert (groups.samples[0][0], groups.censored[0][0]) == (value, typed in BOUNDS)
