@@ -3,10 +3,10 @@
 Each imports what it needs when it runs, so that `--help` answers at once.
 """
 
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from pathlib import Path
+
+from ._reading import user_path
 
 NewCommand = Callable[[str, Callable[[Namespace], int | None], str], ArgumentParser]
 
@@ -21,34 +21,42 @@ def add_archive_commands(command: NewCommand) -> None:
 
     add = replicate.add_argument
     add("notebooks", nargs="*", metavar="NOTEBOOK", help="by default, all")
-    add("--out", type=_path, metavar="DIR", help="by default the archive, or output/ with other parameters")
+    add(
+        "--out",
+        type=user_path,
+        metavar="DIR",
+        help="by default the archive, or output/ with other parameters",
+    )
     add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="a parameter")
     add("--new-defaults", action="store_true", help="update the archive from edited parameters cells")
     add("--workers", type=int, help="processes (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster")
-    add("--cache", type=_path, metavar="DIR", help="keep finished work here, to resume after an interruption")
-    verify.add_argument("folder", type=_path, metavar="DIR", help="the --out folder of a rerun")
-    html.add_argument("--out", type=_path, metavar="DIR", default="site", help="default: %(default)s")
+    add(
+        "--cache",
+        type=user_path,
+        metavar="DIR",
+        help="keep finished work here, to resume after an interruption",
+    )
+    verify.add_argument("folder", type=user_path, metavar="DIR", help="the --out folder of a rerun")
+    html.add_argument("--out", type=user_path, metavar="DIR", default="site", help="default: %(default)s")
     pdf.add_argument(
-        "--out", type=_path, metavar="FILE", default="heteroanova.pdf", help="default: %(default)s"
+        "--out", type=user_path, metavar="FILE", default="heteroanova.pdf", help="default: %(default)s"
     )
     for parser in (html, pdf, cite):
-        parser.add_argument("--source", type=_path, metavar="DIR", help="a rerun, in place of the archive")
+        parser.add_argument(
+            "--source", type=user_path, metavar="DIR", help="a rerun, in place of the archive"
+        )
     for parser in (replicate, html, pdf):
         parser.add_argument("--force", action="store_true", help="replace files that you wrote or edited")
-
-
-def _path(text: str) -> Path:
-    """A shell leaves the tilde of `--out=~/rerun` as it is."""
-    return Path(os.path.expanduser(text))
 
 
 def _replicate(options: Namespace) -> None:
     from ..replication.archive._runner import replicate
 
-    engine = {"workers": options.workers, "scheduler": options.scheduler, "cache": options.cache}
+    cache = options.cache and str(options.cache.resolve())  # the notebooks run in another folder
+    engine = {"workers": options.workers, "scheduler": options.scheduler, "cache": cache}
     consent = {"force": options.force, "new_defaults": options.new_defaults}
-    replicate(options.notebooks, options.out, dict(options.p), **engine, **consent)
+    replicate(options.notebooks, options.out, dict(options.p), engine, **consent)
 
 
 def _verify(options: Namespace) -> int:

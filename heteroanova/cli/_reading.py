@@ -1,27 +1,23 @@
-"""The options that say how to read a file. Nothing here imports NumPy, so that `--help` answers at once."""
+"""The options that say how to read a file. NumPy is not imported yet, so that `--help` answers at once."""
 
 import argparse
 import os
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from .._common.choices import LAYOUTS
-from ..errors import InputError
 
-_KEYWORDS = {"censored", "event", "runout", "stopped_at", "count", "unit", "as_is", "keep", "omit"}
-_KEYWORDS |= {"cell_range", "header", "layout", "columns", "sheet", "encoding", "decimal", "delimiter"}
+
+def user_path(text: str) -> Path:
+    """A shell leaves the tilde of `--out=~/rerun` as it is."""
+    return Path(os.path.expanduser(text))
 
 
 def add_reading_options(parser: argparse.ArgumentParser, *, with_unit: bool) -> None:
     """Add the `file`, and how to read it. The command names the columns of values and groups itself."""
     add = parser.add_argument_group("reading the file").add_argument
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-    add(
-        "file",
-        type=lambda text: Path(os.path.expanduser(text)),
-        help="text, xlsx, sav, dta or Parquet",
-    )
+    add("file", type=user_path, help="text, xlsx, sav, dta or Parquet")
     add("--censored", metavar="COL", help="marks run-outs")
     add("--event", metavar="COL", help="marks failures")
     add("--runout", metavar="CODE", help="the code of a run-out, where the coding is ambiguous")
@@ -45,17 +41,8 @@ def add_reading_options(parser: argparse.ArgumentParser, *, with_unit: bool) -> 
 
 
 def reading_keywords(options: argparse.Namespace) -> dict[str, Any]:
-    """Those options as keywords of `read_groups` and `read_lives`."""
-    keywords = {name: value for name, value in vars(options).items() if name in _KEYWORDS}
-    summary = {field: columns[-1] for field, columns in _pairs(options.summary).items()}
-    return keywords | {"summary": summary, "where": _pairs(options.where)}
+    """The options that the reader takes, as its keywords."""
+    from ..reports.reading._request import Request, typed_pairs
 
-
-def _pairs(words: Iterable[str]) -> dict[str, list[str]]:
-    pairs: dict[str, list[str]] = {}
-    for word in words:
-        name, equals, value = word.partition("=")
-        if not equals:
-            raise InputError(f"{word!r} needs an equals sign, as in R=0.1 or sd=spread.")
-        pairs.setdefault(name, []).append(value)
-    return pairs
+    keywords = {name: value for name, value in vars(options).items() if name in Request.__annotations__}
+    return keywords | {name: typed_pairs(name, keywords[name]) for name in ("summary", "where")}

@@ -3,11 +3,9 @@
 Each imports what it needs when it runs, so that `--help` answers at once.
 """
 
-import os
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from .._common.choices import (
@@ -19,7 +17,7 @@ from .._common.choices import (
 )
 from ..errors import DataWarning, InputError
 from ._archive import NewCommand
-from ._reading import add_reading_options, reading_keywords
+from ._reading import add_reading_options, reading_keywords, user_path
 
 
 def add_data_commands(command: NewCommand) -> None:
@@ -101,7 +99,7 @@ def _power_options(parser: ArgumentParser) -> None:
 
 def _reporting(make: Callable[[Namespace], Any]) -> Callable[[Namespace], None]:
     def run(options: Namespace) -> None:
-        out = options.out and Path(os.path.expanduser(options.out))
+        out = options.out and user_path(options.out)
         if options.vector and not out:
             raise InputError("--vector saves the figures, so it needs a folder. Give one to --out.")
         if out and options.file.resolve().parent == out.resolve() and options.file.match("report[._]*"):
@@ -125,8 +123,7 @@ def _analyze(options: Namespace) -> Any:
     contrasts = {name: typed_weights(words) for name, *words in options.contrast}
     if len(contrasts) < len(options.contrast):
         raise InputError("Two contrasts have the same name. Give each its own, before its weights.")
-    request = Request(value=options.value, group=options.group, by=options.by, **reading_keywords(options))
-    groups = read_requested(options.file, request)
+    groups = read_requested(options.file, Request(**reading_keywords(options)))
     groups = groups.transform("log") if options.log else groups
     settings = {name: getattr(options, name) for name in ("alpha", "control", "alternative")}
     settings |= {"contrasts": contrasts, "rng": options.seed}

@@ -18,6 +18,7 @@ from ..inference._weights import typed_weights
 from ..methods._table import SIMULATED
 from ..reports._report import Report
 from ..reports.reading._read import read_groups
+from ..reports.reading._request import typed_pairs
 from ._study import Study
 
 _SEVERAL = ("columns", "keep", "omit", "summary", "where")
@@ -95,12 +96,8 @@ def _several(name: str, text: str) -> Any:
     try:
         if text.startswith(("{", "[")):  # papermill's help cannot show an example with an equals sign
             return yaml.load(text, yaml.BaseLoader)  # which keeps 01 as text
-        if name not in ("summary", "where"):
-            return shlex.split(text)
-        pairs: dict[str, Any] = {}
-        for key, value in (word.split("=", 1) for word in shlex.split(text)):
-            pairs[key] = [*pairs.get(key, ()), value] if name == "where" else value
-        return pairs
+        words = shlex.split(text)
+        return typed_pairs(name, words) if name in ("summary", "where") else words
     except (ValueError, yaml.YAMLError):
         raise InputError(
             f"Parameter {name} cannot be {text!r}. Write its words as in \"A 'low dose'\"."

@@ -36,13 +36,12 @@ def replicate(
     notebooks: Sequence[str],
     out: Path | None,
     parameters: Mapping[str, Any],
+    engine: dict[str, Any],
     *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    cache: Path | None = None,
-    force: bool = False,
-    new_defaults: bool = False,
+    force: bool,
+    new_defaults: bool,
 ) -> None:
+    """`engine` has the `workers`, `scheduler` and `cache` of every simulation."""
     jobs = plan(notebooks, parameters, new_defaults)
     root = _destination(jobs, out or (Path(parameters["out_dir"]) if "out_dir" in parameters else None))
     if new_defaults and root != ARCHIVE:
@@ -62,7 +61,6 @@ def replicate(
     (staged / "notebooks").mkdir(parents=True)
     try:
         with _stopping_as_an_interrupt():
-            engine = {"workers": workers, "scheduler": scheduler, "cache": cache and str(cache.resolve())}
             _run_all(jobs, staged, root, engine)
     except BaseException:
         shutil.rmtree(staged, ignore_errors=True)

@@ -105,6 +105,17 @@ def read_or_ask(read: Callable[[Request], _Result], request: Request) -> _Result
         raise InputError("\n".join([str(doubt), *([*offers([doubt], {})] or failures[-1:])])) from None
 
 
+def typed_pairs(name: str, words: list[str]) -> dict[str, Any]:
+    """The option `where` or `summary` from words such as R=0.1. Only `where` has several values for a key."""
+    pairs: dict[str, Any] = {}
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not equals:
+            raise InputError(f"{word!r} needs an equals sign, as in R=0.1 or sd=spread.")
+        pairs[key] = [*pairs.get(key, ()), value] if name == "where" else value
+    return pairs
+
+
 def _texts(names: Any) -> list[str]:
     several = names if np.iterable(names) and not isinstance(names, str) else [names]
     return [] if names is None else [str(name) for name in several]
