@@ -125,35 +125,24 @@ class Claims:
         self._study.table("claims", table, caption, view, derived=True, finding=finding)
 
 
-def verdict_on(statements: Sequence[Statement]) -> str:
-    if not all(statement.cases for statement in statements):
-        return "not tested"
-    low, high = _grades(statements)
-    return _DECIDED[low] if low == high else "undecided"
-
-
 def _judged(statements: Sequence[Statement], untested: str) -> dict[str, str]:
     """The `verdict`, the count of true `cases`, and the `evidence`."""
-    verdict, grades = verdict_on(statements), _grades(statements)
-    if verdict == "not tested":
+    if not all(statement.cases for statement in statements):
         return {
-            "verdict": verdict,
+            "verdict": "not tested",
             "cases": "0/0",
             "evidence": "The designs that were run do not cover this claim.",
         }
+    # The lowest and the highest grade that noise allows. A sentence is as true as its weakest statement.
+    low, high = map(min, zip(*(statement.grades() for statement in statements)))
+    verdict = _DECIDED[low] if low == high else "undecided"
     cases = f"{sum(each.true for each in statements)}/{sum(len(each.cases) for each in statements)}"
     lines = [statement.evidence() for statement in statements]
     if untested:
         verdict, lines = "not tested", [f"{untested} Our own result: {' '.join(lines)}"]
-    elif grades in _BETWEEN:
-        lines.append(_BETWEEN[grades])
+    elif (low, high) in _BETWEEN:
+        lines.append(_BETWEEN[low, high])
     return {"verdict": verdict, "cases": cases, "evidence": "\n".join(lines)}
-
-
-def _grades(statements: Sequence[Statement]) -> tuple[Grade, Grade]:
-    """The lowest and the highest grade that noise allows. A sentence is as true as its weakest statement."""
-    lows, highs = zip(*(statement.grades() for statement in statements))
-    return min(lows), min(highs)
 
 
 def _show(row: dict[str, str]) -> None:

@@ -8,9 +8,13 @@ from uncertainties import ufloat
 
 import heteroanova as ha
 from heteroanova.replication import Claims, alike, average, estimates, exceeds, holds_level, nearer
-from heteroanova.replication._claims import verdict_on as verdict
+from heteroanova.replication._claims import _judged
 
 TRUE, FALSE, CLOSE = ufloat(0.1, 0.01), ufloat(-0.1, 0.01), ufloat(0.02, 0.01)
+
+
+def verdict(statements):
+    return _judged(statements, "")["verdict"]
 
 
 def statement(*margins, share=1):
