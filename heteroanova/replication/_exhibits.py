@@ -1,9 +1,8 @@
-"""What a notebook shows: numbered tables and figures, and computed prose."""
+"""What a notebook shows: tables and figures with their captions."""
 
 import base64
 import html
 import re
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
@@ -13,21 +12,6 @@ import pandas as pd
 from .._common.tables import as_text
 from ._records import EXHIBIT_KEY
 from ._tables import as_html
-
-_PAPERS_OWN = re.compile(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ")
-
-
-class Captions:
-    """A paper's exhibits keep its numbers. Ours are numbered A1, A2 and so on, as they first appear."""
-
-    def __init__(self) -> None:
-        self._ours: dict[str, dict[str, int]] = {"Table": {}, "Figure": {}}
-
-    def numbered(self, kind: str, name: str, caption: str, finding: str = "") -> tuple[str, str]:
-        """The number; and the finding, if there is one, with the rest of the caption."""
-        own, ours = _PAPERS_OWN.match(caption), self._ours[kind]
-        number = own[0].rstrip(". ") if own else f"{kind} A{ours.setdefault(name, len(ours) + 1)}"
-        return number, f"{finding} {caption[own.end() if own else 0 :]}".strip()
 
 
 def show_table(name: str, view: pd.DataFrame, caption: str, data: Sequence[str]) -> None:
@@ -43,11 +27,6 @@ def show_figure(name: str, image: bytes, caption: str, data: Sequence[str]) -> N
     display(picture, _about("figure", name, caption, data))
     below = {"text/html": _caption(f"figure-{name}", caption, data), "text/plain": f"({name}.png)"}
     display(below, _about("caption", name, caption, data))
-
-
-def show_prose(text: str) -> None:
-    text = textwrap.dedent(text).strip()
-    display({"text/markdown": text, "text/plain": text})
 
 
 def _about(kind: str, name: str, caption: str, data: Sequence[str]) -> dict[str, Any]:

@@ -20,9 +20,13 @@ DATA = ARCHIVE / "data"
 ARTICLE = ARCHIVE / "docs" / "heteroanova.pdf"
 
 
+def read_table(path: Path) -> pd.DataFrame:
+    """As text."""
+    return pd.read_csv(path, dtype=str, na_filter=False)
+
+
 def published(name: str) -> pd.DataFrame:
-    """A table of `data/published/`, as text."""
-    return pd.read_csv(DATA / "published" / f"{name}.csv", dtype=str, keep_default_na=False)
+    return read_table(DATA / "published" / f"{name}.csv")
 
 
 REFERENCES = published("references").set_index("key").reference

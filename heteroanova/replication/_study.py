@@ -4,6 +4,8 @@ import html
 import importlib.metadata
 import json
 import os
+import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
@@ -23,7 +25,7 @@ from ..plots._canvas import png_bytes, vector_bytes
 from ..simulation._design import Design
 from ..simulation._engine import PAIRED_ERROR, simulate
 from ..simulation._power import size_adjusted_power
-from ._exhibits import Captions, display, show_figure, show_prose, show_table
+from ._exhibits import display, show_figure, show_table
 from ._latex import as_latex
 from ._parameters import defaults, located, refuse_unknown_parameters, typed
 from ._rates import gathered, tidy
@@ -44,6 +46,7 @@ from ._records import (
     notebook_path,
     package_fingerprint,
     read_record,
+    read_table,
     record_path,
     results_folder,
 )
@@ -121,7 +124,7 @@ class Study:
         self._images: dict[str, bytes] = {}  # by their files' names
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)  # type: ignore[arg-type]
-        self._captions = Captions()
+        self._numbers: dict[str, dict[str, int]] = {"Table": {}, "Figure": {}}
         if changed:
             self.say(f"**This is not the archived run.** It differs in {', '.join(changed)}.")
 
@@ -223,7 +226,7 @@ class Study:
         view = for_reading(shown if isinstance(shown, pd.DataFrame) else data, headers or {}, decimals or {})
         unnumbered = caption  # for a document that numbers its own tables
         if shown is not False:
-            number, unnumbered = self._captions.numbered("Table", name, caption, self._if_archived(finding))
+            number, unnumbered = self._numbered("Table", name, caption, finding)
             caption = f"{number}. {unnumbered}"
             unnumbered += f" It replicates {number} of {in_words(self._name)}." * ("A" not in number)
             show_table(name, view, caption, self._paths(name))
@@ -259,7 +262,7 @@ class Study:
         image = png_bytes(figure, few_colours=True)
         self._images |= {f"{name}.png": image, f"{name}.svg": vector_bytes(figure, "svg")}
         if shown:
-            caption = ". ".join(self._captions.numbered("Figure", name, caption, self._if_archived(finding)))
+            caption = ". ".join(self._numbered("Figure", name, caption, finding))
             show_figure(name, image, caption, self._paths(data))
         self._record["figures"][name] = {"caption": caption, "vector": "svg"}
 
@@ -271,7 +274,8 @@ class Study:
         text : str
             The prose, in Markdown.
         """
-        show_prose(text)
+        text = textwrap.dedent(text).strip()
+        display({"text/markdown": text, "text/plain": text})
 
     def finding(self, text: str) -> None:
         """Show prose about the results of the archived run, in that run alone.
@@ -281,11 +285,8 @@ class Study:
         text : str
             The prose, in Markdown.
         """
-        if self._if_archived(text):
-            show_prose(text)
-
-    def _if_archived(self, finding: str) -> str:
-        return finding if self._record["at_defaults"] else ""
+        if text and self._record["at_defaults"]:
+            self.say(text)
 
     def check(self, name: str, rows: Iterable[tuple[str, float, float, float]], caption: str) -> None:
         """Show a notebook's plain code beside the library, and stop the run if they disagree.
@@ -308,6 +309,13 @@ class Study:
         if not table.agree.all():
             wrong = "; ".join(table.quantity[~table.agree])
             raise AssertionError(f"The notebook's code and the library disagree on: {wrong}.")
+
+    def _numbered(self, kind: str, name: str, caption: str, finding: str) -> tuple[str, str]:
+        """The number and the text. A paper's exhibits keep its numbers, and ours are A1, A2 and so on."""
+        own, ours = re.match(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ", caption), self._numbers[kind]
+        number = own[0].rstrip(". ") if own else f"{kind} A{ours.setdefault(name, len(ours) + 1)}"
+        opening = finding if self._record["at_defaults"] else ""
+        return number, f"{opening} {caption[own.end() if own else 0 :]}".strip()
 
     def _paths(self, data: str | Sequence[str]) -> list[str]:
         names = [data] if isinstance(data, str) else data
@@ -334,8 +342,7 @@ class Study:
             for root in (self._root, ARCHIVE):
                 record = read_record(root, notebook)
                 if record and table in record["tables"]:
-                    file = results_folder(root, notebook) / f"{table}.csv"
-                    rows = pd.read_csv(file, dtype=str, na_filter=False)
+                    rows = read_table(results_folder(root, notebook) / f"{table}.csv")
                     found.append(rows.drop(columns="paper", errors="ignore").assign(paper=notebook))
                     break
         joined = pd.concat(found, ignore_index=True)

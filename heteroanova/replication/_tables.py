@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._common.formatting import pvalue_text
+from .._common.tables import NO_FORMULAS
 from ..plots._rates import method_label
 from ..simulation._rates import within_bradley
 from ._records import PAPERS, REFERENCES
@@ -16,7 +17,6 @@ DEVIATES = "◄"  # ends a line of a cell that the eye should find
 
 _HEADERS = {
     "adjusted": "Adjusted power",
-    "adjusted_power": "Adjusted power",
     "alpha": "Level",
     "censor_at": "Censored at",
     "df": "Degrees of freedom",
@@ -28,8 +28,6 @@ _HEADERS = {
     "mc_error": "Monte Carlo error",
     "method": "Test",
     "mu": "μ",
-    "n": "n",
-    "our_runs": "Our runs",
     "pvalue": "P-value",
     "rate": "Rejection rate",
     "runouts": "Run-outs",
@@ -145,10 +143,7 @@ def as_html(view: pd.DataFrame) -> str:
     for name, column in view.items():
         is_number = holds_numbers(column)
         columns[cell(str(name), is_number)] = [cell(text, is_number) for text in column]
-    # These classes stop MathJax from reading a label's dollar signs as a formula.
-    page = pd.DataFrame(columns).to_html(
-        index=False, escape=False, border=0, classes="tex2jax_ignore mathjax_ignore"
-    )
+    page = pd.DataFrame(columns).to_html(index=False, escape=False, border=0, classes=NO_FORMULAS)
     return re.sub(r"\n *(?!<tr| )", "", page)  # a line for each row, not for each cell
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from ...simulation._rates import fisher_pvalue
-from .._records import ARCHIVE
+from .._records import ARCHIVE, read_table
 
 # Under another seed, a value is a real change if noise explains it less often than this. With about
 # 20,000 simulated values in the archive, one rerun in 500 raises a false alarm at most.
@@ -19,10 +19,6 @@ _FOLLOW_THE_SEED = {"seed", "runs", "our_runs", "failures", "all_censored", "ver
 _FEWEST_REJECTIONS = 40
 _NORMAL_UP_TO = 3  # standard errors; further out, counts are compared exactly
 _LAST_DIGIT, _ZERO = 2e-5, 1e-12  # the last of six stored digits can depend on the processor
-
-
-def read_table(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, dtype=str, na_filter=False)
 
 
 def as_archived(run: Path, table: Path) -> Path:

@@ -18,11 +18,12 @@ from .._records import (
     notebook_names,
     notebook_path,
     read_record,
+    read_table,
     recorded_files,
     results_folder,
     text_checksum,
 )
-from ._noise import as_archived, compare_tables, read_table
+from ._noise import as_archived, compare_tables
 
 SAMPLING = {"seed", "runs", "paper_counts"}
 _SHADE, _FEW_PIXELS = 0.1, 2e-4  # rounding can move a picture's edges by a shade, or this share of its pixels
