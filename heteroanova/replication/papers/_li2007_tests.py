@@ -34,14 +34,14 @@ def variant(name: str) -> Method:
 
 def _kaplan_meier_variant(method: Method, test: str, switched: list[str]) -> Method:
     upto = "last_observation" if "whole_range" in switched else "last_failure"
-    if test == "welch_km":
-        return method._replace(test=partial(_welch_on_km, upto))
-    settings = upto, "pooled_mean" in switched
+    summary_test = {"km_f": f_test, "km_satterthwaite": satterthwaite, "welch_km": welch}.get(
+        test, _statistic
+    )
+    km_test = partial(_km_test, upto, "pooled_mean" in switched, summary_test)
     if not method.resampler:
-        return method._replace(test=partial(_km_test, *settings, f_test if test == "km_f" else satterthwaite))
-    statistic = partial(_km_statistic, *settings)
+        return method._replace(test=km_test)
     resampler = permutation_resampler if test == "km_permutation" else _pooled_bootstrap
-    return method._replace(test=statistic, resampler=partial(resampler, statistic))
+    return method._replace(test=km_test, resampler=partial(resampler, km_test))
 
 
 def _f_on_failures(data: Samples, options: Options) -> Outcome:
@@ -68,31 +68,24 @@ def _lr_with_one_covariance(data: Samples, options: Options) -> Outcome:
     return Outcome(statistic, special.chdtrc(len(data.values) - 1, statistic))
 
 
-def _welch_on_km(upto: str, data: Samples, options: Options) -> Outcome:
-    return welch(km_summaries(data, upto), options)
-
-
-def _km_summaries(upto: str, pooled_mean: bool, data: Samples) -> Summaries:
-    """Kaplan-Meier summaries. With `pooled_mean`, their sum of squares is that about the pooled mean.
+def _km_test(upto: str, pooled_mean: bool, test: _SummaryTest, data: Samples, options: Options) -> Outcome:
+    """Test the Kaplan-Meier summaries. With `pooled_mean`, their sum of squares is about the pooled mean.
 
     Moving the grand mean by d adds N d^2 to the sum of squares between groups. Stretching the
     means by the matching factor carries that into any statistic that is built on them.
     """
     summaries = km_summaries(data, upto)
     if not pooled_mean:
-        return summaries
+        return test(summaries, options)
     grand_mean = km_summaries(data.pooled(), upto).mean
     about_pooled = (summaries.mean - grand_mean) ** 2 @ summaries.n
     stretch = np.sqrt(about_pooled / between_squares(summaries.mean, summaries.n))
-    return summaries._replace(mean=summaries.mean * stretch[:, None])
+    return test(summaries._replace(mean=summaries.mean * stretch[:, None]), options)
 
 
-def _km_test(upto: str, pooled_mean: bool, test: _SummaryTest, data: Samples, options: Options) -> Outcome:
-    return test(_km_summaries(upto, pooled_mean, data), options)
-
-
-def _km_statistic(upto: str, pooled_mean: bool, data: Samples, options: Options) -> Outcome:
-    return Outcome(satterthwaite_statistic(_km_summaries(upto, pooled_mean, data)))
+def _statistic(summaries: Summaries, options: Options) -> Outcome:
+    """For the tests that resample it."""
+    return Outcome(satterthwaite_statistic(summaries))
 
 
 def _pooled_bootstrap(test: SampleTest, data: Samples, options: Options) -> Resampler:
