@@ -6,7 +6,7 @@ Each imports what it needs when it runs, so that `--help` answers at once.
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from ._reading import user_path
+from ._reading import path
 
 NewCommand = Callable[[str, Callable[[Namespace], int | None], str], ArgumentParser]
 
@@ -21,31 +21,19 @@ def add_archive_commands(command: NewCommand) -> None:
 
     add = replicate.add_argument
     add("notebooks", nargs="*", metavar="NOTEBOOK", help="by default, all")
-    add(
-        "--out",
-        type=user_path,
-        metavar="DIR",
-        help="by default the archive, or output/ with other parameters",
-    )
+    add("--out", type=path, metavar="DIR", help="by default the archive, or output/ with other parameters")
     add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="a parameter")
     add("--new-defaults", action="store_true", help="update the archive from edited parameters cells")
     add("--workers", type=int, help="processes (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster")
-    add(
-        "--cache",
-        type=user_path,
-        metavar="DIR",
-        help="keep finished work here, to resume after an interruption",
-    )
-    verify.add_argument("folder", type=user_path, metavar="DIR", help="the --out folder of a rerun")
-    html.add_argument("--out", type=user_path, metavar="DIR", default="site", help="default: %(default)s")
+    add("--cache", type=path, metavar="DIR", help="keep finished work here, to resume after an interruption")
+    verify.add_argument("folder", type=path, metavar="DIR", help="the --out folder of a rerun")
+    html.add_argument("--out", type=path, metavar="DIR", default="site", help="default: %(default)s")
     pdf.add_argument(
-        "--out", type=user_path, metavar="FILE", default="heteroanova.pdf", help="default: %(default)s"
+        "--out", type=path, metavar="FILE", default="heteroanova.pdf", help="default: %(default)s"
     )
     for parser in (html, pdf, cite):
-        parser.add_argument(
-            "--source", type=user_path, metavar="DIR", help="a rerun, in place of the archive"
-        )
+        parser.add_argument("--source", type=path, metavar="DIR", help="a rerun, in place of the archive")
     for parser in (replicate, html, pdf):
         parser.add_argument("--force", action="store_true", help="replace files that you wrote or edited")
 

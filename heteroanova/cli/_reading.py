@@ -1,4 +1,4 @@
-"""The options that say how to read a file. NumPy is not imported yet, so that `--help` answers at once."""
+"""The options that say how to read a file. Adding them imports no NumPy, so `--help` answers at once."""
 
 import argparse
 import os
@@ -8,7 +8,7 @@ from typing import Any
 from .._common.choices import LAYOUTS
 
 
-def user_path(text: str) -> Path:
+def path(text: str) -> Path:
     """A shell leaves the tilde of `--out=~/rerun` as it is."""
     return Path(os.path.expanduser(text))
 
@@ -17,7 +17,7 @@ def add_reading_options(parser: argparse.ArgumentParser, *, with_unit: bool) -> 
     """Add the `file`, and how to read it. The command names the columns of values and groups itself."""
     add = parser.add_argument_group("reading the file").add_argument
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-    add("file", type=user_path, help="text, xlsx, sav, dta or Parquet")
+    add("file", type=path, help="text, xlsx, sav, dta or Parquet")
     add("--censored", metavar="COL", help="marks run-outs")
     add("--event", metavar="COL", help="marks failures")
     add("--runout", metavar="CODE", help="the code of a run-out, where the coding is ambiguous")

@@ -17,7 +17,7 @@ from .._common.choices import (
 )
 from ..errors import DataWarning, InputError
 from ._archive import NewCommand
-from ._reading import add_reading_options, reading_keywords, user_path
+from ._reading import add_reading_options, path, reading_keywords
 
 
 def add_data_commands(command: NewCommand) -> None:
@@ -99,7 +99,7 @@ def _power_options(parser: ArgumentParser) -> None:
 
 def _reporting(make: Callable[[Namespace], Any]) -> Callable[[Namespace], None]:
     def run(options: Namespace) -> None:
-        out = options.out and user_path(options.out)
+        out = options.out and path(options.out)
         if options.vector and not out:
             raise InputError("--vector saves the figures, so it needs a folder. Give one to --out.")
         if out and options.file.resolve().parent == out.resolve() and options.file.match("report[._]*"):
