@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._common.checks import Array, one_of
-from .._numerics.batch import Options, Outcome, Samples
+from .._numerics.batch import Samples
 from ..errors import InputError
 from ..methods._table import SIMULATED, Method
 
@@ -35,10 +35,6 @@ class FunctionTest:
         self._axis = {"axis": -1} if "axis" in parameters else {}
         self.takes_flags = "censored" in parameters
         self._takes_rng = "rng" in parameters and parameters["rng"].default in (None, inspect.Parameter.empty)
-
-    def __call__(self, data: Samples, options: Options) -> Outcome:
-        pvalues = self.pvalues(data, 1.0, np.random.default_rng(0))
-        return Outcome(pvalues, pvalues)
 
     def pvalues(self, data: Samples, unit: float, rng: np.random.Generator) -> Array:
         """One for each data set. The function sees the values times `unit`."""
@@ -87,7 +83,7 @@ class FunctionTest:
 
 def method_from(function: Function, name: str | None = None) -> Method:
     name = name or _name_of(function)
-    test = FunctionTest(name, function)
+    test: Any = FunctionTest(name, function)  # a task asks for its `pvalues`, and never calls it
     return Method(name, title=name, credit="", test=test, needs=(), raw=True, censored=test.takes_flags)
 
 
