@@ -77,3 +77,9 @@ def subset(groups: Groups, index: Sequence[int] | Array) -> Groups:
         samples=samples,
         censored=censored,
     )
+
+
+def without_single_values(groups: Groups) -> Groups:
+    """They have no variance. The tests for censored data leave them out by themselves."""
+    others = np.flatnonzero(groups.n > 1)
+    return groups if groups.runouts.any() or others.size < 2 else subset(groups, others)

@@ -156,7 +156,7 @@ def _by_profile(data: Samples, options: Options, alpha: float) -> _Interval:
 
     def profile(group: int, other: int) -> Profile:
         if data.censored[group].all():
-            return unfailed_profile(data.only(group, other), options, 0)
+            return unfailed_profile(data.only(group, other), options)
         return alone(group)
 
     def lowest(i: int, j: int, critical: float) -> float:

@@ -51,6 +51,5 @@ def up_to_horizon(groups: Groups, horizon: float | None) -> tuple[Groups, float]
     [horizon] = [end] if horizon is None else finite_numbers([horizon], "horizon")
     if horizon > end and any(flags[values == end].any() for values, flags in lives_of(groups)):
         raise UndefinedError(f"A group's follow-up ends at {end:.10g}. Give a horizon up to that.")
-    values, flags = ([column[0] for column in each] for each in stopped_at(data, np.array([horizon], float)))
-    stopped = Groups.from_samples(dict(zip(groups.labels, values)), flags)
-    return dataclasses.replace(groups, samples=stopped.samples, censored=stopped.censored), float(horizon)
+    values, flags = (tuple(row for [row] in each) for each in stopped_at(data, np.array([horizon], float)))
+    return dataclasses.replace(groups, samples=values, censored=flags), float(horizon)

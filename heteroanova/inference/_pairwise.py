@@ -13,7 +13,7 @@ from ..groups._labels import labels_named
 from ..methods._parametric_bootstrap import pair_contrasts
 from ..methods._table import METHODS, Method, Need
 from ._anova import censoring_notes
-from ._batches import subset
+from ._batches import subset, without_single_values
 from ._censored_pairs import holm
 from ._choice import choose, up_to_horizon
 from ._maximum import misfit_cautions
@@ -112,12 +112,7 @@ def pairwise(
     require_groups(groups)
     asked, seed, found = pairs_of(groups.labels, control), seed_of(rng), []
     level = probability(confidence_level, "confidence_level")
-    # A group of one value is in no pair, so it has no say in the choice.
-    judged = (
-        groups
-        if groups.runouts.any() or (groups.n > 1).sum() < 2
-        else subset(groups, np.flatnonzero(groups.n > 1))
-    )
+    judged = without_single_values(groups)  # they are in no pair, so they have no say in the choice
     for name, fitted, reason, _ in choose(judged, method, _PROCEDURES, family, horizon):
         chosen, options = _PROCEDURES[name], Options(fitted)
         count = checked_arguments(chosen, options, n_resamples)

@@ -47,16 +47,16 @@ def mean_profile(model: Likelihood, fit: Fit, group: int, equal_means: bool = Fa
     )
 
 
-def unfailed_profile(pair: Samples, options: Options, group: int) -> Profile:
-    """Of the group with only run-outs in a pair, with no spread or with that of the other group."""
+def unfailed_profile(pair: Samples, options: Options) -> Profile:
+    """Of a pair's first group, which has only run-outs, with no spread or with that of the second."""
     model = Likelihood(pair, options)
-    log_scale, longest = model.full().log_scale[group], model.longest[group]
+    log_scale, longest = model.full().log_scale[0], model.longest[0]
     location = longest + _UNFAILED_KNOTS * np.exp(log_scale)
     parts = np.array_split(location, min(location.size, 1 + location.size * model.size // _VALUES_AT_ONCE))
 
     def loglik_at(locations: Array) -> Array:
         both = np.broadcast_arrays(np.tile(locations, (2, 1)), log_scale)
-        return model.groups.take(np.zeros(locations.size, int)).terms(*both).value[group]
+        return model.groups.take(np.zeros(locations.size, int)).terms(*both).value[0]
 
     loglik = np.concatenate([loglik_at(part) for part in parts])
     top = location[0] + model.family.centre_offset(log_scale)
@@ -114,15 +114,10 @@ def mean_limits(groups: Groups, options: Options, equal_means: bool, alpha: floa
     unfailed, fitted = groups.runouts == groups.n, fitted_groups(groups, options)
     for i in np.flatnonzero(unfailed):
         limits[:, i] = unfailed_bound(groups.samples[i], options.family, alpha), np.inf
-    if equal_means and fitted.size:
-        limits[:, fitted] = _limits(subset(groups, fitted), options, equal_means, alpha)
-        return limits
     failing = fitted[~unfailed[fitted]]
-    if options.equal_var and failing.size:
-        limits[:, failing] = _limits(subset(groups, failing), options, equal_means, alpha)
-        return limits
-    for i in failing:
-        limits[:, [i]] = _limits(subset(groups, [i]), options, equal_means, alpha)
+    for together in [fitted] if equal_means else [failing] if options.equal_var else failing[:, None]:
+        if together.size:
+            limits[:, together] = _limits(subset(groups, together), options, equal_means, alpha)
     return limits
 
 

@@ -10,7 +10,7 @@ from .._common.remedies import option
 from .._numerics.batch import Options
 from ..errors import InputError, UndefinedError
 from ..groups._groups import Groups, require_positive, require_samples
-from ..methods._residual_bootstrap import FEWEST_TO_RESAMPLE, has_few_residuals, is_mostly_tied
+from ..methods._residual_bootstrap import has_few_residuals, is_mostly_tied
 from ..methods._table import METHODS, Method, Need
 from ._batches import lives_of, samples_of
 
@@ -75,10 +75,9 @@ def _tests_of(need: Need, groups: Groups, options: Options) -> Iterator[tuple[An
             yield not (groups.sd > 0).any(), "is constant, like every other"
         case Need.OWN_VARIANCES:
             yield ~varies(groups), "is constant"
-        case Need.RESAMPLING_SIZES:
-            yield n < FEWEST_TO_RESAMPLE, "has only two values"
-        case Need.PREDICTIVE_SIZES:
+        case Need.THREE_VALUES:
             yield n < 3, "has only two values"
+        case Need.FOUR_VALUES:
             yield n.max() == 3, "has only three values, like every other"
         case Need.UNTIED_VALUES:
             data = samples_of(groups)

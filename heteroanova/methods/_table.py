@@ -35,8 +35,8 @@ class Need(Enum):
     POOLED_VARIANCE = auto()  # some group varies
     TWO_VALUES = auto()  # in each group
     OWN_VARIANCES = auto()  # each group varies
-    PREDICTIVE_SIZES = auto()  # three values in each group, and four in one
-    RESAMPLING_SIZES = auto()  # three values in each group
+    THREE_VALUES = auto()  # in each group
+    FOUR_VALUES = auto()  # in some group
     UNTIED_VALUES = auto()  # in each group, unlike counts that are nearly all zero
     SOME_FAILURE = auto()  # before the end of the shortest follow-up
     TWO_FAILURES = auto()  # distinct ones, in each group
@@ -68,9 +68,9 @@ class Method(NamedTuple, Generic[_Data]):
 
 
 def takes_sizes(method: Method, n: Sequence[int]) -> bool:
-    if Need.PREDICTIVE_SIZES in method.needs and max(n) <= 3:
+    if Need.FOUR_VALUES in method.needs and max(n) <= 3:
         return False
-    return min(n) >= 3 or not {Need.PREDICTIVE_SIZES, Need.RESAMPLING_SIZES} & set(method.needs)
+    return min(n) >= 3 or Need.THREE_VALUES not in method.needs
 
 
 _for_censored = partial(Method, raw=True, censored=True)
@@ -146,7 +146,7 @@ _TESTS: list[Method] = [
         title="Predictive objective Bayes test",
         credit=_ZHANG,
         test=statistic_t,
-        needs=(Need.OWN_VARIANCES, Need.PREDICTIVE_SIZES),
+        needs=(Need.OWN_VARIANCES, Need.THREE_VALUES, Need.FOUR_VALUES),
         pivot=PredictiveBayes,
     ),
     Method(
@@ -171,7 +171,7 @@ _TESTS: list[Method] = [
         title="Residual bootstrap test",
         credit="Efron, 1979",
         test=residual_test,
-        needs=(Need.OWN_VARIANCES, Need.RESAMPLING_SIZES, Need.UNTIED_VALUES),
+        needs=(Need.OWN_VARIANCES, Need.THREE_VALUES, Need.UNTIED_VALUES),
         raw=True,
         resampler=residual_resampler,
     ),

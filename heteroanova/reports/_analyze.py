@@ -4,13 +4,11 @@ import dataclasses
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
-import numpy as np
-
 from .._common.checks import Seed, listed, seed_of, significance_level
 from ..errors import InputError
 from ..groups._groups import Groups, require_groups
 from ..inference._anova import anova
-from ..inference._batches import subset
+from ..inference._batches import without_single_values
 from ..inference._choice import choose
 from ..inference._compare import other_tests
 from ..inference._contrasts import CONTRAST_METHODS
@@ -95,7 +93,7 @@ def analyze(
     seed = None if rng is None else seed_of(rng)
     notes = list[str](groups.notes)
     method = method_for(groups, method, skewed)
-    tested = _without_single_values(groups) if method == "auto" else groups
+    tested = without_single_values(groups) if method == "auto" else groups
 
     def optional(part: str, compute: Callable[[], _Part]) -> _Part | None:
         """A part that these data cannot have leaves the rest of the report standing."""
@@ -152,12 +150,6 @@ def method_for(groups: Groups, method: str | None, skewed: bool) -> str:
     if (method or "auto") == "auto" and skewed and not groups.runouts.any() and groups.n.sum() <= LARGE:
         return "residual_bootstrap"
     return method or "auto"
-
-
-def _without_single_values(groups: Groups) -> Groups:
-    """They have no variance. The tests for censored data leave them out by themselves."""
-    others = np.flatnonzero(groups.n > 1)
-    return groups if groups.runouts.any() or others.size < 2 else subset(groups, others)
 
 
 def _among_all(result: AnovaResult, groups: Groups) -> AnovaResult:
