@@ -102,11 +102,7 @@ def report_of(found: Findings, value: str, group: str) -> Report:
     ]
     sections, record = wording.framed(" ".join(answer), body, sentences, notes)
 
-    ratios = None
-    if pairs and logged:
-        with np.errstate(over="ignore"):
-            ratios = pairs.to_frame().rename(columns={"difference": "ratio"})
-            ratios[["ratio", "low", "high"]] = np.exp(ratios[["ratio", "low", "high"]])
+    ratios = wording.ratios_of(pairs) if pairs and logged else None
     shared = {"means": means, "ratios": ratios, "families": families, "size": size, "others": others}
     tables = {"groups": groups.to_frame(), "test": result.to_frame()} | shared
     tables |= {"pairwise": pairs and pairs.to_frame(), "contrasts": planned and planned.to_frame()}

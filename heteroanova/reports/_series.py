@@ -70,8 +70,7 @@ def series_report(lives: Lives, **settings: Any) -> Report:
             Section("Comparison", [shown]),
             *body,
         ]
-        ratios = pairs.to_frame().rename(columns={"difference": "ratio"}).assign(load=load)
-        ratios[["ratio", "low", "high"]] = np.exp(ratios[["ratio", "low", "high"]])
+        ratios = wording.ratios_of(pairs).assign(load=load)
         notes += comparison_cautions(fits)
     for name, report in reports.items():
         body += [part._replace(title=f"{part.title} of series '{name}'") for part in report.sections[1:-1]]

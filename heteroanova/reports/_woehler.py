@@ -124,10 +124,8 @@ def _lives(fit: WoehlerFit, loads: Array, share: float) -> pd.DataFrame:
 
 
 def _strengths(fit: WoehlerFit, lives: Array, share: float) -> pd.DataFrame:
-    table = pd.DataFrame({"life": lives, "design_strength": lives, "strength_p": lives, "median": lives})
-    if lives.size:
-        table["design_strength"] = fit.design_strength(lives, share)
-        table["strength_p"], table["median"] = fit.strength(lives, share), fit.strength(lives)
+    table = pd.DataFrame({"life": lives, "design_strength": fit.design_strength(lives, share)})
+    table["strength_p"], table["median"] = fit.strength(lives, share), fit.strength(lives)
     is_inside = table.design_strength.between(fit.load.min(), fit.load.max()) & (lives <= fit.cycles.max())
     return table.assign(has_bound=table.design_strength > 0, extrapolated=~is_inside)
 

@@ -165,3 +165,10 @@ def comparison_rows(found: Comparisons | None) -> pd.DataFrame | None:
         return None
     rows = found.to_frame().assign(pvalue_is_bound=found.pvalue_is_bound, open_at_zero=found.open_at_zero)
     return rows.assign(weights=found.weights.tolist()) if hasattr(found, "weights") else rows
+
+
+def ratios_of(pairs: Comparisons) -> pd.DataFrame:
+    """The table of pairs of logs, as ratios."""
+    table = pairs.to_frame().rename(columns={"difference": "ratio"})
+    with np.errstate(over="ignore"):
+        return table.assign(**np.exp(table[["ratio", "low", "high"]]))
