@@ -15,6 +15,7 @@ from .._numerics.pivot import Pivot, inner_draws
 
 # A block of data sets shares its draws, which adds about block / draws, 2%, to the variance of a rate.
 _DRAWS_PER_DATA_SET, _LARGEST_BLOCK = 50, 200
+_TOO_FEW_TO_STOP = 10_000  # pivots in a block, which take less time to compute than to sort out
 _FEWEST_DRAWS_AT_ONCE, _MOST_DRAWS_AT_ONCE = 64, 2048
 # A first step must be able to settle a data set. Later ones grow, since fewer data sets remain.
 _FIRST_PIVOT_STEP, _GROWTH = 1.25, 1.5
@@ -35,7 +36,10 @@ def pivot_pvalues(
         rows = np.arange(start, min(start + block, runs))
         for z, u in inner_draws(pivots[0].n, draws, rng):
             for pivot, statistic, count in zip(pivots, statistics, counts):
-                _add_counts(pivot, statistic, count, rows, z, u, enough=int(cutoff * draws) + 1)
+                if block * draws <= _TOO_FEW_TO_STOP:
+                    count[rows] += pivot.reaches(rows, statistic[rows], z, u).sum(axis=1)
+                else:
+                    _add_counts(pivot, statistic, count, rows, z, u, enough=int(cutoff * draws) + 1)
     return counts / draws
 
 
