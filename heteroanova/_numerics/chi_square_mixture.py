@@ -9,6 +9,8 @@ from .newton import newton_in_bracket
 _SMALLEST_STATISTIC = 1e-40
 _SADDLE_TOLERANCE = 1e-9
 _STEP, _NODES = 0.12, 45  # of the trapezoid rule along the contour
+_ROWS_AT_ONCE = 256  # so that the nodes stay in the processor's cache
+_FACTORS_AT_ONCE = 5  # whose product cannot overflow
 _FIRST_POLE = 0.5  # of the moment generating function, once the largest weight is 1
 
 
@@ -25,17 +27,29 @@ def chi_square_mixture_tail(weights: Array, x: Array) -> Array:
     # Below the mean the lower tail is the small one; its saddlepoint is left of the pole at 0.
     upper = 2 * x > weights.sum(axis=1)
     saddle, width = _saddlepoint(weights, x, upper)
+    parts = [slice(start, start + _ROWS_AT_ONCE) for start in range(0, x.size, _ROWS_AT_ONCE)]
+    area = np.empty(x.size)
+    for rows in parts:
+        area[rows] = _integral(weights[rows], x[rows], saddle[rows], width[rows])
+    return np.where(upper, area, 1 + area).clip(0, 1)
+
+
+def _integral(weights: Array, x: Array, saddle: Array, width: Array) -> Array:
     t = _STEP * (np.arange(_NODES)[:, None] + 0.5)
     s = saddle + width * (1j * np.sinh(t) + (np.cosh(t) - 1) / 2)
     exponent = -s * x
-    for column in weights.T:
-        factor = 1 - column * s
+    for start in range(0, weights.shape[1], _FACTORS_AT_ONCE):
+        # Logs are the cost, so factors share one. Each turns the product clockwise by under half a turn.
+        product, turns = np.ones(s.shape, complex), np.zeros(s.shape, np.int8)
+        for column in weights.T[start : start + _FACTORS_AT_ONCE]:
+            was_below = product.imag < 0
+            product *= 1 - column * s
+            turns += was_below & (product.imag >= 0)
         # The same as a complex log, several times faster.
-        exponent.real -= np.log(np.abs(factor)) / 2
-        exponent.imag -= np.angle(factor) / 2
+        exponent.real -= np.log(np.abs(product)) / 2
+        exponent.imag -= np.arctan2(product.imag + 0.0, product.real) / 2 - np.pi * turns
     integrand = np.exp(exponent) / s * (1j * np.cosh(t) + np.sinh(t) / 2)
-    area = integrand.imag.sum(axis=0) * _STEP * width / np.pi
-    return np.where(upper, area, 1 + area).clip(0, 1)
+    return integrand.imag.sum(axis=0) * _STEP * width / np.pi
 
 
 def _saddlepoint(weights: Array, x: Array, upper: Array) -> tuple[Array, Array]:
