@@ -435,7 +435,7 @@ larger one, use OB, and expect little power. More values in the smallest group h
 *If the shape is unknown,* use the automatic choice, which is the default of our package. It trades power for size.
 In tiny exponential groups with very unequal spreads it rejects
 #span(where(beyond, shapes: "Exponential"), "rate") of true nulls. So few values cannot show their skew, so it is as cautious in
-tiny normal groups. It still fails in places. Under extreme skew, or where a small group is skewed against the others, it reaches #percent(most(where(hard, method: "auto"), "rate")). Its worst on our
+tiny normal groups. It still fails in places. Under extreme skew, or where a small group is skewed unlike the others, it reaches #percent(most(where(hard, method: "auto"), "rate")). Its worst on our
 grid of harder designs is #percent(most(where(results("which_test/wide"), method: "auto"), "rate")), and on random designs that had no
 part in tuning, #percent(most(where(results("which_test/random"), method: "auto"), "rate")). Logs often remove
 skew, but they change the question to one of geometric means.
