@@ -53,6 +53,7 @@ from ._records import (
 from ._tables import as_html, for_reading, in_words
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "joblib", "papermill")
+_PAPERS_OWN = re.compile(r"((?:Table|Figure) \d+(?:\.\d+)?[a-z]?)\. ")
 _STORED_DIGITS = 6
 _CHECK_ERRORS, _CHECK_DIGITS = 5, 1e-6  # how far a notebook's plain code may be from the library
 _ENOUGH_RESAMPLES = 1000  # with fewer inner draws, a resampled test has another size than the paper's
@@ -224,16 +225,14 @@ class Study:
         """
         data = data.loc[:, ~data.columns.astype(str).str.startswith(PAIRED_ERROR)]
         view = for_reading(shown if isinstance(shown, pd.DataFrame) else data, headers or {}, decimals or {})
-        unnumbered = caption  # for a document that numbers its own tables
         if shown is not False:
-            number, unnumbered = self._numbered("Table", name, caption, finding)
-            caption = f"{number}. {unnumbered}"
-            unnumbered += f" It replicates {number} of {in_words(self._name)}." * ("A" not in number)
+            caption = self._numbered("Table", name, caption, finding)
             show_table(name, view, caption, self._paths(name))
-        self._tables[name] = (
-            data.copy(),
-            as_latex(view, unnumbered, f"tab:{self._name}-{name.replace('_', '-')}"),
-        )
+        # LaTeX numbers the table itself. A paper's number is worth keeping, at the end.
+        words, label = re.sub(r"^Table A\d+\. ", "", caption), f"tab:{self._name}-{name.replace('_', '-')}"
+        if own := _PAPERS_OWN.match(words):
+            words = f"{words[own.end() :]} It replicates {own[1]} of {in_words(self._name)}."
+        self._tables[name] = data.copy(), as_latex(view, words, label)
         self._record["tables"][name] = {"caption": caption, "derived": derived}
 
     def figure(
@@ -262,7 +261,7 @@ class Study:
         image = png_bytes(figure, few_colours=True)
         self._images |= {f"{name}.png": image, f"{name}.svg": vector_bytes(figure, "svg")}
         if shown:
-            caption = ". ".join(self._numbered("Figure", name, caption, finding))
+            caption = self._numbered("Figure", name, caption, finding)
             show_figure(name, image, caption, self._paths(data))
         self._record["figures"][name] = {"caption": caption, "vector": "svg"}
 
@@ -310,12 +309,12 @@ class Study:
             wrong = "; ".join(table.quantity[~table.agree])
             raise AssertionError(f"The notebook's code and the library disagree on: {wrong}.")
 
-    def _numbered(self, kind: str, name: str, caption: str, finding: str) -> tuple[str, str]:
-        """The number and the text. A paper's exhibits keep its numbers, and ours are A1, A2 and so on."""
-        own, ours = re.match(r"(Table|Figure) \d+(\.\d+)?[a-z]?\. ", caption), self._numbers[kind]
-        number = own[0].rstrip(". ") if own else f"{kind} A{ours.setdefault(name, len(ours) + 1)}"
-        opening = finding if self._record["at_defaults"] else ""
-        return number, f"{opening} {caption[own.end() if own else 0 :]}".strip()
+    def _numbered(self, kind: str, name: str, caption: str, finding: str) -> str:
+        """A paper's exhibits keep its numbers, and ours are A1, A2 and so on."""
+        own, ours = _PAPERS_OWN.match(caption), self._numbers[kind]
+        number = own[1] if own else f"{kind} A{ours.setdefault(name, len(ours) + 1)}"
+        opening = f"{finding} " if finding and self._record["at_defaults"] else ""
+        return f"{number}. {opening}{caption[own.end() if own else 0 :]}"
 
     def _paths(self, data: str | Sequence[str]) -> list[str]:
         names = [data] if isinstance(data, str) else data
