@@ -137,9 +137,9 @@ was tuned, and we have not separated its share in the test's caution from that o
 For censored data we add a _bootstrap likelihood ratio_. It fits one family with a spread for each group, and takes its
 critical value from resamples of the fit with equal means.
 
-The _automatic choice_ picks one test from the data. Let $d$ be the range of $1 \/ (n_i - 1)$. A group is _tiny_ if $d > 0.15$, if
-it has two values, or if two groups have at most 13 values together. With three or more values in every group, the rule takes the residual bootstrap if the
-residuals' skewness, weighted towards small and noisy groups, exceeds $max(0.4, 1.15 - 5 d)$ standard errors, or 1.45 in groups of three. So it
+The _automatic choice_ picks one test from the data. Let $r$ be the range of $1 \/ (n_i - 1)$. We say that a design has a _tiny_ group if $r > 0.15$, if
+a group has two values, or if there are only two groups, with at most 13 values in all. With three or more values in every group, the rule takes the residual bootstrap if the
+residuals' skewness, weighted towards small and noisy groups, exceeds $max(0.4, 1.15 - 5 r)$ standard errors, or 1.45 if all groups have three values. So it
 often does so on normal data too. Otherwise it takes OB if a group is tiny, and else PB. For two groups, one of them tiny, a
 skewed sample gets the larger p-value of the residual bootstrap and OB. For censored data it takes the largest
 p-value of the bootstrap likelihood ratio, among the normal, Weibull and lognormal families that fit. If none fits, it
@@ -181,7 +181,7 @@ printed twice, #count(int(one(differences, "rates", paper: "all"))) standardised
 the tests in one row of a table share their data sets.
 
 #plot("overview/printed_against_regenerated")[
-  Printed against regenerated rejection rates. The right panel magnifies the differences, in standard errors.
+  Printed against regenerated rejection rates. The right panel magnifies the differences, in standard errors. Its grey band is two of those, and its scale is logarithmic beyond four.
 ] <printed>
 
 == Zhang (2014): the parametric bootstrap for all pairs
@@ -244,7 +244,7 @@ Two steps of the printed algorithm need mending. The last counts the wrong tail.
 several peaks, of which the paper's iteration need not find the highest. We take the global maximum.
 
 #plot("gokpinar2012/adjusted_leads")[
-  CAT's power less that of each rival, at equal size. Each mark is one design of ours. Right of the line, CAT is ahead.
+  CAT's power less that of each rival, at equal size, in percentage points. Each mark is one design of ours. Right of zero, CAT is ahead.
 ] <cat-leads>
 
 == Agudelo (2007): four classical tests
@@ -365,7 +365,7 @@ safe because it can hardly reject: its power is #percent(one(atlas, "power", met
 
 Third, the largest sizes that we found for the automatic choice are #worst-of("auto") at the 5% level and #worst-of("auto", alpha: "0.01") at the 1% level.
 The rule gives up
-#lost("auto") points, about as much as OB. Where one small group stands beside much larger ones, it has less power than OB,
+#lost("auto") points, a little more than OB. Where one small group stands beside much larger ones, it has less power than OB,
 because it also guards against skew.
 
 = A benchmark for new tests <benchmark>
@@ -382,8 +382,9 @@ high by about two standard errors, which for complete data is 0.7 points.
 
 We used the benchmark to set the residual bootstrap beside three rivals that it had not met. They are the second-order test
 of #by("james1951"), Welch's test after the transformation of #by("hall1992") in each group, and a studentized permutation
-test #see("janssen1997"). Our tests were tuned on other designs before the list was drawn up, but on populations that include
-the normal and the exponential.
+test #see("janssen1997"). The residual bootstrap was tuned on other designs before the list was drawn up, but on populations that include
+the normal and the exponential. The automatic choice was tuned again afterwards, on a grid that shares some of the list's group sizes, so
+the benchmark is no independent trial of it.
 
 #let listed = ("welch", "pb", "ob", "cat", "james", "hall", "permutation", "residual_bootstrap", "auto")
 #ruled(
@@ -420,7 +421,7 @@ outliers, and with censoring, the automatic choice is often too cautious: its si
 #percent(score("auto", "censoring", column: "within"), digits: 0) of those designs, though it never exceeds
 #percent(calc.max(score("auto", "outliers"), score("auto", "censoring"))).
 
-#plot("your_test/power")[Power at equal size, on one design of each kind.] <power-curves>
+#plot("your_test/power")[Power at equal size, on one design of each kind. James's curve lies under Welch's.] <power-curves>
 
 = Advice
 
@@ -434,8 +435,8 @@ larger one, use OB, and expect little power. More values in the smallest group h
 
 *If the shape is unknown,* use the automatic choice, which is the default of our package. It trades power for size.
 In tiny exponential groups with very unequal spreads it rejects
-#span(where(beyond, shapes: "Exponential"), "rate") of true nulls. So few values cannot show their skew, so it is as cautious in
-tiny normal groups. It still fails in places. Under extreme skew, or where a small group is skewed unlike the others, it reaches #percent(most(where(hard, method: "auto"), "rate")). Its worst on our
+#span(where(beyond, shapes: "Exponential"), "rate") of true nulls. Such samples cannot show their skew, so tiny normal groups pay
+for the same caution. It still fails in places. Under extreme skew, or where a small group is skewed unlike the others, it reaches #percent(most(where(hard, method: "auto"), "rate")). Its worst on our
 grid of harder designs is #percent(most(where(results("which_test/wide"), method: "auto"), "rate")), and on random designs that had no
 part in tuning, #percent(most(where(results("which_test/random"), method: "auto"), "rate")). Logs often remove
 skew, but they change the question to one of geometric means.
