@@ -138,6 +138,6 @@ def fingerprint_of(texts: Iterable[str]) -> str:
 
 @functools.cache
 def package_fingerprint() -> str:
-    return fingerprint_of(
-        file.read_text(encoding="utf-8") for file in visible_files(_PACKAGED.parent, "**/*.py")
-    )
+    """A wheel carries the site's `conf.py` too, which is no part of the package."""
+    files = (file for file in visible_files(_PACKAGED.parent, "**/*.py") if _PACKAGED not in file.parents)
+    return fingerprint_of(file.read_text(encoding="utf-8") for file in files)
